@@ -1,0 +1,124 @@
+package config
+
+import (
+	"bytes"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"unicode/utf8"
+
+	"github.com/BurntSushi/toml"
+	"golang.org/x/text/encoding/charmap"
+	"golang.org/x/text/encoding/unicode"
+	"golang.org/x/text/transform"
+)
+
+// Limits on a lab or study file.
+const (
+	maxFileSize = 1 << 20
+	maxNesting  = 32
+)
+
+// A document is a TOML file being checked. It gathers every error, so that a
+// user can mend them all in one go.
+type document struct {
+	name    string
+	lines   map[string]int // by key path, joined with pathMark
+	unknown []error        // come first: a misspelt key explains a missing one
+	errs    []error
+}
+
+const pathMark = "\x00"
+
+func readFile(path string) ([]byte, error) {
+	f, err := os.Open(path)
+	if err != nil {
+		return nil, err
+	}
+	defer f.Close()
+	return io.ReadAll(io.LimitReader(f, maxFileSize+1))
+}
+
+// parseDocument returns the top table of a TOML file.
+func parseDocument(name string, data []byte) (*table, error) {
+	if len(data) > maxFileSize {
+		return nil, fmt.Errorf("%s: the file is larger than 1 MiB, so it is no lab or study file", name)
+	}
+	text, err := decodeText(data)
+	if err != nil {
+		return nil, fmt.Errorf("%s: %w; save it as UTF-8", name, err)
+	}
+	lines, tooDeep := keyLines(text)
+	if tooDeep > 0 {
+		return nil, fmt.Errorf("%s:%d: keys or values nest more than %d deep", name, tooDeep, maxNesting)
+	}
+	var values map[string]any
+	if _, err := toml.Decode(text, &values); err != nil {
+		return nil, syntaxError(name, text, err)
+	}
+	return &table{doc: &document{name: name, lines: lines}, values: values}, nil
+}
+
+// decodeText undoes what Notepad does: byte-order marks, UTF-16, the Western
+// Windows code page, and its line ends.
+func decodeText(data []byte) (string, error) {
+	fallback := unicode.UTF8.NewDecoder()
+	switch {
+	case len(data) >= 2 && data[0] != 0 && data[1] == 0:
+		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
+	case len(data) >= 2 && data[0] == 0 && data[1] != 0:
+		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	case !utf8.Valid(data):
+		fallback = charmap.Windows1252.NewDecoder()
+	}
+	out, _, err := transform.Bytes(unicode.BOMOverride(fallback), data)
+	if err != nil {
+		return "", err
+	}
+	out = bytes.ReplaceAll(out, []byte("\r\n"), []byte("\n"))
+	return string(bytes.ReplaceAll(out, []byte("\r"), []byte("\n"))), nil
+}
+
+func syntaxError(name, text string, err error) error {
+	var parse toml.ParseError
+	if !errors.As(err, &parse) {
+		return fmt.Errorf("%s: %w", name, err)
+	}
+	hint := ""
+	if lines := strings.Split(text, "\n"); parse.Position.Line >= 1 && parse.Position.Line <= len(lines) {
+		line := lines[parse.Position.Line-1]
+		switch {
+		case strings.ContainsAny(line, "“”‘’„"):
+			hint = `; use straight quotes (")`
+		case strings.Contains(parse.Message, "escape"):
+			hint = `; put a Windows path in single quotes, as in 'C:\lab\data'`
+		case strings.Contains(line, "=") && strings.Contains(parse.Message, "expected"):
+			hint = `; text, and a number with a unit, go in quotes, as in "25.4 mm"`
+		}
+	}
+	return fmt.Errorf("%s:%d: %s%s", name, parse.Position.Line, parse.Message, hint)
+}
+
+// errorAt makes an error that names the line of a key, or of the nearest table
+// above it that the file has.
+func (d *document) errorAt(path []string, format string, args ...any) error {
+	message := fmt.Sprintf(format, args...)
+	for n := len(path); n > 0; n-- {
+		if line, ok := d.lines[strings.Join(path[:n], pathMark)]; ok {
+			return fmt.Errorf("%s:%d: %s", d.name, line, message)
+		}
+	}
+	return fmt.Errorf("%s: %s", d.name, message)
+}
+
+// err returns all that was found wrong, a line each, or nil.
+func (d *document) err() error {
+	const most = 20
+	all := append(append([]error{}, d.unknown...), d.errs...)
+	if len(all) > most {
+		all = append(all[:most], fmt.Errorf("%s: and %d more errors", d.name, len(all)-most))
+	}
+	return errors.Join(all...)
+}

@@ -1,0 +1,172 @@
+// Package config reads lab and study files into checked, typed values. Every
+// error names the file and the line.
+package config
+
+import (
+	"net"
+	"path/filepath"
+	"regexp"
+	"strconv"
+	"time"
+
+	"rigd/analysis/units"
+)
+
+// A Lab is a lab file. Its paths are resolved against the file's folder.
+type Lab struct {
+	Data   string
+	Listen string
+	// Bench names this computer on its runs. Empty means the host's name.
+	Bench       string
+	Access      Access
+	Influx      *Influx // nil without [influx]
+	Buffer      Buffer
+	Instruments []Instrument
+	Rigs        []Rig
+	Watches     []Watch
+
+	doc *document
+}
+
+// A Buffer bounds the rolling record of idle channels.
+type Buffer struct {
+	Length time.Duration
+	Bytes  int // for all rigs together
+}
+
+// A Watch is a folder whose machine files are imported as they appear.
+type Watch struct {
+	Folder   string
+	Pattern  string // of file names, as in "*.csv"
+	Test     string
+	Series   string
+	Specimen map[string]units.Quantity
+	// Settle is how long a file must stay unchanged before it counts as saved.
+	Settle                          time.Duration
+	Rig, Batch, Condition, Operator string
+}
+
+// DefaultLab returns the settings that hold without a lab file.
+func DefaultLab() *Lab {
+	return &Lab{
+		Data:   "rigd-data",
+		Listen: "127.0.0.1:8750",
+		Buffer: Buffer{Length: 30 * time.Minute, Bytes: 16 << 20},
+		doc:    &document{name: "lab file"},
+	}
+}
+
+// LoadLab reads and checks a lab file.
+func LoadLab(path string) (*Lab, error) {
+	data, err := readFile(path)
+	if err != nil {
+		return nil, err
+	}
+	return ParseLab(path, data)
+}
+
+// ParseLab checks the contents of the lab file at path. The names of specimen
+// keys and rules belong to each kind of test, and are checked by package daq.
+func ParseLab(path string, data []byte) (*Lab, error) {
+	t, err := parseDocument(path, data)
+	if err != nil {
+		return nil, err
+	}
+	lab := DefaultLab()
+	lab.doc = t.doc
+	lab.Data = t.file("data", lab.Data)
+	lab.Listen = t.text("listen", lab.Listen)
+	if _, port, err := net.SplitHostPort(lab.Listen); err != nil || !isPort(port) {
+		t.fail("listen", `"listen" is %q; write an address and a port, as in "127.0.0.1:8750"`, lab.Listen)
+	}
+	lab.Bench = t.text("bench", "")
+	lab.Access = readAccess(t, lab.Listen)
+	if t.has("influx") {
+		lab.Influx = readInflux(t.table("influx"))
+	}
+	buffer := t.table("buffer")
+	lab.Buffer.Length = buffer.duration("length", lab.Buffer.Length)
+	lab.Buffer.Bytes = buffer.integer("megabytes", lab.Buffer.Bytes>>20, 1, 2000) << 20
+	buffer.done()
+	lab.Instruments = readInstruments(t.table("instruments"))
+	lab.Rigs = readRigs(t.table("rigs"), lab.Instruments)
+	for _, w := range t.tables("watch") {
+		lab.Watches = append(lab.Watches, readWatch(w))
+	}
+	t.done()
+	if err := t.doc.err(); err != nil {
+		return nil, err
+	}
+	return lab, nil
+}
+
+// Errorf makes an error that names the lab file's line for a path of keys.
+func (l *Lab) Errorf(keys []string, format string, args ...any) error {
+	return l.doc.errorAt(keys, format, args...)
+}
+
+func isPort(text string) bool {
+	_, err := strconv.ParseUint(text, 10, 16)
+	return err == nil
+}
+
+func readWatch(t *table) Watch {
+	defer t.done()
+	t.require("folder", `"exports"`)
+	t.require("test", `"tensile"`)
+	t.require("series", `"vectran-warp"`)
+	w := Watch{
+		Folder:    t.file("folder", ""),
+		Pattern:   t.text("pattern", "*"),
+		Test:      t.text("test", ""),
+		Series:    t.text("series", ""),
+		Specimen:  t.table("specimen").quantities(),
+		Settle:    t.duration("settle", 2*time.Second),
+		Rig:       t.text("rig", ""),
+		Batch:     t.text("batch", ""),
+		Condition: t.text("condition", ""),
+		Operator:  t.text("operator", ""),
+	}
+	if _, err := filepath.Match(w.Pattern, ""); err != nil {
+		t.fail("pattern", `%q is no pattern of file names, such as "*.csv"`, w.Pattern)
+	}
+	return w
+}
+
+// file reads a path, which counts from the document's folder.
+func (t *table) file(key, fallback string) string {
+	path := t.text(key, fallback)
+	if path == "" && t.has(key) {
+		t.fail(key, "%q is empty; give a path", key)
+	}
+	if path == "" || filepath.IsAbs(path) {
+		return path
+	}
+	return filepath.Join(filepath.Dir(t.doc.name), path)
+}
+
+func (t *table) duration(key string, fallback time.Duration) time.Duration {
+	const century = 100 * 365 * 86400
+	seconds := t.positive(key, "s", fallback.Seconds())
+	if seconds > century {
+		t.fail(key, "%q is longer than a century", key)
+		return fallback
+	}
+	return time.Duration(seconds*1e9 + 0.5)
+}
+
+var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`)
+
+// names returns the table's keys, which name rigs, instruments or channels.
+// They appear in URLs and as InfluxDB tags and fields, so they are kept plain.
+func (t *table) names(what string) []string {
+	var out []string
+	for _, name := range t.keys() {
+		if !plainName.MatchString(name) {
+			t.fail(name, "the %s name %q may hold only letters, digits, - and _, and at most 64", what, name)
+			continue
+		}
+		out = append(out, name)
+	}
+	return out
+}
