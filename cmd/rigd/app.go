@@ -1,0 +1,58 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+
+	"rigd/config"
+)
+
+// An app holds the global flags, and what the commands open through them.
+type app struct {
+	stdin          io.Reader
+	stdout, stderr io.Writer
+
+	configPath string
+	dataDir    string
+	json       bool
+
+	loaded  *config.Lab
+	closers []io.Closer
+}
+
+const defaultLabFile = "lab.toml"
+
+// lab returns the lab file's settings, or the defaults where there is none.
+func (a *app) lab() (*config.Lab, error) {
+	if a.loaded != nil {
+		return a.loaded, nil
+	}
+	path := a.configPath
+	if path == "" {
+		path = defaultLabFile
+	}
+	lab, err := config.LoadLab(path)
+	switch {
+	case errors.Is(err, fs.ErrNotExist) && a.configPath == "":
+		lab = config.DefaultLab()
+	case errors.Is(err, fs.ErrNotExist):
+		return nil, fmt.Errorf("there is no lab file %s; \"rigd init\" writes one", path)
+	case err != nil:
+		return nil, err
+	}
+	if a.dataDir != "" {
+		lab.Data = a.dataDir
+	}
+	a.loaded = lab
+	return lab, nil
+}
+
+func (a *app) close() error {
+	var errs []error
+	for _, c := range a.closers {
+		errs = append(errs, c.Close())
+	}
+	return errors.Join(errs...)
+}

@@ -1,0 +1,50 @@
+package main
+
+import (
+	"github.com/spf13/cobra"
+
+	"rigd/daq/record"
+)
+
+func (a *app) rootCommand() *cobra.Command {
+	root := &cobra.Command{
+		Use:           "rigd",
+		Short:         "Record materials tests, and turn them into design values",
+		Version:       record.Version(),
+		SilenceUsage:  true,
+		SilenceErrors: true,
+	}
+	flags := root.PersistentFlags()
+	flags.StringVarP(&a.configPath, "config", "c", "", "the lab file (default lab.toml, if present)")
+	flags.StringVar(&a.dataDir, "data", "", "the data folder (default: the lab file's, or rigd-data)")
+	flags.BoolVar(&a.json, "json", false, "print results as JSON")
+
+	group := func(title string, commands ...*cobra.Command) {
+		root.AddGroup(&cobra.Group{ID: title, Title: title + ":"})
+		for _, c := range commands {
+			c.GroupID = title
+			root.AddCommand(c)
+		}
+	}
+	group("Start") // demo, init, check, serve
+
+	group("Simulate") // sim
+
+	group("Set up instruments") // ports, probe
+
+	group("At the bench") // status, tare, arm, stop, calibrate
+
+	group("Look up and correct") // runs, show, series, exclude, include, amend
+
+	group("Files in and out") // import, export
+
+	group("Design values") // basis, interval, ...
+
+	group("Structures") // study, example
+
+	group("Reports") // report, plot
+
+	group("Look after the data") // backup, verify
+
+	return root
+}

@@ -1,0 +1,155 @@
+// Package record defines a run as rigd stores, forwards and prints it: what was
+// tested, with which channels and settings, what went wrong, and the results.
+package record
+
+import (
+	"slices"
+	"time"
+
+	"rigd/analysis/units"
+)
+
+// The states of a run.
+const (
+	Recording = "recording"
+	Ended     = "ended"
+)
+
+// An End is the reason why a run ended. It is empty while the run records.
+type End string
+
+// The reasons for a run's end.
+const (
+	Break        End = "break"
+	Unloaded     End = "unloaded"
+	Travel       End = "travel"
+	Standstill   End = "standstill"
+	Collapse     End = "collapse"
+	PressureLoss End = "pressure_loss"
+	Rupture      End = "rupture"
+	Runout       End = "runout"
+	Timeout      End = "timeout"
+	Operator     End = "operator"
+	Faulted      End = "fault"
+	Interrupted  End = "interrupted"
+	EndOfFile    End = "end_of_file"
+)
+
+// Labels say what a specimen is and who tested it. All are free text.
+type Labels struct {
+	Series    string `json:"series"`
+	Name      string `json:"name,omitempty"` // of the specimen
+	Batch     string `json:"batch,omitempty"`
+	Condition string `json:"condition,omitempty"`
+	Operator  string `json:"operator,omitempty"`
+}
+
+// A Run is one test of one specimen. Every time inside it that is not a
+// time.Time counts seconds from Started, the time of its first sample.
+type Run struct {
+	ID   string `json:"id"`
+	Rig  string `json:"rig"`
+	Test string `json:"test"`
+	Labels
+	Started  time.Time `json:"started"`
+	Duration float64   `json:"duration"`
+	State    string    `json:"state"`
+	End      End       `json:"end"`
+
+	// Included says whether the run enters its series' statistics; Reason, why not.
+	Included bool     `json:"included"`
+	Reason   string   `json:"reason,omitempty"`
+	Flags    []string `json:"flags"`
+
+	Samples map[string]int64          `json:"samples"`
+	Results map[string]units.Quantity `json:"results"`
+	// Censored marks a main result that is only a lower bound, as after a runout.
+	Censored bool `json:"censored,omitempty"`
+	// Marks are named points of the curve: "start", "peak", "end" and the like.
+	Marks map[string]Mark `json:"marks,omitempty"`
+	// Steps are a beam's settled load steps.
+	Steps []Step `json:"steps,omitempty"`
+
+	Specimen map[string]units.Quantity `json:"specimen,omitempty"`
+	// Rules are all the start and end rules that were in force, defaults too.
+	Rules    map[string]units.Quantity `json:"rules,omitempty"`
+	Channels []Channel                 `json:"channels"`
+	Faults   []Fault                   `json:"faults,omitempty"`
+	Losses   Losses                    `json:"losses"`
+
+	Bench     string    `json:"bench"` // the name of the computer that holds the run
+	Simulated bool      `json:"simulated,omitempty"`
+	File      *Original `json:"file,omitempty"`   // set on an imported run
+	Pruned    bool      `json:"pruned,omitempty"` // the samples are now in InfluxDB alone
+	Version   string    `json:"version"`          // of the rigd that derived the results
+	Audit     []Change  `json:"audit,omitempty"`
+}
+
+// A Mark is a point on a run's force curve.
+type Mark struct {
+	Time  float64 `json:"time"`
+	Force float64 `json:"force"` // N
+}
+
+// A Step is the settled state of a beam under one weight.
+type Step struct {
+	Time       float64 `json:"time"`
+	Load       float64 `json:"load"`               // N
+	Deflection float64 `json:"deflection"`         // mm
+	Pressure   float64 `json:"pressure,omitempty"` // kPa
+}
+
+// An Original names the file that a run was imported from.
+type Original struct {
+	Name   string `json:"name"`
+	SHA256 string `json:"sha256"`
+	Part   int    `json:"part"` // which of the file's specimens, from 1
+}
+
+// A Change is one entry of a run's audit trail.
+type Change struct {
+	Time   time.Time `json:"time"`
+	By     string    `json:"by,omitempty"`
+	Action string    `json:"action"` // exclude, include, amend, note, ...
+	Text   string    `json:"text,omitempty"`
+	// Before holds what an amendment replaced.
+	Before *Superseded `json:"before,omitempty"`
+}
+
+// Superseded is the part of a run that an amendment replaced.
+type Superseded struct {
+	Labels
+	End      End                       `json:"end"`
+	Specimen map[string]units.Quantity `json:"specimen,omitempty"`
+	Rules    map[string]units.Quantity `json:"rules,omitempty"`
+	Channels []Channel                 `json:"channels,omitempty"`
+	Results  map[string]units.Quantity `json:"results"`
+	Flags    []string                  `json:"flags,omitempty"`
+	Version  string                    `json:"version"`
+}
+
+// Channel returns the channel of that name.
+func (r *Run) Channel(name string) (Channel, bool) {
+	i := slices.IndexFunc(r.Channels, func(c Channel) bool { return c.Name == name })
+	if i < 0 {
+		return Channel{}, false
+	}
+	return r.Channels[i], true
+}
+
+// Flag adds a flag to the run, once.
+func (r *Run) Flag(flag string) {
+	if !slices.Contains(r.Flags, flag) {
+		r.Flags = append(r.Flags, flag)
+	}
+}
+
+// Seconds converts a sample's time to seconds from the run's start.
+func (r *Run) Seconds(t int64) float64 {
+	return float64(t-r.Started.UnixNano()) / 1e9
+}
+
+// Nanos converts seconds from the run's start to a sample's time.
+func (r *Run) Nanos(seconds float64) int64 {
+	return r.Started.UnixNano() + int64(time.Duration(seconds*1e9+0.5))
+}
