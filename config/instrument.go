@@ -1,5 +1,10 @@
 package config
 
+import (
+	"slices"
+	"time"
+)
+
 // An Instrument is one device on a port.
 type Instrument struct {
 	Name   string
@@ -12,6 +17,14 @@ type Instrument struct {
 	Units map[string]string
 	// Simulated marks the runs that this instrument feeds as simulated.
 	Simulated bool
+	// Clock is the device's own clock, or nil where it sends none.
+	Clock *Clock
+}
+
+// A Clock is a field that holds the device's time.
+type Clock struct {
+	Field int // an index into the instrument's Fields
+	Unit  time.Duration
 }
 
 func readInstruments(all *table) []Instrument {
@@ -28,7 +41,11 @@ func readInstruments(all *table) []Instrument {
 			Fields:    t.texts("fields"),
 			Simulated: t.boolean("simulated", false),
 		})
-		t.table("clock")
+		if in := &out[len(out)-1]; t.has("clock") {
+			c := t.table("clock")
+			unit := map[string]time.Duration{"s": time.Second, "ms": time.Millisecond, "us": time.Microsecond}
+			in.Clock = &Clock{slices.Index(in.Fields, c.choice("field", "", in.Fields...)), unit[c.choice("unit", "ms", "s", "us")]}
+		}
 		t.done()
 	}
 	return out
