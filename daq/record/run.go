@@ -3,6 +3,7 @@
 package record
 
 import (
+	"math"
 	"slices"
 	"time"
 
@@ -34,15 +35,6 @@ const (
 	Interrupted  End = "interrupted"
 	EndOfFile    End = "end_of_file"
 )
-
-// Labels say what a specimen is and who tested it. All are free text.
-type Labels struct {
-	Series    string `json:"series"`
-	Name      string `json:"name,omitempty"` // of the specimen
-	Batch     string `json:"batch,omitempty"`
-	Condition string `json:"condition,omitempty"`
-	Operator  string `json:"operator,omitempty"`
-}
 
 // A Run is one test of one specimen. Every time inside it that is not a
 // time.Time counts seconds from Started, the time of its first sample.
@@ -151,5 +143,5 @@ func (r *Run) Seconds(t int64) float64 {
 
 // Nanos converts seconds from the run's start to a sample's time.
 func (r *Run) Nanos(seconds float64) int64 {
-	return r.Started.UnixNano() + int64(time.Duration(seconds*1e9+0.5))
+	return r.Started.UnixNano() + int64(math.Round(seconds*1e9))
 }

@@ -1,0 +1,253 @@
+package store
+
+import (
+	"context"
+	"crypto/sha256"
+	"database/sql"
+	"encoding/hex"
+	"errors"
+	"fmt"
+	"io"
+	"time"
+
+	"github.com/klauspost/compress/zstd"
+
+	"rigd/daq/record"
+)
+
+// A Finished run comes to the store whole, with its results and samples.
+type Finished struct {
+	Run     *record.Run
+	Samples record.Samples
+}
+
+// pieceSize bounds one transaction of an import, so that a station recording
+// into the same store never waits long for its turn.
+const pieceSize = 1 << 20
+
+// Import adds finished runs, all or none, and returns them as stored. Runs from
+// a file have their File set, and original yields that file's bytes; otherwise
+// original is nil. If the file is in the store already, Import adds nothing and
+// returns the earlier runs with added false. It gives an id to a run with none.
+func (s *Store) Import(ctx context.Context, runs []Finished, original io.Reader) (stored []record.Run, added bool, err error) {
+	if len(runs) == 0 {
+		return nil, false, errors.New("there is no run to store")
+	}
+	var sum string
+	if file := runs[0].Run.File; file != nil {
+		sum = file.SHA256
+		if stored, err = s.Imported(ctx, sum); err != nil || len(stored) > 0 {
+			return stored, false, err
+		}
+	}
+
+	// The bulk goes in first, unseen and in pieces; one short transaction then shows it.
+	var staged [][]int64
+	defer func() {
+		err = errors.Join(err, s.sweep(context.WithoutCancel(ctx), staged, sum, added))
+	}()
+	for _, r := range runs {
+		keys, err := s.stageSamples(ctx, r)
+		if staged = append(staged, keys); err != nil {
+			return nil, false, err
+		}
+	}
+	pieces := 0
+	if original != nil {
+		if pieces, err = s.stageOriginal(ctx, sum, original); err != nil {
+			return nil, false, err
+		}
+	}
+	var raced bool
+	err = s.Write(ctx, func(tx *Tx) error {
+		var kept int
+		err := tx.row(`SELECT EXISTS (SELECT 1 FROM runs WHERE original = ?1), (SELECT count(*) FROM originals WHERE sha256 = ?1)`,
+			sum).Scan(&raced, &kept)
+		if err != nil || raced {
+			return err
+		}
+		if kept != pieces {
+			return errors.New("another import of this file got in the way; try again")
+		}
+		for i, r := range runs {
+			if err := tx.publish(r.Run, staged[i]); err != nil {
+				return err
+			}
+			stored = append(stored, *r.Run)
+		}
+		return nil
+	})
+	switch {
+	case err != nil:
+		return nil, false, err
+	case raced:
+		stored, err = s.Imported(ctx, sum)
+		return stored, false, err
+	}
+	return stored, true, nil
+}
+
+// Imported returns the runs that came from the file with this SHA-256, in hex.
+func (s *Store) Imported(ctx context.Context, sha256 string) ([]record.Run, error) {
+	return s.selectRuns(ctx, "original = ?", sha256)
+}
+
+func (tx *Tx) publish(run *record.Run, channels []int64) error {
+	if run.ID == "" {
+		run.ID = record.NewID(time.Now())
+	}
+	key, err := tx.insertRun(run)
+	for i := 0; err == nil && i < len(channels); i++ {
+		err = tx.exec(`UPDATE channels SET run = ?, staged = NULL WHERE key = ?`, key, channels[i])
+	}
+	if err != nil {
+		return err
+	}
+	return tx.save(key, run)
+}
+
+func (s *Store) stageSamples(ctx context.Context, r Finished) (keys []int64, err error) {
+	err = s.Write(ctx, func(tx *Tx) error {
+		for _, c := range r.Run.Channels {
+			keys = append(keys, 0)
+			err := tx.row(`INSERT INTO channels (staged, name) VALUES (unixepoch(), ?) RETURNING key`, c.Name).Scan(&keys[len(keys)-1])
+			if err != nil {
+				return err
+			}
+		}
+		return nil
+	})
+	if err != nil {
+		return nil, err
+	}
+	for i, c := range r.Run.Channels {
+		if err := s.stageChannel(ctx, keys[i], r.Samples, c.Name); err != nil {
+			return keys, fmt.Errorf("%s: %w", c.Name, err)
+		}
+	}
+	return keys, nil
+}
+
+func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samples, name string) error {
+	const pieceSamples = pieceSize / 4
+	var piece record.Block
+	var last sql.NullInt64
+	flush := func() error {
+		if piece.Len() == 0 {
+			return nil
+		}
+		if err := checkBlock(piece, last); err != nil {
+			return err
+		}
+		last = sql.NullInt64{Int64: piece.Times[piece.Len()-1], Valid: true}
+		defer piece.Reset()
+		return s.Write(ctx, func(tx *Tx) error {
+			if err := tx.insertBlocks(key, piece); err != nil {
+				return err
+			}
+			return tx.exec(`UPDATE channels SET count = count + ?, last = ? WHERE key = ?`, piece.Len(), last, key)
+		})
+	}
+	for b, err := range samples(name, record.Whole) {
+		for from := 0; err == nil && from < b.Len(); {
+			to := min(b.Len(), from+pieceSamples-piece.Len())
+			piece.Times, piece.Raw = append(piece.Times, b.Times[from:to]...), append(piece.Raw, b.Raw[from:to]...)
+			if from = to; piece.Len() == pieceSamples {
+				err = flush()
+			}
+		}
+		if err != nil {
+			return err
+		}
+	}
+	return flush()
+}
+
+func (s *Store) stageOriginal(ctx context.Context, sum string, original io.Reader) (pieces int, err error) {
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+	if err != nil {
+		return 0, err
+	}
+	hash := sha256.New()
+	plain := make([]byte, 2*pieceSize)
+	var packed []byte
+	for ; ; pieces++ {
+		n, err := io.ReadFull(original, plain)
+		if errors.Is(err, io.EOF) {
+			break
+		}
+		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
+			return 0, err
+		}
+		hash.Write(plain[:n])
+		packed = encoder.EncodeAll(plain[:n], packed[:0])
+		err = s.Write(ctx, func(tx *Tx) error {
+			return tx.exec(`INSERT OR REPLACE INTO originals SELECT ?1, ?2, unixepoch(), ?3
+				WHERE NOT EXISTS (SELECT 1 FROM runs WHERE original = ?1)`, sum, pieces, packed)
+		})
+		if err != nil {
+			return 0, err
+		}
+	}
+	if hex.EncodeToString(hash.Sum(nil)) != sum {
+		return 0, errors.New("the file changed while it was read; try again")
+	}
+	return pieces, nil
+}
+
+// sweep removes what this import staged and did not publish, and what imports
+// that crashed over a day ago left behind.
+func (s *Store) sweep(ctx context.Context, staged [][]int64, sum string, published bool) error {
+	const stale = `SELECT key FROM channels WHERE run IS NULL AND staged < unixepoch() - 86400`
+	if published {
+		if left, err := s.texts(ctx, stale); err != nil || len(left) == 0 {
+			return err
+		}
+	}
+	return s.Write(ctx, func(tx *Tx) error {
+		var errs []error
+		for _, keys := range staged {
+			for _, key := range keys {
+				errs = append(errs, tx.exec(`UPDATE channels SET staged = 0 WHERE key = ? AND run IS NULL`, key))
+			}
+		}
+		return errors.Join(append(errs,
+			tx.exec(`DELETE FROM blocks WHERE channel IN (`+stale+`)`),
+			tx.exec(`DELETE FROM channels WHERE key IN (`+stale+`)`),
+			tx.exec(`DELETE FROM originals WHERE (sha256 = ? OR staged < unixepoch() - 86400)
+				AND NOT EXISTS (SELECT 1 FROM runs WHERE original = sha256)`, sum))...)
+	})
+}
+
+// Original writes the imported file with this SHA-256, exactly as it came.
+func (s *Store) Original(ctx context.Context, sum string, w io.Writer) error {
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1), zstd.WithDecoderMaxMemory(8*pieceSize))
+	if err != nil {
+		return err
+	}
+	defer decoder.Close()
+	hash := sha256.New()
+	var packed, plain []byte
+	for piece := 0; ; piece++ {
+		err := s.reader.QueryRowContext(ctx, `SELECT data FROM originals WHERE sha256 = ? AND piece = ?`, sum, piece).Scan(&packed)
+		if errors.Is(err, sql.ErrNoRows) {
+			if piece == 0 {
+				return fmt.Errorf("the original file is not in %s; it is on the bench that imported it", s.Dir())
+			}
+			break
+		}
+		if err != nil {
+			return s.explain(err)
+		}
+		if plain, err = decoder.DecodeAll(packed, plain[:0]); err != nil {
+			return s.damaged("original file %s: %v", sum, err)
+		}
+		if _, err := io.MultiWriter(hash, w).Write(plain); err != nil {
+			return err
+		}
+	}
+	if hex.EncodeToString(hash.Sum(nil)) != sum {
+		return s.damaged("original file %s fails its checksum", sum)
+	}
+	return nil
+}
