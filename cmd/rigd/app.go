@@ -7,6 +7,8 @@ import (
 	"io/fs"
 
 	"rigd/config"
+	"rigd/daq/archive"
+	"rigd/daq/store"
 )
 
 // An app holds the global flags, and what the commands open through them.
@@ -19,7 +21,10 @@ type app struct {
 	json       bool
 
 	loaded  *config.Lab
+	opened  *store.Store
+	joined  *archive.Archive
 	closers []io.Closer
+	warned  map[string]bool
 }
 
 const defaultLabFile = "lab.toml"
@@ -50,6 +55,9 @@ func (a *app) lab() (*config.Lab, error) {
 }
 
 func (a *app) close() error {
+	if a.joined != nil {
+		a.warn(a.joined.Warnings()...)
+	}
 	var errs []error
 	for _, c := range a.closers {
 		errs = append(errs, c.Close())

@@ -22,7 +22,7 @@ func main() {
 
 // run is the whole program, and returns its exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr}
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, warned: map[string]bool{}}
 	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)

@@ -25,10 +25,13 @@ func (a *app) print(result any, text func(w io.Writer)) error {
 	return err
 }
 
-// warn writes warnings to standard error.
+// warn writes warnings to standard error, each once.
 func (a *app) warn(warnings ...string) {
 	for _, w := range warnings {
-		fmt.Fprintln(a.stderr, "warning:", printable(w))
+		if !a.warned[w] {
+			fmt.Fprintln(a.stderr, "warning:", printable(w))
+		}
+		a.warned[w] = true
 	}
 }
 
