@@ -2,7 +2,10 @@ module influxd-for-tests
 
 go 1.26
 
-tool github.com/influxdata/influxdb/cmd/influxd
+tool (
+	github.com/influxdata/influxdb/cmd/influxd
+	influxd-for-tests
+)
 
 require (
 	cloud.google.com/go v0.51.0 // indirect
@@ -37,7 +40,7 @@ require (
 	github.com/huandu/xstrings v1.3.2 // indirect
 	github.com/imdario/mergo v0.3.12 // indirect
 	github.com/influxdata/flux v0.65.1 // indirect
-	github.com/influxdata/influxdb v1.8.10 // indirect
+	github.com/influxdata/influxdb v1.8.10
 	github.com/influxdata/influxql v1.1.1-0.20200828144457-65d3ef77d385 // indirect
 	github.com/influxdata/line-protocol v0.0.0-20180522152040-32c6aa80de5e // indirect
 	github.com/influxdata/pkg-config v0.2.8 // indirect
