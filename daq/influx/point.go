@@ -1,0 +1,124 @@
+package influx
+
+import (
+	"encoding/json"
+	"errors"
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"rigd/daq/record"
+)
+
+// A runPoint is a run as a point of the measurement "run".
+type runPoint struct {
+	tags   map[string]string
+	fields map[string]any // string, bool, float64 or int64
+	time   int64
+}
+
+func newRunPoint(run record.Run) (runPoint, error) {
+	run.Pruned = false // a fact about one store, not about the run
+	data, err := json.Marshal(run)
+	if err != nil {
+		return runPoint{}, fmt.Errorf("run %s: %w", run.ID, err)
+	}
+	p := runPoint{
+		time: run.Started.UnixNano(),
+		tags: map[string]string{"rig": storedName(run.Rig), "run": storedName(run.ID), "test": storedName(run.Test)},
+		fields: map[string]any{
+			"included": run.Included, "censored": run.Censored, "simulated": run.Simulated,
+			"duration": run.Duration, "record_format": int64(recordFormat),
+		},
+	}
+	// Empty texts are written too: a field that is left out keeps its old value.
+	for name, text := range map[string]string{
+		"series": run.Series, "name": run.Name, "batch": run.Batch, "condition": run.Condition,
+		"operator": run.Operator, "bench": run.Bench, "state": run.State, "end": string(run.End),
+		"reason": run.Reason, "flags": strings.Join(run.Flags, ", "),
+		"results": strings.Join(slices.Sorted(maps.Keys(run.Results)), " "),
+	} {
+		p.fields[name] = storedText(text)
+	}
+	for name, result := range run.Results {
+		if isResultField(name) {
+			p.fields[storedName(name)] = result.Value
+		}
+	}
+	parts := 0
+	for rest := string(data); rest != ""; {
+		parts++
+		p.fields[recordField(parts)], rest = cutText(rest)
+	}
+	p.fields["record_parts"] = int64(parts)
+	return p, nil
+}
+
+var (
+	escapeName = strings.NewReplacer(",", `\,`, "=", `\=`, " ", `\ `).Replace
+	escapeText = strings.NewReplacer(`\`, `\\`, `"`, `\"`).Replace
+)
+
+// lineStart returns a line's measurement and tags. An empty tag cannot be written.
+func lineStart(measurement string, tags map[string]string) string {
+	for _, key := range slices.Sorted(maps.Keys(tags)) {
+		if tags[key] != "" {
+			measurement += "," + key + "=" + escapeName(tags[key])
+		}
+	}
+	return measurement
+}
+
+// line encodes the point. The client's own encoder turns a newline into "\n".
+func (p runPoint) line() string {
+	var b strings.Builder
+	b.WriteString(lineStart("run", p.tags))
+	separator := " "
+	for _, name := range slices.Sorted(maps.Keys(p.fields)) {
+		b.WriteString(separator + escapeName(name) + "=")
+		separator = ","
+		switch v := p.fields[name].(type) {
+		case string:
+			b.WriteString(`"` + escapeText(v) + `"`)
+		case int64:
+			fmt.Fprintf(&b, "%di", v)
+		default:
+			fmt.Fprint(&b, v)
+		}
+	}
+	return b.String() + " " + strconv.FormatInt(p.time, 10)
+}
+
+// errForeign marks a point in the measurement "run" that rigd did not write.
+var errForeign = errors.New("it holds no rigd record")
+
+// decodeRun reads a run's record from its point.
+func decodeRun(r row) (record.Run, error) {
+	format, ok := r.integer("record_format")
+	if !ok {
+		return record.Run{}, errForeign
+	}
+	if format > recordFormat {
+		return record.Run{}, errors.New("a newer rigd wrote it; upgrade rigd on this computer")
+	}
+	const remedy = `run "rigd verify --resend" on the computer that recorded it`
+	var data []byte
+	parts, _ := r.integer("record_parts")
+	for i := range parts {
+		part := r.text(recordField(int(i + 1)))
+		if part == "" {
+			return record.Run{}, fmt.Errorf("part %d of its record is missing; %s", i+1, remedy)
+		}
+		data = append(data, part...)
+	}
+	var run record.Run
+	if err := json.Unmarshal(data, &run); err != nil {
+		return record.Run{}, fmt.Errorf("its record is damaged (%w); %s", err, remedy)
+	}
+	if run.ID == "" || storedName(run.ID) != r.text("run") {
+		return record.Run{}, fmt.Errorf("its record is that of run %q; %s", run.ID, remedy)
+	}
+	return run, nil
+}
