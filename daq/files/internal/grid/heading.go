@@ -1,0 +1,155 @@
+package grid
+
+import (
+	"regexp"
+	"strconv"
+	"strings"
+	"unicode"
+
+	"golang.org/x/text/unicode/norm"
+
+	"rigd/analysis/units"
+)
+
+// localUnits are units as other languages and machines spell them, in lower case.
+var localUnits = func() map[string]string {
+	m := map[string]string{}
+	for unit, spellings := range map[string]string{
+		"N":   "н 牛 牛顿 牛頓 ニュートン 뉴턴",
+		"kN":  "кн 千牛 kilonewton kilonewtons",
+		"kgf": "кгс 公斤力 千克力",
+		"kg":  "кг 公斤 千克 kgs",
+		"g":   "г 克 gram grams",
+		"lbf": "pound pounds lbsf lb-f lb_f",
+		"mm":  "мм 毫米 millimeter millimeters millimetre millimetres",
+		"cm":  "см 厘米",
+		"m":   "м 米",
+		"µm":  "мкм 微米 micron microns",
+		"in":  `" in. zoll`,
+		"s":   "с сек сек. 秒 초 sec. sek sek. sekunden seg seg. segundos secondes secondi",
+		"ms":  "мс 毫秒 ミリ秒 millis msecs millisecond milliseconds",
+		"us":  "мкс micros usec microseconds",
+		"min": "мин 分 分钟 분 min. minuten minutos minuti",
+		"h":   "ч час 小时 std stunden heures horas hrs",
+		"Pa":  "па", "kPa": "кпа 千帕", "MPa": "мпа 兆帕", "bar": "бар", "Hz": "гц",
+	} {
+		for spelling := range strings.FieldsSeq(spellings) {
+			m[spelling] = unit
+		}
+	}
+	return m
+}()
+
+// Unit reads a cell that holds only a unit, with or without brackets, and
+// returns it as package units knows it.
+func Unit(cell string) (string, bool) {
+	if len(cell) > 40 {
+		return "", false
+	}
+	text := strings.Trim(cell, "()[]{}<>（）［］【】 ")
+	if text == "" || IsNumber(text) {
+		return "", false
+	}
+	if units.Known(text) {
+		return text, true
+	}
+	parts := strings.Split(norm.NFKC.String(text), "/")
+	for i, part := range parts {
+		if unit, ok := localUnits[strings.ToLower(strings.TrimSpace(part))]; ok {
+			parts[i] = unit
+		}
+	}
+	if text = strings.Join(parts, "/"); strings.TrimSpace(text) != "" && units.Known(text) {
+		return text, true
+	}
+	return "", false
+}
+
+// IsUnitRow reports whether a row holds units in place of names. A unit that
+// is not known, such as "rpm", may stand among those that are.
+func IsUnitRow(row Row) bool {
+	known := 0
+	for _, cell := range row.Cells {
+		_, ok := Unit(cell)
+		if ok && cell != "n" || inBrackets.MatchString(cell) || notUnits.MatchString(cell) {
+			known++
+		} else if IsNumber(cell) && cell != "1" {
+			return false
+		}
+	}
+	return known*2 > row.Filled()
+}
+
+// A Heading is a column's name and unit.
+type Heading struct {
+	Name, Unit string
+	// Loose is set where the unit is only the name's last word, as in "time_s" but also "mu_s".
+	Loose bool
+}
+
+var (
+	notUnits   = regexp.MustCompile(`(?i)^(-|units?|cycles|segments|counts|none|unitless|hh:mm:ss)$`)
+	inBrackets = regexp.MustCompile(`^[(\[{（［【][^()\[\]]*[)\]}）］】]$`)
+	bracketed  = regexp.MustCompile(`[(\[{<（［【][^()\[\]{}<>（）［］【】]*[)\]}>）］】]`)
+)
+
+// SplitHeading finds the unit in "Load (N)", "Load [N]", "Load, N", "Load / N",
+// "Load in N" and "load_N". A unit that is not known stays part of the name.
+func SplitHeading(cell string) Heading {
+	cell = strings.Trim(cell, "#_ :")
+	if len(cell) > 200 {
+		return Heading{Name: cell}
+	}
+	spans := bracketed.FindAllStringIndex(cell, -1)
+	for i := len(spans) - 1; i >= 0; i-- {
+		from, to := spans[i][0], spans[i][1]
+		if unit, ok := Unit(cell[from:to]); ok {
+			return Heading{Name: strings.Trim(strings.TrimSpace(cell[:from])+cell[to:], "_ ,"), Unit: unit}
+		}
+	}
+	for i, r := range cell {
+		if i == 0 || !strings.ContainsRune(" _,/", r) {
+			continue
+		}
+		tail := strings.TrimPrefix(strings.TrimLeft(cell[i:], " _,/"), "in ")
+		tail = strings.NewReplacer("_per_", "/", " per ", "/").Replace(tail)
+		if unit, ok := Unit(tail); ok && !strings.Contains(tail, " ") {
+			name := cell[:i]
+			// In "speed_mm_s" the last word is only half of the unit.
+			if before := strings.LastIndexAny(name, "_ "); before >= 0 && len(name)-before > 2 && r == '_' {
+				if over, ok := Unit(name[before+1:]); ok && over != "min" && units.Known(over+"/"+unit) {
+					name, unit = name[:before], over+"/"+unit
+				}
+			}
+			return Heading{Name: name, Unit: unit, Loose: r != ','}
+		}
+	}
+	return Heading{Name: cell}
+}
+
+// Fold reduces a name to lower-case words without accents, for comparing.
+func Fold(name string) string {
+	var b strings.Builder
+	var last rune
+	for _, r := range norm.NFKD.String(name) {
+		switch {
+		case r >= 0x300 && r <= 0x36f:
+			continue
+		case unicode.IsLetter(r) || unicode.IsDigit(r) || unicode.IsMark(r):
+			b.WriteRune(unicode.ToLower(r))
+		case last != ' ':
+			b.WriteByte(' ')
+			fallthrough
+		default:
+			r = ' '
+		}
+		last = r
+	}
+	return norm.NFC.String(strings.TrimSpace(b.String()))
+}
+
+// ColumnNumber reads a number counted from 1, and returns it counted from 0.
+func ColumnNumber(text string) (int, bool) {
+	n, err := strconv.Atoi(strings.TrimSpace(text))
+	return n - 1, err == nil && n > 0
+}
