@@ -11,8 +11,8 @@ import (
 // The rate is that of the slowest instrument, in samples per second. As in a lab, a
 // slow instrument gets a slow test, so that a sample falls within 0.1% of the peak.
 func Random(kind string, seed uint64, rate float64) (Specimen, error) {
-	if !(rate > 0) || math.IsInf(rate, 0) {
-		return Specimen{}, fmt.Errorf("a rate of %g samples per second is impossible; give a positive number", rate)
+	if err := checkRate(rate); err != nil {
+		return Specimen{}, err
 	}
 	d := newDice(seed, 5)
 	switch kind {
@@ -26,6 +26,13 @@ func Random(kind string, seed uint64, rate float64) (Specimen, error) {
 		return randomCreep(d, rate), nil
 	}
 	return Specimen{}, unknownKind(kind)
+}
+
+func checkRate(rate float64) error {
+	if !(rate > 0) || math.IsInf(rate, 0) {
+		return fmt.Errorf("a rate of %g samples per second is impossible; give a positive number", rate)
+	}
+	return nil
 }
 
 func unknownKind(kind string) error {

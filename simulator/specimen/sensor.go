@@ -1,6 +1,10 @@
 package specimen
 
-import "math"
+import (
+	"math"
+
+	"rigd/analysis/units"
+)
 
 // A Sensor spoils a true value as a real one would. The zero Sensor is perfect.
 type Sensor struct {
@@ -27,7 +31,7 @@ func NewSensor(capacity float64) Sensor {
 // Reader returns a function that turns each true value in turn into a reading.
 func (s Sensor) Reader(seed uint64) func(value float64) float64 {
 	d := newDice(seed, 6)
-	sound := 0
+	sound, steps := 0, units.Round(1/s.Resolution)
 	return func(v float64) float64 {
 		v += s.Noise * d.NormFloat64()
 		if sound++; sound > 10 && s.Spikes > 0 && d.chance(s.Spikes) {
@@ -35,7 +39,8 @@ func (s Sensor) Reader(seed uint64) func(value float64) float64 {
 			v = [...]float64{0, -v, s.Capacity * d.between(-1, 1), s.Capacity * d.between(0.5, 1)}[d.IntN(4)]
 		}
 		if s.Resolution > 0 {
-			v = math.Round(v/s.Resolution) * s.Resolution
+			// Dividing last gives 0.3 and not 0.30000000000000004; adding 0 turns -0 into 0.
+			v = math.Round(v*steps)/steps + 0
 		}
 		if s.Capacity > 0 {
 			v = min(max(v, -s.Capacity), s.Capacity)

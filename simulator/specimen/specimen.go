@@ -112,3 +112,6 @@ func newDice(seed, stream uint64) dice {
 func (d dice) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() }
 
 func (d dice) chance(p float64) bool { return d.Float64() < p }
+
+// scatter is a lognormal factor about 1, cut off at three standard deviations.
+func (d dice) scatter(sd float64) float64 { return math.Exp(sd * min(max(d.NormFloat64(), -3), 3)) }

@@ -1,0 +1,84 @@
+package simulator
+
+import (
+	"cmp"
+	"fmt"
+	"strings"
+
+	"rigd/simulator/internal/device"
+	"rigd/simulator/specimen"
+)
+
+// minRate is the slowest that an instrument may be, in samples per second.
+const minRate = 0.1
+
+// channelsOf lists the channels that have a capacity.
+func channelsOf(capacity specimen.State) []device.Channel {
+	var out []device.Channel
+	for _, c := range []device.Channel{{Name: "force", Unit: "N"}, {Name: "displacement", Unit: "mm"}, {Name: "pressure", Unit: "kPa"}} {
+		if c.Capacity = valueOf(capacity, c.Name); c.Capacity > 0 {
+			out = append(out, c)
+		}
+	}
+	return out
+}
+
+func valueOf(s specimen.State, channel string) float64 {
+	switch channel {
+	case "force":
+		return s.Force
+	case "displacement":
+		return s.Displacement
+	}
+	return s.Pressure
+}
+
+// fitOut shares a rig's channels out among instruments, each named after its first channel.
+func fitOut(like specimen.Specimen, o Options) ([]*instrument, error) {
+	driver := cmp.Or(o.Driver, "text")
+	model, err := device.Find(driver)
+	if err != nil {
+		return nil, err
+	}
+	type fitting struct {
+		driver   string
+		rate     float64
+		channels []device.Channel
+	}
+	main := &fitting{driver: driver, rate: o.Rate}
+	fittings := []*fitting{main}
+	for _, c := range channelsOf(like.Capacity) {
+		own := &fitting{"text", 0, []device.Channel{c}}
+		switch {
+		case c.Name == cmp.Or(model.Measures, "force"):
+			main.channels = own.channels
+			if c.Name == "pressure" {
+				main.rate = cmp.Or(o.PressureRate, o.Rate)
+			}
+			continue
+		case c.Name == "pressure":
+			own.rate = cmp.Or(o.PressureRate, 10)
+		case c.Name == "displacement" && (o.DisplacementRate != 0 || model.Single && model.Measures != "pressure"):
+			own.rate = o.DisplacementRate
+		case c.Name == "displacement":
+			last := fittings[len(fittings)-1]
+			last.channels = append(last.channels, c)
+			continue
+		}
+		fittings = append(fittings, own)
+	}
+	if len(main.channels) == 0 {
+		name, _, _ := strings.Cut(driver, ":")
+		return nil, fmt.Errorf("a %s device measures %s, which a %s rig does not have; simulate a beam rig", name, model.Measures, like.Kind)
+	}
+
+	var out []*instrument
+	for _, f := range fittings {
+		in, err := newInstrument(f.driver, f.channels, f.rate)
+		if err != nil {
+			return nil, err
+		}
+		out = append(out, in)
+	}
+	return out, nil
+}

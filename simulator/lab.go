@@ -1,0 +1,51 @@
+package simulator
+
+import (
+	"fmt"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+)
+
+// Lab returns the tables of a lab file that read this rig under the given name.
+// Its instruments are called NAME-force and so on, so the tables of several rigs can be joined.
+func (r *Rig) Lab(name string) string {
+	var b, channels strings.Builder
+	for _, in := range r.instruments {
+		// Where devices share a port, each has one channel.
+		table := func(i int) string { return name + "-" + in.channels[i].Name }
+		for i, keys := range in.manual.Tables {
+			fmt.Fprintf(&b, "[instruments.%s]\n%s\nport = %q\n", table(i), keys[0], in.line.Name)
+			for _, key := range keys[1:] {
+				fmt.Fprintln(&b, key)
+			}
+			b.WriteString("simulated = true\n\n")
+		}
+		for i, c := range in.channels {
+			source := in.manual.Sources[i]
+			fmt.Fprintf(&channels, "%s = { from = %q", c.Name, table(source.Table)+"."+source.Field)
+			if source.Unit != "" {
+				fmt.Fprintf(&channels, ", unit = %q", source.Unit)
+			}
+			if source.Scale != 0 {
+				fmt.Fprintf(&channels, ", scale = %s", number(source.Scale))
+			}
+			fmt.Fprintf(&channels, ", capacity = \"%s %s\" }\n", number(c.Capacity), c.Unit)
+		}
+	}
+
+	fmt.Fprintf(&b, "[rigs.%s]\ntest = %q\n", name, r.like.Kind)
+	var setup []string
+	for _, key := range slices.Sorted(maps.Keys(r.like.Setup)) {
+		q := r.like.Setup[key]
+		setup = append(setup, fmt.Sprintf("%s = %q", key, strings.TrimSpace(number(q.Value)+" "+q.Unit)))
+	}
+	if len(setup) > 0 {
+		fmt.Fprintf(&b, "specimen = { %s }\n", strings.Join(setup, ", "))
+	}
+	fmt.Fprintf(&b, "\n[rigs.%s.channels]\n%s", name, &channels)
+	return b.String()
+}
+
+func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }
