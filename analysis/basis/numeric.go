@@ -1,6 +1,13 @@
 package basis
 
-import "math"
+import (
+	"math"
+	"sync"
+
+	"gonum.org/v1/gonum/floats"
+	"gonum.org/v1/gonum/integrate/quad"
+	"gonum.org/v1/gonum/mathext"
+)
 
 // solve returns the root of a rising function, or NaN if it finds none. It brackets
 // the root outward from a guess, then closes in by the Illinois method.
@@ -62,4 +69,71 @@ func finite(values ...float64) bool {
 		}
 	}
 	return true
+}
+
+func normalQuantile(p float64) float64 { return mathext.NormalQuantile(p) }
+
+// negligible is how far a log density falls below its peak before it stops counting.
+const negligible = 45
+
+// A mesh holds the trapezoidal rule for a density: nodes, and weights that sum to 1.
+// For a smooth density on the whole line that rule converges faster than any power
+// of the step.
+type mesh struct{ nodes, weights []float64 }
+
+// newMesh walks both ways from a point near the density's only peak until the density
+// is negligible. It calls logDensity once for each node, in the order of the nodes.
+func newMesh(logDensity func(float64) float64, start, step float64) mesh {
+	var m mesh
+	peak := math.Inf(-1)
+	walk := func(x, step float64) {
+		for ; ; x += step {
+			d := logDensity(x)
+			m.nodes, m.weights, peak = append(m.nodes, x), append(m.weights, d), max(peak, d)
+			if !(d > peak-negligible) {
+				return
+			}
+		}
+	}
+	walk(start, step)
+	walk(start-step, -step)
+	total := floats.LogSumExp(m.weights)
+	for i, d := range m.weights {
+		m.weights[i] = math.Exp(d - total)
+	}
+	return m
+}
+
+// mean returns the weighted mean of f over the indices of the nodes.
+func (m mesh) mean(f func(i int) float64) float64 {
+	var sum float64
+	for i, w := range m.weights {
+		sum += w * f(i)
+	}
+	return sum
+}
+
+// legendre is the 128-point Gauss-Legendre rule on 0..1.
+var legendre = sync.OnceValue(func() mesh {
+	m := mesh{make([]float64, 128), make([]float64, 128)}
+	quad.Legendre{}.FixedLocations(m.nodes, m.weights, 0, 1)
+	return m
+})
+
+func integrate(f func(float64) float64, from, to float64) float64 {
+	rule := legendre()
+	return (to - from) * rule.mean(func(i int) float64 { return f(from + (to-from)*rule.nodes[i]) })
+}
+
+// solveProbability finds where a rising probability reaches p. On the probit scale
+// such a function is nearly straight, which saves most of the steps.
+func solveProbability(probability func(float64) float64, p, guess, step float64) float64 {
+	want := normalQuantile(p)
+	return solve(func(x float64) float64 {
+		v := probability(x)
+		if math.IsNaN(v) {
+			return v
+		}
+		return normalQuantile(min(max(v, 1e-15), 1-1e-15)) - want
+	}, guess, step)
 }
