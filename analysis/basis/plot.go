@@ -28,17 +28,17 @@ type PlotPoint struct {
 	Score       float64 `json:"score"`
 }
 
-// Plot returns the probability plot for the distribution that a method assumes, or
-// the normal one for a method that assumes none. Points are at Benard's median
-// ranks, with Johnson's adjustment for censored values.
-func Plot(s Sample, method string) (ProbabilityPlot, error) {
-	name := cmp.Or(distribution(method), Normal)
+// Plot sets the sample that r came from, or its governing condition, against the
+// distribution that r's method assumes (the normal, if it assumes none). Points are
+// at Benard's median ranks, with Johnson's adjustment for censored values.
+func (r *Result) Plot(s Sample) (ProbabilityPlot, error) {
+	s = slices.DeleteFunc(s.named(), func(o Observation) bool { return label(o.Condition) != label(r.Condition) })
+	name := cmp.Or(distribution(r.Method), Normal)
 	plot := ProbabilityPlot{Distribution: name, Log: name != Normal}
 	x, censored := s.Values()
 	if err := checkSample(x, censored); err != nil {
 		return plot, err
 	}
-	s = s.named()
 	fit, score, back := fitGauss, normalQuantile, func(y float64) float64 { return y }
 	if plot.Log {
 		if err := s.positive(name); err != nil {

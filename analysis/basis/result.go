@@ -53,7 +53,7 @@ type Alternative struct {
 	Reason string   `json:"reason,omitempty"`
 }
 
-// Title names the value: "C-basis", "B-estimate", "upper 90/99 basis".
+// Title names the value: "C-basis", "B-estimate", "upper 90/99 basis at 28 days".
 func (r *Result) Title() string {
 	title := r.Level + "-"
 	if r.Level == "" {
@@ -62,10 +62,19 @@ func (r *Result) Title() string {
 	if r.Tail == Upper {
 		title = "upper " + title
 	}
-	if r.Estimate {
-		return title + "estimate"
+	title += map[bool]string{false: "basis", true: "estimate"}[r.Estimate]
+	if r.LongTerm != nil {
+		title += " at " + FormatDuration(r.LongTerm.Duration)
 	}
-	return title + "basis"
+	return title
+}
+
+// SetUnit records the unit of the sample's values.
+func (r *Result) SetUnit(unit string) {
+	r.Unit = unit
+	for i := range r.Conditions {
+		r.Conditions[i].Unit = unit
+	}
 }
 
 // Governs reports whether r is the more severe: the lower resistance or the higher load.

@@ -1,0 +1,108 @@
+package series
+
+import (
+	"math"
+	"time"
+
+	"gonum.org/v1/gonum/stat"
+
+	"rigd/analysis/basis"
+	"rigd/analysis/interval"
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+// A Summary is the state of a series in one line. A figure that it lacks is nil.
+type Summary struct {
+	Name      string    `json:"name"`
+	Test      string    `json:"test"`
+	Runs      int       `json:"runs"`
+	Included  int       `json:"included"`
+	Latest    time.Time `json:"latest,omitzero"` // the start of the newest run
+	Simulated bool      `json:"simulated,omitempty"`
+
+	Result string `json:"result,omitempty"`
+	Unit   string `json:"unit"`
+	// N, Mean and CoV are those behind Basis or, without one, of all the values.
+	N    int      `json:"n"`
+	Mean *float64 `json:"mean"`
+	CoV  *float64 `json:"cov"`
+
+	Basis     *float64 `json:"basis"`
+	Title     string   `json:"title,omitempty"` // "C-basis", "C-estimate at 28 days"
+	Method    string   `json:"method,omitempty"`
+	Condition string   `json:"condition,omitempty"`
+	Estimate  bool     `json:"estimate,omitempty"`
+	// Reason says why there is no basis value.
+	Reason string `json:"reason,omitempty"`
+	// Eta is a beam series' index: its collapse loads against its theoretical wrinkle load.
+	Eta      *interval.Eta `json:"eta,omitempty"`
+	Warnings []string      `json:"warnings"`
+}
+
+// Summarise gives the default analysis of a series. It never fails: what stands in
+// the way of a basis value becomes the Reason.
+func Summarise(runs []record.Run) Summary {
+	s := Summary{Runs: len(runs), Warnings: []string{}}
+	for _, r := range runs {
+		s.Name, s.Test = r.Series, r.Test
+		if r.Included && r.State == record.Ended {
+			s.Included++
+		}
+		if r.Started.After(s.Latest) {
+			s.Latest = r.Started
+		}
+	}
+	a, err := prepare(runs, Options{})
+	if err != nil {
+		s.Reason = err.Error()
+		return s
+	}
+	s.Test, s.Result, s.Unit, s.Simulated = a.Test, a.ResultName, a.Unit, a.Simulated
+	if a.Test == beam {
+		if index, err := Interval(runs, IntervalOptions{}); err == nil {
+			s.Eta = index.Eta
+		}
+	}
+	r, err := a.compute(len(a.sample))
+	if err != nil {
+		s.Reason, s.Warnings = err.Error(), a.Warnings
+		s.describe(a.Values)
+		return s
+	}
+	s.N, s.Mean, s.CoV, s.Basis = r.N, new(r.Mean), new(r.CoV), new(r.Basis)
+	s.Title, s.Method, s.Condition, s.Estimate, s.Warnings = r.Title(), r.Method, r.Condition, r.Estimate, r.Warnings
+	return s
+}
+
+func (s *Summary) describe(values []float64) {
+	orNil := func(v float64) *float64 {
+		if math.IsNaN(v) || math.IsInf(v, 0) {
+			return nil
+		}
+		return &v
+	}
+	mean, sd := stat.MeanStdDev(values, nil)
+	s.N, s.Mean, s.CoV = len(values), orNil(mean), orNil(sd/math.Abs(mean))
+}
+
+// Headline gives the design value in a few words, or the reason why there is none.
+func (s *Summary) Headline() string {
+	text := s.Reason
+	if s.Basis != nil {
+		text = s.Title + " " + units.Format(*s.Basis, 4)
+		if s.Unit != "" {
+			text += " " + s.Unit
+		}
+		if s.Method != basis.LongTermMethod {
+			text += " (" + s.Method + ")"
+		}
+	}
+	switch {
+	case s.Eta == nil:
+		return text
+	case s.Basis == nil:
+		return "eta " + s.Eta.String()
+	}
+	return text + ", eta " + s.Eta.String()
+}
