@@ -71,6 +71,13 @@ func (s *server) count(ctx context.Context, run *record.Run, channel string) (in
 	return n, nil
 }
 
+// rawSamples streams whatever raw readings InfluxDB holds of a run, uncounted.
+func (s *server) rawSamples(ctx context.Context, run *record.Run) record.Samples {
+	return func(channel string, span record.Span) iter.Seq2[record.Block, error] {
+		return s.field(ctx, run, rawField(channel), span)
+	}
+}
+
 // field streams one field of a run's samples, as InfluxDB holds it.
 func (s *server) field(ctx context.Context, run *record.Run, name string, span record.Span) iter.Seq2[record.Block, error] {
 	return func(yield func(record.Block, error) bool) {

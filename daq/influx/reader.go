@@ -87,10 +87,12 @@ func (r *Reader) Runs(ctx context.Context, q record.Query) ([]record.Run, error)
 
 // Run returns the run with that id, or the only one whose id ends that way.
 func (r *Reader) Run(ctx context.Context, id string) (record.Run, error) {
-	if id == "" {
-		return record.Run{}, fmt.Errorf("%w: the id is empty", record.ErrNotFound)
+	id = strings.ToLower(id)
+	var tries []string
+	if len(id) >= record.ShortID {
+		tries = []string{isRun(id), `"run" =~ /` + pattern(storedName(id)) + "$/"}
 	}
-	for _, condition := range []string{isRun(id), `"run" =~ /(?i)` + pattern(storedName(id)) + "$/"} {
+	for _, condition := range tries {
 		points, err := r.server.all(ctx, selectRuns+" WHERE "+condition+" LIMIT 10")
 		if err != nil {
 			return record.Run{}, err
@@ -120,10 +122,6 @@ func (r *Reader) unreadable(point row, cause error) error {
 	return fmt.Errorf("run %q of %s in InfluxDB at %s cannot be read: %w",
 		point.text("run"), time.Unix(0, at).UTC().Format(time.RFC3339), r.server.URL, cause)
 }
-
-// standInOffset is how many nanoseconds after a run's point its stand-in lies,
-// while that point is being replaced.
-const standInOffset = 1
 
 // A runSet keeps the latest record of each run, by id.
 type runSet map[string]record.Run

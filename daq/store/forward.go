@@ -3,13 +3,15 @@ package store
 import (
 	"context"
 	"database/sql"
+	"encoding/json"
 	"errors"
+	"fmt"
 	"math"
 
 	"rigd/daq/record"
 )
 
-// Unsent is a run of which InfluxDB lacks something.
+// Unsent is a run, with how much of it has been forwarded to InfluxDB.
 type Unsent struct {
 	Run record.Run
 	// Revision is that of Run. RecordDue says that InfluxDB has an older one.
@@ -17,52 +19,93 @@ type Unsent struct {
 	RecordDue bool
 	// Epoch ties progress to the values that were read: see SamplesSent.
 	Epoch int64
-	// Channels holds the position of each channel that has samples to send.
-	Channels map[string]Position
+	// Sent and Stored hold, for each of Run.Channels, how far it has been
+	// forwarded and how far it is durable.
+	Sent, Stored []Position
 }
 
-// A Position is how far a channel has been forwarded.
+// A Position is a place in a channel.
 type Position struct {
-	Until int64 // the time of the last sample sent, or math.MinInt64
-	Count int64 // the samples sent, from the channel's first
+	Until int64 // the time of the last sample before it, or math.MinInt64
+	Count int64 // the samples before it
 }
 
-// UnsentRuns returns the ids of the runs of which InfluxDB lacks something, oldest first.
+// UnsentRuns returns the ids of the runs of which InfluxDB lacks something: those
+// that are recording, those that lack only their record, and the rest, oldest first.
 func (s *Store) UnsentRuns(ctx context.Context) ([]string, error) {
-	return s.texts(ctx, `SELECT id FROM runs WHERE key IN (
-		SELECT key FROM runs WHERE sent_revision < revision UNION SELECT run FROM channels WHERE sent_count < count) ORDER BY key`)
+	return s.texts(ctx, `WITH behind AS (SELECT run FROM channels WHERE sent_count < count)
+		SELECT id FROM runs WHERE key IN (SELECT key FROM runs WHERE sent_revision < revision UNION ALL SELECT run FROM behind)
+		ORDER BY state != 'recording', coalesce(key IN behind, 0), key`)
 }
 
-// Unsent returns what InfluxDB lacks of one run.
+// RunIDs returns the id of every run, oldest first, even where its record is damaged.
+func (s *Store) RunIDs(ctx context.Context) ([]string, error) {
+	return s.texts(ctx, `SELECT id FROM runs ORDER BY started, id`)
+}
+
+// Unsent returns a run and its positions, all as they were at one instant.
 func (s *Store) Unsent(ctx context.Context, id string) (Unsent, error) {
-	// The numbers are read before the record. If it changes in between, it is
-	// only sent once more than it need be.
-	u := Unsent{Channels: map[string]Position{}}
-	err := s.reader.QueryRowContext(ctx, `SELECT revision, sent_revision < revision, epoch FROM runs WHERE id = ?`, id).
-		Scan(&u.Revision, &u.RecordDue, &u.Epoch)
+	var u Unsent
+	var data, channels []byte
+	var crc int64
+	err := s.reader.QueryRowContext(ctx, `SELECT revision, sent_revision < revision, epoch, json, crc,
+		(SELECT json_group_object(hex(name), json_array(coalesce(sent_until, ?1), sent_count, coalesce(last, ?1), count))
+			FROM channels WHERE channels.run = runs.key)
+		FROM runs JOIN records ON records.run = runs.key WHERE id = ?2`, int64(math.MinInt64), id).
+		Scan(&u.Revision, &u.RecordDue, &u.Epoch, &data, &crc, &channels)
+	if errors.Is(err, sql.ErrNoRows) {
+		return u, s.damaged("the record of run %s is missing", id)
+	}
 	if err != nil {
 		return u, s.explain(err)
 	}
-	err = s.each(ctx, `SELECT c.name, coalesce(c.sent_until, ?), c.sent_count FROM channels c JOIN runs r ON r.key = c.run
-		WHERE r.id = ? AND c.sent_count < c.count`, []any{int64(math.MinInt64), id}, func(rows *sql.Rows) error {
-		var name string
-		var p Position
-		err := rows.Scan(&name, &p.Until, &p.Count)
-		u.Channels[name] = p
-		return err
-	})
-	if err != nil {
+	var positions map[string][4]int64
+	if err := errors.Join(s.unmarshal("run "+id, data, crc, &u.Run), json.Unmarshal(channels, &positions)); err != nil {
 		return u, err
 	}
-	u.Run, err = s.Run(ctx, id)
-	return u, err
+	for _, c := range u.Run.Channels {
+		p, ok := positions[fmt.Sprintf("%X", c.Name)]
+		if !ok {
+			return u, s.damaged("run %s has no channel %q", id, c.Name)
+		}
+		u.Sent, u.Stored = append(u.Sent, Position{p[0], p[1]}), append(u.Stored, Position{p[2], p[3]})
+	}
+	return u, nil
 }
 
-// Backlog returns the number of durable samples that have not been forwarded.
-func (s *Store) Backlog(ctx context.Context) (n int64, err error) {
-	err = s.reader.QueryRowContext(ctx, `SELECT coalesce(sum(count - sent_count), 0) FROM channels
-		WHERE sent_count < count AND run IS NOT NULL`).Scan(&n)
-	return n, s.explain(err)
+// A Backlog is what InfluxDB does not have yet.
+type Backlog struct {
+	Samples int64 // durable, and waiting to be sent
+	Records int64 // runs whose latest record is waiting
+	// RefusedRuns counts the runs of which something was set aside, and
+	// RefusedSamples their samples. Refusal is the reason for RefusedRun, one of them.
+	RefusedRuns, RefusedSamples int64
+	RefusedRun, Refusal         string
+}
+
+// What was set aside is kept in the table state, as "refused/<id>/samples" and
+// "refused/<id>/record". "0" is the character after "/".
+const (
+	refused      = `name > 'refused/' AND name < 'refused0'`
+	refusedOfRun = `(?1 = '' OR name IN ('refused/' || ?1 || '/samples', 'refused/' || ?1 || '/record'))`
+	refusedID    = `CAST(json AS TEXT) ->> 'run'`
+)
+
+// Backlog counts what waits to be forwarded, and what was set aside.
+func (s *Store) Backlog(ctx context.Context) (b Backlog, err error) {
+	// Beside a lone max(), SQLite takes a bare column from the same row.
+	err = s.reader.QueryRowContext(ctx, `SELECT
+		(SELECT coalesce(sum(count - sent_count), 0) FROM channels WHERE sent_count < count AND run IS NOT NULL),
+		(SELECT count(*) FROM runs WHERE sent_revision < revision),
+		count(DISTINCT `+refusedID+`), coalesce(sum(CAST(json AS TEXT) ->> 'samples'), 0),
+		coalesce(max(`+refusedID+`), ''), coalesce(CAST(json AS TEXT) ->> 'reason', '') FROM state WHERE `+refused).
+		Scan(&b.Samples, &b.Records, &b.RefusedRuns, &b.RefusedSamples, &b.RefusedRun, &b.Refusal)
+	return b, s.explain(err)
+}
+
+// RefusedRuns returns the ids of the runs of which something was set aside.
+func (s *Store) RefusedRuns(ctx context.Context) ([]string, error) {
+	return s.texts(ctx, `SELECT DISTINCT `+refusedID+` FROM state WHERE `+refused)
 }
 
 // SamplesSent advances a channel's position. It does nothing if the run has
@@ -72,16 +115,38 @@ func (tx *Tx) SamplesSent(id string, epoch int64, channel string, p Position) er
 		WHERE name = ? AND run = (SELECT key FROM runs WHERE id = ? AND epoch = ?)`, p.Until, p.Count, channel, id, epoch)
 }
 
-// RecordSent notes that InfluxDB has this revision of a run's record.
-func (tx *Tx) RecordSent(id string, revision int64) error {
-	return tx.exec(`UPDATE runs SET sent_revision = ? WHERE id = ?`, revision, id)
+// SamplesRefused notes that samples which a position has passed were set aside.
+// The note stays until the run is resent.
+func (tx *Tx) SamplesRefused(id string, epoch, n int64, reason string) error {
+	return tx.exec(`INSERT INTO state SELECT 'refused/' || id || '/samples', CAST(json_object('run', id, 'samples', ?3, 'reason', ?4) AS BLOB)
+		FROM runs WHERE id = ?1 AND epoch = ?2
+		ON CONFLICT DO UPDATE SET json = CAST(json_set(CAST(json AS TEXT), '$.samples', ?3 + (CAST(json AS TEXT) ->> 'samples')) AS BLOB)`,
+		id, epoch, n, reason)
+}
+
+// RecordSent notes that this revision of a run's record was sent. If InfluxDB
+// did not take it, refusal says why, and it is set aside.
+func (tx *Tx) RecordSent(id string, revision int64, refusal string) error {
+	name := "refused/" + id + "/record"
+	if err := tx.exec(`UPDATE runs SET sent_revision = ? WHERE id = ?`, revision, id); err != nil {
+		return err
+	}
+	if refusal != "" {
+		return tx.SetState(name, map[string]string{"run": id, "reason": refusal})
+	}
+	return tx.exec(`DELETE FROM state WHERE name = ?`, name)
 }
 
 // Resend has a run forwarded again from its start, or every run if id is "".
 // Of a pruned run, only the record is left to send.
 func (tx *Tx) Resend(id string) error {
+	runs := "id = ?1"
+	if id == "" {
+		runs = "'' = ?1"
+	}
 	return errors.Join(
-		tx.exec(`UPDATE runs SET epoch = epoch + 1, revision = revision + 1 WHERE ?1 IN (id, '')`, id),
-		tx.exec(`UPDATE channels SET sent_until = NULL, sent_count = 0 WHERE run IN (SELECT key FROM runs WHERE ?1 IN (id, ''))
-			AND (EXISTS (SELECT 1 FROM blocks WHERE channel = channels.key) OR tail_rows > 0)`, id))
+		tx.exec(`UPDATE runs SET epoch = epoch + 1, revision = revision + 1 WHERE `+runs, id),
+		tx.exec(`UPDATE channels SET sent_until = NULL, sent_count = 0 WHERE run IN (SELECT key FROM runs WHERE `+runs+`)
+			AND (EXISTS (SELECT 1 FROM blocks WHERE channel = channels.key) OR tail_rows > 0)`, id),
+		tx.exec(`DELETE FROM state WHERE `+refused+` AND `+refusedOfRun, id))
 }

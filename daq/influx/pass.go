@@ -1,0 +1,111 @@
+package influx
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"rigd/daq/store"
+)
+
+// A caller says on whose behalf a pass is made.
+type caller int
+
+const (
+	byDaemon caller = iota // runs for ever, and decides which server the store belongs to
+	byDrain                // may be the last pass of its process
+)
+
+// A pass sends about a second's worth of work: samples first, and then the
+// records that count them, so that no reader finds a run before its curve.
+type pass struct {
+	*Forwarder
+	notes notes
+	// progress is what the server has answered for. It is committed in one transaction.
+	progress []func(*store.Tx) error
+	reached  map[*store.Unsent][]store.Position
+	// more says that there is work which the next pass can begin at once.
+	more bool
+	// damage is what kept a run from being read. The other runs go on.
+	damage error
+}
+
+// pass reports whether more can be sent at once, and what holds up the rest.
+func (f *Forwarder) pass(ctx context.Context, by caller) (more bool, err error) {
+	p := &pass{Forwarder: f, reached: map[*store.Unsent][]store.Position{}}
+	var idle bool
+	err = f.exclusively(ctx, func() (err error) {
+		if wait := time.Until(f.notBefore); wait > 0 {
+			sleep(ctx, wait)
+		}
+		if idle, err = p.run(ctx, by); err != nil {
+			f.doubted = true
+		}
+		if refused, ok := errors.AsType[*refusal](err); ok {
+			f.notBefore = time.Now().Add(refused.wait)
+		}
+		return err
+	})
+	more = p.more && err == nil
+	if err == nil {
+		err = p.damage
+	}
+	f.report(ctx, err)
+	if idle && by == byDrain {
+		return more, nil
+	}
+	return more, err
+}
+
+// run reports whether the pass ended with nothing left to send.
+func (p *pass) run(ctx context.Context, by caller) (idle bool, err error) {
+	if err := p.claim(ctx, by); err != nil {
+		return false, err
+	}
+	var unchecked error
+	p.doubted = p.doubted || by == byDaemon && p.checked.IsZero()
+	if by == byDrain || p.doubted || time.Since(p.checked) >= p.pace.check {
+		unchecked = p.check(ctx, false)
+	}
+	ids, err := p.store.UnsentRuns(ctx)
+	if err != nil {
+		return false, err
+	}
+	if len(ids) == 0 || unchecked != nil {
+		if unchecked == nil && !p.writer.accepted {
+			unchecked = p.badToken // said before the first run, not after it
+		}
+		return len(ids) == 0, unchecked
+	}
+
+	due, err := p.sendSamples(ctx, ids)
+	if err == nil {
+		err = p.sendRecords(ctx, due)
+	}
+	if err := errors.Join(err, p.commit(ctx)); err != nil {
+		return false, err
+	}
+	if p.notes.unconfirmed() || by == byDrain && !p.more {
+		err = p.check(ctx, true)
+	}
+	return !p.more && p.damage == nil, err
+}
+
+// commit keeps the progress even if the pass was cancelled, to spare the resending.
+func (p *pass) commit(ctx context.Context) error {
+	if len(p.progress) == 0 {
+		return nil
+	}
+	return p.store.Write(context.WithoutCancel(ctx), func(tx *store.Tx) error {
+		for _, step := range p.progress {
+			if err := step(tx); err != nil {
+				return err
+			}
+		}
+		return tx.SetState(notesName, p.notes)
+	})
+}
+
+func (p *pass) write(ctx context.Context, lines string) error {
+	return p.writer.write(ctx, p.pace.write, lines)
+}

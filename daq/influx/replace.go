@@ -1,0 +1,125 @@
+package influx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"reflect"
+	"slices"
+
+	"rigd/daq/record"
+	"rigd/daq/store"
+)
+
+// standInOffset is how many nanoseconds after a run's point its stand-in lies,
+// while that point is being replaced.
+const standInOffset = 1
+
+var errAhead = errors.New("InfluxDB holds a later record of it, as it does after a backup of the store was restored, and rigd does not overwrite that")
+
+// isAhead reports whether InfluxDB knows more of a run than the store does.
+func isAhead(held []row, run *record.Run) bool {
+	for _, point := range held {
+		theirs, err := decodeRun(point)
+		if err != nil {
+			continue
+		}
+		if len(theirs.Audit) > len(run.Audit) {
+			return true
+		}
+		for channel, n := range theirs.Samples {
+			if theirs.State == record.Ended && n > run.Samples[channel] {
+				return true
+			}
+		}
+	}
+	return false
+}
+
+// leftovers names what writing the point would leave of the old ones. InfluxDB
+// merges points, so a result that an amendment took away would stay.
+func (p runPoint) leftovers(held []row) []string {
+	var out []string
+	for _, old := range held {
+		at, _ := old.integer("time")
+		if at != p.time || old.text("rig") != p.tags["rig"] || old.text("test") != p.tags["test"] {
+			out = append(out, "a second point")
+			continue
+		}
+		for _, name := range old.columns {
+			_, isTag := p.tags[name]
+			if _, isField := p.fields[name]; !isField && !isTag && name != "time" && old.value(name) != nil {
+				out = append(out, name)
+			}
+		}
+	}
+	return out
+}
+
+// replace deletes a run's point and writes it anew. A stand-in covers the
+// moment between, so that even a power cut cannot take the run out of its series.
+func (p *pass) replace(ctx context.Context, o outgoing) error {
+	standIn := o.point
+	standIn.time += standInOffset
+	remove := func(at int64) error {
+		_, err := p.server.all(ctx, fmt.Sprintf(`DELETE FROM "run" WHERE %s AND time = %d`, isRun(o.Run.ID), at))
+		return err
+	}
+	if err := p.write(ctx, o.point.line()); err != nil {
+		return err
+	}
+	// This finds out whether the server can delete, before there is a stand-in to be stuck with.
+	if err := remove(standIn.time); isRuledOut(err) {
+		p.log.Warn(`InfluxDB cannot delete, so a withdrawn result stays in the run's point; its field "results" lists those that hold`,
+			"run", o.Run.ID, "error", err)
+		return nil
+	} else if err != nil {
+		return err
+	}
+	if err := p.write(ctx, standIn.line()); err != nil {
+		return err
+	}
+	if err := remove(o.point.time); err != nil {
+		return err
+	}
+	if err := p.write(ctx, o.point.line()); err != nil {
+		return err
+	}
+	return remove(standIn.time)
+}
+
+// revalue sends a pruned run's record. If its calibration has changed, it first
+// derives the values anew from the raw readings, which only InfluxDB has now.
+func (p *pass) revalue(ctx context.Context, o outgoing, held []row) error {
+	if old, err := decodeRun(held[0]); err != nil || !reflect.DeepEqual(old.Channels, o.Run.Channels) {
+		if err := p.rewriteValues(ctx, o.Unsent); err != nil {
+			return err
+		}
+	}
+	if o.point.leftovers(held) != nil {
+		return p.replace(ctx, o)
+	}
+	return p.write(ctx, o.point.line())
+}
+
+func (p *pass) rewriteValues(ctx context.Context, u *store.Unsent) error {
+	all := *u
+	all.Sent = slices.Repeat([]store.Position{{Until: math.MinInt64}}, len(u.Sent))
+	b := batcher{limit: p.writer.batchLimit()}
+	for full, err := range b.add(&all, p.server.rawSamples(ctx, &all.Run)) {
+		if errors.Is(err, store.ErrDamaged) {
+			break // samples that InfluxDB has lost need no values, and verify tells of them
+		}
+		if err == nil {
+			err = p.write(ctx, full.lines)
+		}
+		if err != nil {
+			return err
+		}
+	}
+	if len(b.parts) == 0 {
+		return nil
+	}
+	return p.write(ctx, b.take().lines)
+}

@@ -1,0 +1,165 @@
+package influx
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"net/http"
+	"strings"
+	"time"
+
+	"rigd/daq/record"
+	"rigd/daq/store"
+)
+
+// recordsPerPass bounds the query that precedes the writing of records.
+const recordsPerPass = 100
+
+// errSmaller ends a pass whose batches must be cut anew.
+var errSmaller = errors.New("the batch is too large")
+
+// sendSamples sends the runs' samples until the pass's time is up, and returns
+// the runs whose records may now follow. One batch is encoded while the server
+// takes the last.
+func (p *pass) sendSamples(ctx context.Context, ids []string) (due []*store.Unsent, err error) {
+	reading, stop := context.WithCancel(ctx)
+	defer stop()
+	batches := make(chan batch)
+	g := gatherer{store: p.store, out: batches, batcher: batcher{limit: p.writer.batchLimit()}, deadline: time.Now().Add(p.pace.send)}
+	go func() {
+		defer close(batches)
+		g.gather(reading, ids)
+	}()
+	for b := range batches {
+		if err == nil {
+			if err = p.sendBatch(ctx, b); err != nil {
+				stop()
+			}
+		}
+	}
+	p.more, p.damage = g.more, g.damage
+	if errors.Is(err, errSmaller) {
+		p.more = true
+		return nil, nil
+	}
+	if err == nil {
+		err = g.err
+	}
+	return g.due, err
+}
+
+func (p *pass) sendBatch(ctx context.Context, b batch) error {
+	err := p.write(ctx, b.lines)
+	switch {
+	case answered(err, http.StatusRequestEntityTooLarge):
+		if strings.Count(b.lines, "\n") == 1 {
+			p.writer.lowered = time.Time{}
+			return fmt.Errorf("%w, even to a single sample; raise the limit on a request's size there, or in a proxy before it", err)
+		}
+		p.writer.lower(min(len(b.lines), p.writer.batchLimit()) / 2)
+		return errSmaller
+	case isBadData(err) && len(b.parts) > 1:
+		// One run's bad data must not take the others' with it.
+		for _, one := range b.parts {
+			if err := p.sendBatch(ctx, batch{b.lines[one.from:one.to], []part{one}}); err != nil {
+				return err
+			}
+		}
+		return nil
+	case isBadData(err):
+		one, reason := b.parts[0], err.Error()
+		p.log.Error("InfluxDB refused samples, which are set aside in the store", "run", one.run.Run.ID, "samples", one.samples, "error", reason)
+		p.progress = append(p.progress, func(tx *store.Tx) error {
+			return tx.SamplesRefused(one.run.Run.ID, one.run.Epoch, one.samples, reason)
+		})
+	case err != nil:
+		return err
+	}
+	for _, one := range b.parts {
+		if err == nil {
+			p.notes.wrote("sample", one.last)
+		}
+		p.advance(one)
+	}
+	return nil
+}
+
+// advance moves a run's positions past a part. Only the last of a pass is written.
+func (p *pass) advance(one part) {
+	u := one.run
+	if _, known := p.reached[u]; !known {
+		p.progress = append(p.progress, func(tx *store.Tx) error {
+			for i, at := range p.reached[u] {
+				if at != u.Sent[i] {
+					if err := tx.SamplesSent(u.Run.ID, u.Epoch, u.Run.Channels[i].Name, at); err != nil {
+						return err
+					}
+				}
+			}
+			return nil
+		})
+	}
+	p.reached[u] = one.reached
+}
+
+// A gatherer reads the store on a goroutine of its own. Its results may be read
+// once its channel is closed.
+type gatherer struct {
+	batcher
+	store    *store.Store
+	out      chan<- batch
+	deadline time.Time
+
+	due         []*store.Unsent
+	more        bool
+	damage, err error
+}
+
+// gather gives every recording run a turn, and then the ended ones while there
+// is time, but always one, so that neither kind can starve the other.
+func (g *gatherer) gather(ctx context.Context, ids []string) {
+	endedHadTurn := false
+	for _, id := range ids {
+		if endedHadTurn && time.Now().After(g.deadline) || len(g.due) == recordsPerPass {
+			g.more = true
+			break
+		}
+		u, err := g.store.Unsent(ctx, id)
+		if err == nil {
+			err = g.gatherRun(ctx, &u)
+		}
+		switch {
+		case errors.Is(err, store.ErrDamaged):
+			g.damage = err
+		case err != nil:
+			g.err = err
+			return
+		default:
+			endedHadTurn = u.Run.State == record.Ended
+		}
+	}
+	if len(g.parts) > 0 {
+		g.out <- g.take()
+	}
+}
+
+func (g *gatherer) gatherRun(ctx context.Context, u *store.Unsent) error {
+	whole := true
+	for b, err := range g.add(u, g.store.Samples(ctx, &u.Run)) {
+		if err != nil {
+			return err
+		}
+		g.out <- b
+		if err := ctx.Err(); err != nil {
+			return err
+		}
+		if time.Now().After(g.deadline) {
+			whole, g.more = false, true
+			break
+		}
+	}
+	if u.RecordDue && (whole || u.Run.State == record.Recording) {
+		g.due = append(g.due, u)
+	}
+	return nil
+}
