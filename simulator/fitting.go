@@ -9,9 +9,6 @@ import (
 	"rigd/simulator/specimen"
 )
 
-// minRate is the slowest that an instrument may be, in samples per second.
-const minRate = 0.1
-
 // channelsOf lists the channels that have a capacity.
 func channelsOf(capacity specimen.State) []device.Channel {
 	var out []device.Channel
@@ -82,3 +79,7 @@ func fitOut(like specimen.Specimen, o Options) ([]*instrument, error) {
 	}
 	return out, nil
 }
+
+// Drivers lists what Options.Driver may be: each protocol, plain and with each of its
+// variants. Several variants can be joined with commas.
+func Drivers() []string { return device.Names() }

@@ -1,7 +1,6 @@
 package simulator
 
 import (
-	"cmp"
 	"fmt"
 	"math"
 	"math/rand/v2"
@@ -35,7 +34,7 @@ type instrument struct {
 	booted  time.Duration // when the device's clock read zero
 	now     time.Duration // the instant being measured
 	values  []float64
-	sent    func() // reports the reading that the next frame carries
+	sent    []Sample // what the next frame carries, if anyone wants to know
 	beat    beat
 	trouble trouble
 }
@@ -59,9 +58,8 @@ func newInstrument(driver string, channels []device.Channel, rate float64) (*ins
 	if err != nil {
 		return nil, err
 	}
-	rate = cmp.Or(rate, model.Rate)
-	if !(rate >= minRate && rate <= model.MaxRate) {
-		return nil, fmt.Errorf("the %s device cannot send %g samples per second; give %g to %g", driver, rate, minRate, model.MaxRate)
+	if rate, err = model.Rate(rate); err != nil {
+		return nil, fmt.Errorf("the %s device %w", driver, err)
 	}
 	in := &instrument{name: channels[0].Name, driver: driver, channels: channels, rate: rate, model: model}
 	in.device = model.New(channels, rate)
@@ -124,18 +122,31 @@ func (in *instrument) Measure() device.Reading {
 	r := device.Reading{Uptime: in.now - in.booted, Values: in.values}
 	r.Overload = math.Abs(valueOf(state, in.name)) > in.channels[0].Capacity
 	in.spoil(&r)
-	if hook := in.loop.options.Sent; hook != nil {
+	if in.loop.options.Sent != nil {
 		s := Sample{in.name, in.now, in.channelNames(), slices.Clone(r.Values), r.Overload, number}
-		in.sent = func() { hook(s) }
+		in.sent = append(in.sent, s)
 	}
 	return r
 }
 
+// Peek implements device.Bench.
+func (in *instrument) Peek() float64 {
+	state, _ := in.loop.stateAt(in.now)
+	return valueOf(state, in.name)
+}
+
 // Send implements device.Bench.
 func (in *instrument) Send(frame []byte) {
+	var report func()
 	if garbled := in.garble(frame); garbled != nil {
-		frame, in.sent = garbled, nil
+		frame = garbled
+	} else if samples := in.sent; samples != nil {
+		report = func() {
+			for _, s := range samples {
+				in.loop.options.Sent(s)
+			}
+		}
 	}
-	in.line.Send(frame, in.sent)
+	in.line.Send(frame, report)
 	in.sent = nil
 }

@@ -24,3 +24,16 @@ func TestLabFilesOfSeveralRigsJoin(t *testing.T) {
 		}
 	}
 }
+
+func TestEveryDeviceHasAValidLabFile(t *testing.T) {
+	for _, driver := range Drivers() {
+		text := open(t, "beam", Options{Driver: driver}).Lab("beam")
+		lab, err := config.ParseLab("lab.toml", []byte(text))
+		if err != nil {
+			t.Fatalf("%s: %v\n%s", driver, err, text)
+		}
+		if len(lab.Rigs[0].Channels) != 3 {
+			t.Errorf("%s lacks a channel:\n%s", driver, text)
+		}
+	}
+}

@@ -63,6 +63,8 @@ type Port struct {
 	Driver     string   `json:"driver"`
 	Port       string   `json:"port"`
 	Channels   []string `json:"channels"`
+	// Rate is in samples per second.
+	Rate float64 `json:"rate"`
 }
 
 // A Rig is one simulated test stand. Its methods may be called from any goroutine.
@@ -164,7 +166,7 @@ func (r *Rig) Close() (err error) {
 func (r *Rig) Ports() []Port {
 	var out []Port
 	for _, in := range r.instruments {
-		out = append(out, Port{in.name, in.driver, in.line.Name, in.channelNames()})
+		out = append(out, Port{in.name, in.driver, in.line.Name, in.channelNames(), in.rate})
 	}
 	return out
 }
