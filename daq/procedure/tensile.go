@@ -1,0 +1,246 @@
+package procedure
+
+import (
+	"fmt"
+	"math"
+
+	"gonum.org/v1/gonum/stat"
+
+	"rigd/analysis/curve"
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+func tensileKind() Kind {
+	return Kind{
+		Name: "tensile", Help: "a strip is pulled until it breaks",
+		Needs: []string{record.Force}, Uses: []string{record.Displacement},
+		Specimen: append([]Setting(nil), strip...),
+		Rules: []Setting{
+			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime,
+			{Name: "bump_force", Unit: "N", Default: 10, OfCapacity: true, Help: "a loading with a lower peak may be a bump from handling"},
+			{Name: "min_peak", Unit: "N", Default: 1, OfCapacity: true, Help: "a run with a lower peak is left out of its series"},
+			{Name: "pretension", Unit: "N", Help: "force at which the slack ends; without it, where the force leaves its rest"},
+			{Name: "stiffness_from", Unit: "%", Default: 40, Help: "share of the peak from which the stiffness is fitted"},
+			{Name: "stiffness_to", Unit: "%", Default: 70, Help: "share of the peak up to which the stiffness is fitted"},
+			maxGap, maxDuration,
+		},
+		Results: []Result{
+			{"strength", "N/mm", "peak force over width"},
+			{"peak_force", "N", "largest sound reading, unfiltered"},
+			{"stress", "kPa", "peak force over width and thickness"},
+			{"extension", "mm", "travel from the end of the slack to the peak"},
+			{"elongation", "%", "extension over gauge length"},
+			{"stiffness", "N/mm", "slope of force on displacement"},
+			{"energy", "J", "work from the end of the slack to the break"},
+		},
+		watch: func(r *rig) watcher {
+			return &tensile{pull{rig: r}, r.value("bump_force"), r.span("bump_time")}
+		},
+		derive: deriveTensile, highest: true, valid: []record.End{record.Break},
+	}
+}
+
+type tensile struct {
+	pull
+	bumpForce float64
+	bumpTime  int64
+}
+
+// bump reports whether the loading so far is what handling gives: a jolt, which is
+// there at once, or a small, quick load. A small, quick test differs from the latter
+// in that it builds up and then snaps.
+func (w *tensile) bump() bool {
+	l := &w.load
+	if l.grownSamples <= 2 && l.samples > 3 {
+		return true
+	}
+	snapped := l.broke() && l.riseTime() >= 2*second/5 && l.peak.V >= 0.3*w.bumpForce
+	return l.peak.V < w.bumpForce && l.riseTime() < w.bumpTime && !snapped
+}
+
+func (w *tensile) earnest() bool { return w.load.grownSamples > 2 && !w.bump() }
+
+func (w *tensile) end(_ int64, h horizon) record.End {
+	end := w.fallen(h)
+	if end != "" && w.bump() && !w.load.saturated() {
+		return falseStart
+	}
+	return end
+}
+
+func deriveTensile(d *derivation) {
+	run, peak, peakT := d.run, d.load.peak.V, d.run.Seconds(d.load.peak.T)
+	d.set("peak_force", peak)
+	d.mark("peak", peakT, peak)
+	if width := d.specimen["width"].Value; width > 0 {
+		d.set("strength", peak/width)
+		if thickness := d.specimen["thickness"].Value; thickness > 0 {
+			d.set("stress", 1000*peak/width/thickness)
+		}
+	}
+
+	from := d.began - float64(longestFoot+d.preTrigger)/1e9
+	trace := d.zoom(force, from, d.ended)
+	start, rest := d.slackEnd(trace.Within(from, peakT), peakT)
+	d.mark("start", start, trace.At(start))
+	if rest > 0.02*peak {
+		run.Flag("preload")
+	}
+	// The test is over at the first sample that shows the load gone.
+	fall := trace.Within(peakT, d.ended)
+	end := peakT
+	if len(fall) > 0 {
+		last := fall[min(lastAt(fall, rest+0.05*peak)+1, len(fall)-1)]
+		end = last.T
+		d.mark("end", end, last.V)
+	} else {
+		d.mark("end", peakT, peak)
+	}
+
+	d.stretch(trace, start, peakT, end)
+	d.judgePull(trace, start, peakT, end)
+	if least := run.Rules["min_peak"]; d.replay.end == falseStart {
+		d.reject("bump", "the load came and went like a bump from handling, not like a test")
+	} else if peak < least.Value {
+		d.reject("low_load", fmt.Sprintf("the peak of %s N is under min_peak (%s): it may be from handling, or the load cell too large",
+			units.Format(peak, 4), least))
+	}
+	// A specimen that did not break holds at least its peak.
+	run.Censored = run.End != record.Break
+}
+
+// slackEnd returns when the force last left its rest on the way to the peak, and that rest.
+func (d *derivation) slackEnd(rising []curve.Bin, peakT float64) (t, rest float64) {
+	if len(rising) == 0 {
+		return peakT, 0
+	}
+	rest = math.Inf(1)
+	for _, b := range rising {
+		rest = min(rest, b.V)
+	}
+	// The lowest reading is below the true rest by the noise, of which the idle readings tell.
+	peak := d.load.peak.V
+	level := d.value("pretension")
+	if idle := rising[:firstAt(rising, rest+0.02*peak)]; level == 0 {
+		var jitter []float64
+		for i := 2; i < len(idle); i++ {
+			jitter = append(jitter, math.Abs(idle[i].V-2*idle[i-1].V+idle[i-2].V))
+		}
+		level = max(rest, 0) + 0.001*peak + 2*middle(jitter)
+	}
+	i := len(rising) - 1
+	for i > 0 && rising[i].V > level {
+		i--
+	}
+	if a := rising[i]; a.V <= level && i+1 < len(rising) {
+		b := rising[i+1]
+		return a.T + (b.T-a.T)*(level-a.V)/(b.V-a.V), max(rest, 0)
+	}
+	return rising[i].T, max(rest, 0)
+}
+
+// stretch derives what needs the displacement, which may count either way.
+func (d *derivation) stretch(trace *curve.Trace, start, peakT, end float64) {
+	if len(d.whole[displacement].Bins) == 0 {
+		return
+	}
+	travel := d.zoom(displacement, start, end)
+	// An extensometer jumps at the break, so the peak's own samples are needed.
+	extension := d.zoom(displacement, peakT, peakT).At(peakT) - travel.At(start)
+	if extension == 0 {
+		return
+	}
+	sign := math.Copysign(1, extension)
+	if d.known(displacement, start, start) && d.known(displacement, peakT, peakT) && d.known(force, start, start) &&
+		!d.restarted(displacement, start, peakT) {
+		d.set("extension", sign*extension)
+		if gauge := d.specimen["gauge_length"].Value; gauge > 0 {
+			d.set("elongation", 100*sign*extension/gauge)
+		}
+	}
+
+	peak, rising := d.load.peak.V, trace.Within(start, peakT)
+	lo := firstAt(rising, d.share("stiffness_from")*peak)
+	var x, f []float64
+	for _, b := range rising[lo:max(lo, firstAt(rising, d.share("stiffness_to")*peak))] {
+		if d.known(displacement, b.T, b.T) && d.known(force, b.T, b.T) {
+			x, f = append(x, sign*travel.At(b.T)), append(f, b.V)
+		}
+	}
+	if len(x) >= 2 && !d.restarted(displacement, start, peakT) {
+		if _, slope := stat.LinearRegression(x, f, nil, false); slope > 0 {
+			d.set("stiffness", slope)
+		}
+	}
+
+	if d.run.End == record.Break && d.known(force, start, end) && d.known(displacement, start, end) {
+		work, t := 0.0, start
+		for _, b := range trace.Within(start, end) {
+			before := trace.At(t)
+			if before-b.V < 0.4*peak { // what moves during the snap itself takes no work
+				work += (before + b.V) / 2 * sign * (travel.At(b.T) - travel.At(t))
+			}
+			t = b.T
+		}
+		d.set("energy", work/1000)
+	}
+}
+
+func (d *derivation) restarted(r role, from, to float64) bool {
+	for _, f := range d.holes[r] {
+		if f.Kind == record.Restart && f.To >= from && f.From <= to {
+			return true
+		}
+	}
+	return false
+}
+
+// judgePull decides whether a fault may have hidden the peak or feigned the break.
+func (d *derivation) judgePull(trace *curve.Trace, start, peakT, end float64) {
+	peak := d.load.peak.V
+	bins := trace.Within(start, end)
+	near, half := peakT, peakT
+	if len(bins) > 0 {
+		near = min(near, bins[min(firstAt(bins, 0.9*peak), len(bins)-1)].T)
+		half = max(half, bins[min(lastAt(bins, 0.5*peak)+1, len(bins)-1)].T)
+	}
+	d.protect(force, near-d.interval[force]/2, half+d.interval[force]/2, "the peak")
+	d.protectZero(start, end, 0.01)
+
+	pace := peak / max(peakT-start, d.interval[force])
+	for _, f := range d.holes[force] {
+		before, after := d.around(f)
+		if f.To > start && f.From < peakT && before > 0.05*peak && (before+1.5*pace*(f.To-f.From) >= peak || after < before-0.05*peak) {
+			d.spoil(f, "the peak")
+		}
+	}
+	// Even one lost reading matters if it is next to the peak of a coarsely sampled curve.
+	for _, f := range d.run.Faults {
+		reach := 1.5 * d.interval[force]
+		if f.Channel == record.Force && f.From <= peakT+reach && f.To >= peakT-reach && pace*(f.To-f.From) > 0.005*peak {
+			d.spoil(f, "the peak")
+		}
+	}
+	d.judgeRest(end)
+}
+
+// judgeRest looks at the readings after a failure, when nothing pulls on the load cell.
+func (d *derivation) judgeRest(end float64) {
+	l := &d.load
+	if d.run.End != record.Break && d.run.End != record.Rupture {
+		return
+	}
+	if l.halfCount < 2 && l.lastSudden == l.last.T && l.brink.T == l.last.T && l.high >= l.last.T-3*l.cell.Interval()/2 {
+		d.run.Flag("unconfirmed")
+	}
+	after := d.whole[force].Within((end+d.ended)/2, d.ended)
+	if d.ended-end < 0.5 || median(after) >= -0.05*l.peak.V {
+		return
+	}
+	if d.run.File != nil { // a machine's grips can press on each other afterwards
+		d.run.Flag("zero_shift")
+	} else {
+		d.reject("zero_shift", "the force is well below zero after the failure, so the load cell's zero was wrong")
+	}
+}
