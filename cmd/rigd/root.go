@@ -36,7 +36,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Look up and correct") // runs, show, series, exclude, include, amend
 
-	group("Files in and out") // import, export
+	group("Files in and out", a.exportCommand())
 
 	group("Design values") // basis, interval, ...
 
