@@ -38,7 +38,8 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Files in and out", a.exportCommand())
 
-	group("Design values") // basis, interval, ...
+	group("Design values", a.basisCommand(), a.intervalCommand(), a.compareCommand(), a.equivalencyCommand(),
+		a.longTermCommand(), a.outlookCommand())
 
 	group("Structures") // study, example
 

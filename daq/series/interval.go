@@ -11,9 +11,11 @@ import (
 type IntervalOptions struct {
 	// Result names the resistance; "" is the kind of test's main result.
 	Result string
-	// Load is in the result's unit. Without one, a beam series takes its theoretical
-	// wrinkle load, and any other gives its resistance alone.
+	// Without a Load, a beam series takes its theoretical wrinkle load, and any
+	// other gives its resistance alone.
 	Load *interval.Interval
+	// LoadUnit is that of Load; "" is the result's.
+	LoadUnit string
 }
 
 // An Index is a resistance set against a load. Without a load it has no verdict, and
@@ -54,14 +56,16 @@ type IntervalResult struct {
 
 // Interval returns the interval reliability index of a series and, for beams, its curves.
 func Interval(runs []record.Run, o IntervalOptions) (IntervalResult, error) {
-	if o.Load != nil {
-		if _, err := interval.New(o.Load.Lo, o.Load.Hi); err != nil {
-			return IntervalResult{}, fmt.Errorf("the load: %w", err)
-		}
-	}
 	d, err := Values(runs, o.Result)
 	if err != nil {
 		return IntervalResult{}, err
+	}
+	if o.Load != nil {
+		load, err := o.Load.Convert(o.LoadUnit, d.Unit)
+		if err != nil {
+			return IntervalResult{}, fmt.Errorf("the load does not suit %s: %w", d.ResultName, err)
+		}
+		o.Load = &load
 	}
 	n := len(d.Values)
 	r := IntervalResult{

@@ -1,0 +1,123 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+
+	"rigd/analysis/basis"
+	"rigd/analysis/units"
+)
+
+func writeBasis(w io.Writer, r *tracedBasis) {
+	printTable(w, slices.Concat(basisRows(r), originRows(r.Origin)))
+
+	if len(r.Conditions) > 0 {
+		rows := [][]string{resultHeadings("CONDITION")}
+		for i := range r.Conditions {
+			c := &r.Conditions[i]
+			rows = append(rows, resultRow(c.Condition, c, c.Condition == r.Condition))
+		}
+		fmt.Fprintln(w)
+		printTable(w, rows)
+	}
+
+	var steps, tests, others [][]string
+	for _, step := range r.Explanation {
+		steps = append(steps, []string{"", step})
+	}
+	for _, d := range r.Diagnostics {
+		if d.Condition != "" {
+			d.Text = d.Condition + ": " + d.Text
+		}
+		tests = append(tests, []string{"", strings.ReplaceAll(d.Outcome, "_", " "), d.Text})
+	}
+	for _, other := range r.Alternatives {
+		if other.Basis != nil {
+			others = append(others, []string{"", other.Method, designFigure(*other.Basis, r.Unit)})
+		}
+	}
+	writeSection(w, "How the method was chosen", steps)
+	writeSection(w, "Diagnostics", tests)
+	writeSection(w, "What each method would give", others)
+}
+
+func writeSection(w io.Writer, title string, rows [][]string) {
+	if len(rows) > 0 {
+		fmt.Fprintf(w, "\n%s\n", title)
+		printTable(w, rows)
+	}
+}
+
+func basisRows(r *tracedBasis) [][]string {
+	side, factor := "above", "resistance factor"
+	if r.Tail == basis.Upper {
+		side, factor = "below", "load factor"
+	}
+	meaning := fmt.Sprintf("%s%% of the population lies %s it", units.Format(100*r.Coverage, 10), side)
+	if r.Confidence < 1 {
+		meaning += fmt.Sprintf(", with %s%% confidence", units.Format(100*r.Confidence, 10))
+	}
+	rows := [][]string{{"basis value", designFigure(r.Basis, r.Unit) + "  (" + r.Title() + ")"}, {"meaning", meaning}}
+	if fit := r.LongTerm; fit != nil {
+		rows = append(rows,
+			[]string{"method", fmt.Sprintf("regression of load on ln(time), allowing for the line's error (correlation %.4f)", fit.Correlation)},
+			[]string{"paper's value", designFigure(fit.PaperBasis, r.Unit) + "  (Barbero and Gutierrez's method, which takes the line as exact)"})
+	} else {
+		rows = append(rows, []string{"method", r.Method + " (" + listParameters(r.Parameters) + ")"})
+	}
+	if r.N > 0 {
+		rows = append(rows, []string{"data", r.describe() + ": " + sampleSize(&r.Result)})
+	}
+	mean := "mean"
+	if r.Censored > 0 || r.LongTerm != nil {
+		mean = "fitted mean"
+	}
+	return append(rows,
+		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s%%)", designFigure(r.Mean, r.Unit), units.Format(r.SD, 4), units.Format(100*r.CoV, 3))},
+		[]string{factor, units.Format(r.ResistanceFactor, 4)})
+}
+
+func sampleSize(r *basis.Result) string {
+	text := fmt.Sprint("n = ", r.N)
+	if r.Censored > 0 {
+		text += fmt.Sprintf(", %d of them censored", r.Censored)
+	}
+	if r.Batches > 1 {
+		text += fmt.Sprintf(", in %d batches", r.Batches)
+	}
+	if r.Condition != "" {
+		text += ", condition " + r.Condition
+	}
+	return text
+}
+
+func listParameters(parameters map[string]float64) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(parameters)) {
+		parts = append(parts, name+" "+designFigure(parameters[name], ""))
+	}
+	return strings.Join(parts, ", ")
+}
+
+// resultHeadings and resultRow set basis values side by side.
+func resultHeadings(first string) []string {
+	return []string{first, "N", "MEAN", "COV", "METHOD", "BASIS"}
+}
+
+func resultRow(name string, r *basis.Result, governs bool) []string {
+	row := []string{
+		name, fmt.Sprint(r.N), designFigure(r.Mean, ""), units.Format(100*r.CoV, 3) + "%",
+		r.Method, designFigure(r.Basis, r.Unit), r.Title(),
+	}
+	if governs {
+		row = append(row, "governs")
+	}
+	return row
+}
+
+func designFigure(v float64, unit string) string {
+	return strings.TrimSpace(units.Format(v, 5) + " " + unit)
+}
