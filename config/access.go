@@ -71,8 +71,7 @@ func IsLoopback(address string) bool {
 	return strings.EqualFold(host, "localhost") || err == nil && ip.IsLoopback()
 }
 
-func readAccess(top *table, listen string) Access {
-	t := top.table("access")
+func readAccess(t *table) Access {
 	defer t.done()
 	a := Access{
 		Token:       t.secret("token"),
@@ -84,13 +83,8 @@ func readAccess(top *table, listen string) Access {
 	if (a.CertFile == "") != (a.KeyFile == "") {
 		t.fail("", "TLS needs both tls_cert and tls_key")
 	}
-	_, _, malformed := net.SplitHostPort(listen)
-	switch {
-	case a.Token.IsSet():
-	case a.ViewerToken.IsSet():
+	if a.ViewerToken.IsSet() && !a.Token.IsSet() {
 		t.fail("", "a viewer token needs a full token beside it; add token_env or token_file")
-	case malformed == nil && !IsLoopback(listen):
-		top.fail("listen", "other computers can reach %s, so it needs a token; add [access] with token_env or token_file", listen)
 	}
 	return a
 }

@@ -3,6 +3,8 @@
 package config
 
 import (
+	_ "embed" // for the sample
+	"fmt"
 	"net"
 	"path/filepath"
 	"regexp"
@@ -75,12 +77,11 @@ func ParseLab(path string, data []byte) (*Lab, error) {
 	lab := DefaultLab()
 	lab.doc = t.doc
 	lab.Data = t.file("data", lab.Data)
-	lab.Listen = t.text("listen", lab.Listen)
-	if _, port, err := net.SplitHostPort(lab.Listen); err != nil || !isPort(port) {
-		t.fail("listen", `"listen" is %q; write an address and a port, as in "127.0.0.1:8750"`, lab.Listen)
-	}
 	lab.Bench = t.text("bench", "")
-	lab.Access = readAccess(t, lab.Listen)
+	lab.Access = readAccess(t.table("access"))
+	if err := lab.SetListen(t.text("listen", lab.Listen)); err != nil {
+		t.fail("listen", "listen: %v", err)
+	}
 	if t.has("influx") {
 		lab.Influx = readInflux(t.table("influx"))
 	}
@@ -105,10 +106,28 @@ func (l *Lab) Errorf(keys []string, format string, args ...any) error {
 	return l.doc.errorAt(keys, format, args...)
 }
 
+// SetListen sets the address to serve on, if it is safe with the lab's Access.
+func (l *Lab) SetListen(address string) error {
+	if _, port, err := net.SplitHostPort(address); err != nil || !isPort(port) {
+		return fmt.Errorf(`%q must be an address and a port, as in "127.0.0.1:8750"`, address)
+	}
+	if !IsLoopback(address) && !l.Access.Token.IsSet() {
+		return fmt.Errorf("other computers can reach %s, so it needs a token; add [access] with token_env or token_file", address)
+	}
+	l.Listen = address
+	return nil
+}
+
 func isPort(text string) bool {
 	_, err := strconv.ParseUint(text, 10, 16)
 	return err == nil
 }
+
+//go:embed lab.toml
+var sampleLab string
+
+// SampleLab returns a commented lab file to start from.
+func SampleLab() string { return sampleLab }
 
 func readWatch(t *table) Watch {
 	defer t.done()

@@ -6,7 +6,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"iter"
 	"maps"
+	"reflect"
 	"slices"
 	"sync"
 	"time"
@@ -95,7 +97,7 @@ func (a *Archive) others(ctx context.Context, q record.Query) ([]record.Run, err
 		q.Limit = 0
 		return a.others(ctx, q)
 	}
-	if q.Series != "" && fmt.Sprint(q) == fmt.Sprint(record.Query{Series: q.Series}) {
+	if q.Series != "" && reflect.DeepEqual(q, record.Query{Series: q.Series}) {
 		a.remember(q.Series, others)
 	}
 	return others, nil
@@ -142,18 +144,39 @@ func (a *Archive) AtHand(ctx context.Context, series string) ([]record.Run, erro
 	return record.Query{}.Page(append(runs, a.known[series]...)), nil
 }
 
-// BySeries returns every run, grouped by series in the order of their names.
-func (a *Archive) BySeries(ctx context.Context) ([][]record.Run, error) {
-	runs, err := a.Runs(ctx, record.Query{})
-	groups := map[string][]record.Run{}
-	for _, run := range runs {
-		groups[run.Series] = append(groups[run.Series], run)
+// BySeries yields the runs of each series, in the order of their names. It holds
+// the store's runs in memory one series at a time.
+func (a *Archive) BySeries(ctx context.Context) iter.Seq2[[]record.Run, error] {
+	return func(yield func([]record.Run, error) bool) {
+		var names []string
+		var others []record.Run
+		var err error
+		switch {
+		case a.local != nil:
+			if names, err = a.local.SeriesNames(ctx); err == nil && a.remote != nil {
+				others, err = a.others(ctx, record.Query{})
+			}
+		case a.remote != nil:
+			others, err = a.remote.Runs(ctx, record.Query{})
+		}
+		if err != nil {
+			yield(nil, err)
+			return
+		}
+		groups := map[string][]record.Run{}
+		for _, run := range others {
+			groups[run.Series] = append(groups[run.Series], run)
+		}
+		for _, name := range slices.Compact(slices.Sorted(slices.Values(slices.AppendSeq(names, maps.Keys(groups))))) {
+			var own []record.Run
+			if a.local != nil {
+				own, err = a.local.Runs(ctx, record.Query{Series: name})
+			}
+			if !yield(record.Query{}.Page(append(own, groups[name]...)), err) || err != nil {
+				return
+			}
+		}
 	}
-	var out [][]record.Run
-	for _, name := range slices.Sorted(maps.Keys(groups)) {
-		out = append(out, groups[name])
-	}
-	return out, err
 }
 
 // Run returns the run with that id, or the only one whose id ends that way.

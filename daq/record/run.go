@@ -36,6 +36,17 @@ const (
 	EndOfFile    End = "end_of_file"
 )
 
+// Ends lists the reasons for a run's end.
+func Ends() []string {
+	var all []string
+	for _, end := range []End{
+		Break, Unloaded, Travel, Standstill, Collapse, PressureLoss, Rupture, Runout, Timeout, Operator, Faulted, Interrupted, EndOfFile,
+	} {
+		all = append(all, string(end))
+	}
+	return all
+}
+
 // A Run is one test of one specimen. Every time inside it that is not a
 // time.Time counts seconds from Started, the time of its first sample.
 type Run struct {

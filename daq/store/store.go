@@ -125,6 +125,9 @@ func (s *Store) setUp(ctx context.Context) error {
 // Dir returns the data folder.
 func (s *Store) Dir() string { return filepath.Dir(s.path) }
 
+// Size returns the bytes that the store takes on the disk.
+func (s *Store) Size() int64 { return size(s.path) + size(s.path+"-wal") }
+
 // Close closes the store.
 func (s *Store) Close() error { return errors.Join(s.reader.Close(), s.writer.Close()) }
 
