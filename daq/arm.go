@@ -1,0 +1,161 @@
+package daq
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"regexp"
+	"strconv"
+
+	"rigd/analysis/units"
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+	"rigd/daq/review"
+)
+
+// An Arming says what the next specimen on a rig is.
+type Arming struct {
+	// A specimen with no name is numbered within its series. With Repeat, the
+	// number at the end of the name goes up by one for each specimen.
+	record.Labels
+	Repeat bool `json:"repeat"`
+	// Set overrides specimen keys and rules of the lab file.
+	Set map[string]units.Quantity `json:"set,omitempty"`
+}
+
+// Arm makes a rig wait for a specimen. The rig stays armed across a restart.
+func (s *Station) Arm(ctx context.Context, name string, arming Arming) error {
+	r, err := s.rig(name)
+	if err != nil {
+		return err
+	}
+	if arming.Labels, err = s.label(ctx, r, arming.Labels); err != nil {
+		return err
+	}
+	if err := s.storeError(); err != nil {
+		return conflict("nothing can be stored, so %s was not armed: %v", name, err)
+	}
+	err = r.change(func() error {
+		if r.current != nil {
+			return r.busy()
+		}
+		return r.arm(&arming)
+	})
+	if err == nil {
+		s.log.Info("armed", "rig", name, "series", arming.Series, "repeat", arming.Repeat)
+		wake(s.refreshSoon)
+	}
+	return err
+}
+
+// label checks the labels of a rig's next run, and numbers an unnamed specimen.
+func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (record.Labels, error) {
+	if err := labels.Check(); err != nil {
+		return labels, refusal{ErrInvalid, err}
+	}
+	if err := review.CheckSeries(ctx, s.store, labels.Series, r.config.Test); err != nil {
+		return labels, refusal{ErrInvalid, err}
+	}
+	if labels.Name != "" {
+		return labels, nil
+	}
+	n, err := s.store.Count(ctx, labels.Series)
+	labels.Name = strconv.Itoa(n + 1)
+	return labels, err
+}
+
+// change does something to a rig under its lock, and returns once that is durable.
+func (r *rig) change(do func() error) error {
+	r.mu.Lock()
+	err := do()
+	r.mu.Unlock()
+	if err != nil {
+		return err
+	}
+	r.station.notify()
+	if err := r.station.commit(); err != nil {
+		return fmt.Errorf("done, but it cannot be stored yet: %w", err)
+	}
+	return nil
+}
+
+func (r *rig) busy() error {
+	return conflict("%s is recording run %s; wait for its end, or \"rigd stop %s\"", r.config.Name, r.current.run.ID, r.config.Name)
+}
+
+// prepare returns the run that an arming describes, with the channels as they are now.
+func (r *rig) prepare(arming *Arming) (record.Run, error) {
+	run := blankRun(r.config)
+	run.Labels, run.Channels = arming.Labels, r.conversions()
+	run.Bench, run.Simulated, run.Version = r.station.bench, r.simulated, record.Version()
+	if err := review.Set(&run, arming.Set); err != nil {
+		return run, refusal{ErrInvalid, err}
+	}
+	return run, nil
+}
+
+func (r *rig) arm(arming *Arming) error {
+	run, err := r.prepare(arming)
+	if err != nil {
+		return err
+	}
+	detector, err := procedure.NewDetector(&run)
+	if err != nil {
+		return refusal{ErrInvalid, err}
+	}
+	r.arming, r.next, r.detector, r.unsaved = arming, run, detector, true
+	for _, f := range r.openFaults(0) {
+		detector.Fault(f.channel, f.kind, f.from)
+	}
+	return nil
+}
+
+// rearm gives an armed rig's next run the channels as they are now.
+func (r *rig) rearm() error {
+	r.unsaved = true
+	if r.arming == nil {
+		return nil
+	}
+	return r.arm(r.arming)
+}
+
+func (r *rig) disarm() { r.arming, r.detector, r.unsaved = nil, nil, true }
+
+// Stop disarms a rig. If the rig was recording, it returns that run, ended.
+func (s *Station) Stop(ctx context.Context, name string) (*record.Run, error) {
+	r, err := s.rig(name)
+	if err != nil {
+		return nil, err
+	}
+	var last *recording
+	err = r.change(func() error {
+		if last = r.current; last != nil {
+			r.end(record.Operator)
+		}
+		r.disarm()
+		return nil
+	})
+	if err != nil || last == nil {
+		return nil, err
+	}
+	select {
+	case <-last.concluded:
+		return &last.result, nil
+	case <-s.stopping:
+		return nil, errors.New("the run is stored, and the station is shutting down")
+	case <-ctx.Done():
+		return nil, ctx.Err()
+	}
+}
+
+var lastNumber = regexp.MustCompile(`\d{1,9}$`)
+
+// nextName counts on: "W-09" becomes "W-10", and "left" becomes "left-2".
+func nextName(name string) string {
+	digits := lastNumber.FindString(name)
+	n, err := strconv.Atoi(digits)
+	if err != nil {
+		return name + "-2"
+	}
+	return fmt.Sprintf("%s%0*d", name[:len(name)-len(digits)], len(digits), n+1)
+}

@@ -1,0 +1,144 @@
+package daq
+
+import (
+	"context"
+	"time"
+
+	"rigd/daq/record"
+	"rigd/daq/review"
+	"rigd/daq/series"
+)
+
+// An Outcome is a rig's newest ended run, and where its series stands.
+type Outcome struct {
+	Run    record.Run     `json:"run"`
+	Series series.Summary `json:"series"`
+}
+
+// finishLoop turns a rig's stored recordings into results. Each rig has its own,
+// so that reducing weeks of creep keeps no other bench waiting.
+func (r *rig) finishLoop(ctx context.Context) {
+	var retry <-chan time.Time
+	for {
+		select {
+		case <-ctx.Done():
+			return
+		case <-r.ended:
+		case <-retry:
+		}
+		retry = nil
+		if err := r.finish(ctx); err != nil && ctx.Err() == nil {
+			r.station.log.Error("a run's results cannot be stored yet", "rig", r.config.Name, "error", err)
+			retry = time.After(2 * time.Second)
+		}
+	}
+}
+
+func (r *rig) finish(ctx context.Context) error {
+	s := r.station
+	for {
+		r.mu.Lock()
+		var rec *recording
+		if len(r.open) > 0 && r.open[0].stored {
+			rec = r.open[0]
+		}
+		r.mu.Unlock()
+		if rec == nil {
+			return nil
+		}
+		run, err := review.Conclude(ctx, s.store, rec.run.ID)
+		if err != nil {
+			return err
+		}
+		outcome := s.outcome(ctx, run)
+		r.mu.Lock()
+		r.open[0] = nil
+		r.open, r.latest, rec.result = r.open[1:], outcome, run
+		r.mu.Unlock()
+		close(rec.concluded)
+		s.notify()
+		wake(s.refreshSoon)
+		s.log.Info("run ended", "rig", run.Rig, "run", run.ID, "end", run.End, "included", run.Included, "flags", run.Flags)
+	}
+}
+
+func (s *Station) outcome(ctx context.Context, run record.Run) *Outcome {
+	runs, err := s.archive.AtHand(ctx, run.Series)
+	if err != nil {
+		s.log.Error("a series cannot be read", "series", run.Series, "error", err)
+	}
+	return &Outcome{Run: run, Series: series.Summarise(runs)}
+}
+
+// refreshLoop keeps each rig's outcome true to what other processes and other
+// benches do to its series.
+func (s *Station) refreshLoop(ctx context.Context) {
+	const othersEvery = 20 * time.Second
+	ticker := time.NewTicker(250 * time.Millisecond)
+	defer ticker.Stop()
+	var seen int64
+	var asked time.Time
+	for {
+		askOthers := s.lab.Influx != nil && time.Since(asked) > othersEvery
+		select {
+		case <-ctx.Done():
+			return
+		case <-ticker.C:
+		case <-s.refreshSoon:
+			askOthers = s.lab.Influx != nil
+		}
+		revision, err := s.store.Revision(ctx)
+		if err != nil || revision == seen && !askOthers {
+			continue
+		}
+		seen = revision
+		s.refresh(ctx)
+		if askOthers {
+			s.askOthers(ctx)
+			asked = time.Now()
+			s.refresh(ctx)
+		}
+	}
+}
+
+// askOthers has the archive read other benches' part of each series in use.
+func (s *Station) askOthers(ctx context.Context) {
+	names := map[string]bool{}
+	for _, r := range s.rigs {
+		r.mu.Lock()
+		if r.arming != nil {
+			names[r.arming.Series] = true
+		}
+		if r.latest != nil {
+			names[r.latest.Run.Series] = true
+		}
+		r.mu.Unlock()
+	}
+	for name := range names {
+		if _, err := s.archive.Runs(ctx, record.Query{Series: name}); err != nil {
+			return
+		}
+	}
+}
+
+func (s *Station) refresh(ctx context.Context) {
+	for _, r := range s.rigs {
+		r.mu.Lock()
+		old := r.latest
+		r.mu.Unlock()
+		if old == nil {
+			continue
+		}
+		run, err := s.store.Run(ctx, old.Run.ID)
+		if err != nil {
+			continue
+		}
+		outcome := s.outcome(ctx, run)
+		r.mu.Lock()
+		if r.latest == old {
+			r.latest = outcome
+		}
+		r.mu.Unlock()
+	}
+	s.notify()
+}
