@@ -1,10 +1,12 @@
 package main
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"io"
 	"io/fs"
+	"os"
 
 	"rigd/config"
 	"rigd/daq/archive"
@@ -19,6 +21,7 @@ type app struct {
 	configPath string
 	dataDir    string
 	json       bool
+	local      bool
 
 	loaded  *config.Lab
 	opened  *store.Store
@@ -29,26 +32,35 @@ type app struct {
 
 const defaultLabFile = "lab.toml"
 
+// labFile returns the lab file's path, or an error if there is no such file.
+func (a *app) labFile() (string, error) {
+	path := cmp.Or(a.configPath, defaultLabFile)
+	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
+		return "", fmt.Errorf("there is no lab file %s; \"rigd init\" writes one, and -c names another", path)
+	}
+	return path, nil
+}
+
 // lab returns the lab file's settings, or the defaults where there is none.
 func (a *app) lab() (*config.Lab, error) {
 	if a.loaded != nil {
 		return a.loaded, nil
 	}
-	path := a.configPath
-	if path == "" {
-		path = defaultLabFile
+	lab := config.DefaultLab()
+	path, err := a.labFile()
+	if err == nil {
+		lab, err = config.LoadLab(path)
+	} else if a.configPath == "" {
+		err = nil
 	}
-	lab, err := config.LoadLab(path)
-	switch {
-	case errors.Is(err, fs.ErrNotExist) && a.configPath == "":
-		lab = config.DefaultLab()
-	case errors.Is(err, fs.ErrNotExist):
-		return nil, fmt.Errorf("there is no lab file %s; \"rigd init\" writes one", path)
-	case err != nil:
+	if err != nil {
 		return nil, err
 	}
 	if a.dataDir != "" {
 		lab.Data = a.dataDir
+	}
+	if a.local {
+		lab.Influx = nil
 	}
 	a.loaded = lab
 	return lab, nil

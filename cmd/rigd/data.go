@@ -3,8 +3,15 @@ package main
 import (
 	"context"
 	"errors"
+	"fmt"
+	"log/slog"
+	"slices"
+	"time"
 
 	"rigd/daq/archive"
+	"rigd/daq/influx"
+	"rigd/daq/record"
+	"rigd/daq/review"
 	"rigd/daq/store"
 )
 
@@ -37,12 +44,74 @@ func (a *app) source() (*archive.Archive, error) {
 		return a.joined, nil
 	}
 	local, err := a.existingStore()
-	if err != nil && !errors.Is(err, store.ErrNoStore) {
+	switch {
+	case err == nil:
+		if err := concludeCutRuns(context.Background(), local); err != nil {
+			a.warn(fmt.Sprintf("a run that a crash cut short still shows as recording: %v", err))
+		}
+	case !errors.Is(err, store.ErrNoStore):
 		return nil, err
+	case a.loaded.Influx == nil:
+		a.warn(fmt.Sprintf("%v; name a data folder with --data, or a lab file with -c", err))
 	}
-	a.joined = archive.New(local, nil)
+	var remote record.Source
+	if a.loaded.Influx != nil {
+		reader, err := influx.NewReader(*a.loaded.Influx)
+		if err != nil {
+			return nil, err
+		}
+		reader.Warn = func(message string) { a.warn(message) }
+		remote, a.closers = reader, append(a.closers, reader)
+	}
+	a.joined = archive.New(local, remote)
 	return a.joined, nil
 }
 
-// changed sends what a command has just stored on to InfluxDB.
-func (a *app) changed(context.Context) {}
+// concludeCutRuns ends the runs of a daemon that died, as its next start would.
+func concludeCutRuns(ctx context.Context, s *store.Store) error {
+	cut := func() ([]record.Run, error) {
+		runs, err := s.Recording(ctx)
+		return slices.DeleteFunc(runs, func(r record.Run) bool { return review.Resumable(&r) }), err
+	}
+	if runs, err := cut(); err != nil || len(runs) == 0 {
+		return err
+	}
+	lock, err := store.Lock(ctx, s.Dir(), 0)
+	if errors.Is(err, store.ErrLocked) {
+		return nil // they are being recorded
+	}
+	if err != nil {
+		return err
+	}
+	defer lock.Close()
+	runs, err := cut()
+	for i := 0; err == nil && i < len(runs); i++ {
+		_, err = review.Conclude(ctx, s, runs[i].ID)
+	}
+	return err
+}
+
+// changed sends what a command has just stored on to InfluxDB, so that other
+// desks see it whether or not a daemon is running here.
+func (a *app) changed(ctx context.Context) {
+	if a.loaded.Influx == nil {
+		return
+	}
+	lock, err := store.Lock(ctx, a.opened.Dir(), 0)
+	if errors.Is(err, store.ErrLocked) {
+		// The daemon forwards too. Helping for a moment only saves its next poll.
+		var cancel context.CancelFunc
+		ctx, cancel = context.WithTimeout(ctx, 2*time.Second)
+		defer cancel()
+	} else if err == nil {
+		_ = lock.Close() // it only told that no daemon runs
+	}
+	forwarder, err := influx.NewForwarder(*a.loaded.Influx, a.opened, slog.New(slog.DiscardHandler))
+	if err == nil {
+		defer forwarder.Close()
+		err = forwarder.Drain(ctx)
+	}
+	if err != nil && ctx.Err() == nil {
+		a.warn(fmt.Sprintf("this is stored here, but not yet in InfluxDB; \"rigd serve\" or \"rigd verify --resend\" will send it: %v", err))
+	}
+}

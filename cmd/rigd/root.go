@@ -17,6 +17,7 @@ func (a *app) rootCommand() *cobra.Command {
 	flags := root.PersistentFlags()
 	flags.StringVarP(&a.configPath, "config", "c", "", "the lab file (default lab.toml, if present)")
 	flags.StringVar(&a.dataDir, "data", "", "the data folder (default: the lab file's, or rigd-data)")
+	flags.BoolVar(&a.local, "local", false, "use only this bench's runs, and leave InfluxDB alone")
 	flags.BoolVar(&a.json, "json", false, "print results as JSON")
 
 	group := func(title string, commands ...*cobra.Command) {
@@ -26,15 +27,17 @@ func (a *app) rootCommand() *cobra.Command {
 			root.AddCommand(c)
 		}
 	}
-	group("Start") // demo, init, check, serve
+	group("Start", a.demoCommand(), a.initCommand(), a.checkCommand(), a.serveCommand())
 
 	group("Simulate") // sim
 
 	group("Set up instruments") // ports, probe
 
-	group("At the bench") // status, tare, arm, stop, calibrate
+	group("At the bench", a.statusCommand(), a.tareCommand(), a.armCommand(), a.stopCommand(),
+		a.weightCommand(), a.captureCommand(), a.calibrateCommand(), a.calibrationsCommand())
 
-	group("Look up and correct") // runs, show, series, exclude, include, amend
+	group("Look up and correct", a.runsCommand(), a.showCommand(), a.seriesCommand(),
+		a.excludeCommand(), a.includeCommand(), a.noteCommand(), a.amendCommand())
 
 	group("Files in and out", a.exportCommand())
 

@@ -1,0 +1,84 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+	"rigd/daq/review"
+	"rigd/daq/store"
+)
+
+func (a *app) amendCommand() *cobra.Command {
+	amendment := review.Amendment{Labels: map[string]string{}}
+	var set, tares []string
+	labels := []string{"series", "name", "batch", "condition", "operator"}
+	cmd := &cobra.Command{
+		Use:   "amend RUN",
+		Short: "Correct a run, and derive its results again",
+		Long: `Correct a run, and derive its results again from its raw samples.
+
+The results that it had stay in its audit trail. With no correction, the results
+are derived again by this version of rigd.`,
+		Example: `  rigd amend k7q2x --set width="25.1 mm" --reason "measured again"
+  rigd amend k7q2x --calibration cal-261220-091500-m3x8p
+  rigd amend k7q2x --series vectran-fill`,
+		Args: cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) (err error) {
+			if amendment.Set, err = parseSet(set); err != nil {
+				return err
+			}
+			if amendment.Tares, err = parseSet(tares); err != nil {
+				return err
+			}
+			for _, label := range labels {
+				if f := cmd.Flags().Lookup(label); f.Changed {
+					amendment.Labels[label] = f.Value.String()
+				}
+			}
+			run, err := a.changeRun(cmd.Context(), args[0], func(s *store.Store, id string) (record.Run, error) {
+				return review.Amend(cmd.Context(), s, id, amendment)
+			})
+			if err != nil {
+				return err
+			}
+			return a.print(run, func(w io.Writer) { printAmendment(w, &run) })
+		},
+	}
+	f := cmd.Flags()
+	f.StringArrayVar(&set, "set", nil, "a specimen key or rule, as in width=\"25 mm\" (repeatable)")
+	f.StringArrayVar(&amendment.Calibrations, "calibration", nil, "the id of a calibration to use for its channel (repeatable)")
+	f.StringArrayVar(&tares, "tare", nil, "what to subtract from a channel, as in force=\"68 N\" (repeatable)")
+	for _, label := range labels {
+		f.String(label, "", "the corrected "+label)
+	}
+	f.StringVar(&amendment.Reason, "reason", "", "why, for the audit trail")
+	byFlag(cmd, &amendment.By)
+	return cmd
+}
+
+func printAmendment(w io.Writer, run *record.Run) {
+	change := run.Audit[len(run.Audit)-1]
+	fmt.Fprintf(w, "Amended run %s: %s\n", run.ID, printable(change.Text))
+	cell := func(results map[string]units.Quantity, name string) string {
+		if q, ok := results[name]; ok {
+			return q.String()
+		}
+		return "-"
+	}
+	both := maps.Clone(run.Results)
+	maps.Copy(both, change.Before.Results)
+	rows := [][]string{{"RESULT", "WAS", "NOW"}}
+	for _, name := range slices.Sorted(maps.Keys(both)) {
+		rows = append(rows, []string{name, cell(change.Before.Results, name), cell(run.Results, name)})
+	}
+	printTable(w, rows)
+	if !run.Included {
+		fmt.Fprintf(w, "It is left out of %s: %s\n", run.Series, printable(run.Reason))
+	}
+}

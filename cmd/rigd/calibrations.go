@@ -1,0 +1,70 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strconv"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+	"rigd/daq/store"
+)
+
+func (a *app) calibrationsCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "calibrations",
+		Short: "List this bench's calibrations, oldest first",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			all := []record.Calibration{}
+			s, err := a.existingStore()
+			if err == nil {
+				all, err = s.Calibrations(cmd.Context())
+			}
+			if err != nil && !errors.Is(err, store.ErrNoStore) {
+				return err
+			}
+			return a.print(all, func(w io.Writer) {
+				rows := [][]string{{"ID", "RIG", "CHANNEL", "DATE", "DUE", "POINTS", "WORST RESIDUAL", "BY"}}
+				for _, c := range all {
+					rows = append(rows, []string{c.ID, c.Rig, c.Channel, c.Date.Format(time.DateOnly), c.Due.Format(time.DateOnly),
+						strconv.Itoa(len(c.Points)), units.Format(c.Worst.Value, 3) + " " + c.Unit, c.By})
+				}
+				printTable(w, rows)
+			})
+		},
+	}
+}
+
+func printCalibration(w io.Writer, c *record.Calibration) {
+	rows := [][]string{{"REFERENCE (" + c.Unit + ")", "RAW", "RESIDUAL (" + c.Unit + ")"}}
+	for _, p := range c.Points {
+		rows = append(rows, []string{units.Format(p.Reference, 7), units.Format(p.Raw, 8), fmt.Sprintf("%+.4f", p.Residual)})
+	}
+	printTable(w, rows)
+	fmt.Fprintf(w, "%s in %s = %s\nThe largest residual is %s %s.\n", c.Channel, c.Unit, polynomial(c.Polynomial), units.Format(c.Worst.Value, 3), c.Unit)
+}
+
+func polynomial(coefficients []float64) string {
+	var terms []string
+	for power, c := range coefficients {
+		term := units.Format(c, 8)
+		switch {
+		case c == 0 && len(coefficients) > 1:
+			continue
+		case power == 1 && c == 1:
+			term = "raw"
+		case power == 1:
+			term += " × raw"
+		case power > 1:
+			term += " × raw^" + strconv.Itoa(power)
+		}
+		terms = append(terms, term)
+	}
+	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+}

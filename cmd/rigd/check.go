@@ -1,0 +1,79 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"rigd/config"
+	"rigd/daq"
+)
+
+func (a *app) checkCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "check",
+		Short: "Check the lab file",
+		Args:  cobra.NoArgs,
+		RunE: func(*cobra.Command, []string) error {
+			path, err := a.labFile()
+			if err != nil {
+				return err
+			}
+			lab, err := a.lab()
+			if err != nil {
+				return err
+			}
+			if err := daq.Check(lab); err != nil {
+				return err
+			}
+			warnings := labWarnings(lab)
+			a.warn(warnings...)
+			return a.print(map[string]any{"file": path, "ok": true, "warnings": warnings}, func(w io.Writer) {
+				fmt.Fprintf(w, "%s is valid.\n", path)
+				var rows [][]string
+				for _, rig := range lab.Rigs {
+					var channels []string
+					for _, c := range rig.Channels {
+						channels = append(channels, c.Name)
+					}
+					rows = append(rows, []string{"  rig " + rig.Name, rig.Test, strings.Join(channels, ", ")})
+				}
+				for _, in := range lab.Instruments {
+					rows = append(rows, []string{"  instrument " + in.Name, in.Driver, in.Port})
+				}
+				printTable(w, rows)
+			})
+		},
+	}
+}
+
+// labWarnings finds what is right in the file, but not ready on this computer.
+func labWarnings(lab *config.Lab) []string {
+	warnings := []string{}
+	add := func(keys []string, format string, args ...any) {
+		warnings = append(warnings, lab.Errorf(keys, format, args...).Error())
+	}
+	for _, in := range lab.Instruments {
+		if _, err := os.Stat(in.Port); filepath.IsAbs(in.Port) && errors.Is(err, fs.ErrNotExist) {
+			add([]string{"instruments", in.Name, "port"}, "there is no port %s now; \"rigd ports\" lists them", in.Port)
+		}
+	}
+	secrets := map[string][]config.Secret{"access": {lab.Access.Token, lab.Access.ViewerToken}}
+	if lab.Influx != nil {
+		secrets["influx"] = []config.Secret{lab.Influx.Token}
+	}
+	for _, table := range []string{"access", "influx"} {
+		for _, secret := range secrets[table] {
+			if _, err := secret.Read(); err != nil {
+				add([]string{table}, "%v", err)
+			}
+		}
+	}
+	return warnings
+}

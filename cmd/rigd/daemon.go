@@ -1,0 +1,93 @@
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"errors"
+	"fmt"
+	"log/slog"
+	"net"
+	"os"
+	"path/filepath"
+
+	"rigd/config"
+	"rigd/daq"
+	"rigd/daq/web"
+)
+
+// addressFile, in the data folder, tells commands where its daemon listens.
+const addressFile = "daemon.json"
+
+type address struct {
+	URL string `json:"url"`
+	PID int    `json:"pid"`
+}
+
+// A daemon is a station at work, with its HTTP server.
+type daemon struct {
+	*daq.Station
+	url    string
+	cancel context.CancelFunc
+	done   chan struct{}
+	err    error
+}
+
+// startDaemon returns once the daemon answers. It runs until ctx ends or stop is called.
+func startDaemon(ctx context.Context, lab *config.Lab, log *slog.Logger) (*daemon, error) {
+	for _, secret := range []config.Secret{lab.Access.Token, lab.Access.ViewerToken} {
+		if _, err := secret.Read(); err != nil {
+			return nil, lab.Errorf([]string{"access"}, "%v", err)
+		}
+	}
+	station, err := daq.Open(ctx, lab, log)
+	if err != nil {
+		return nil, err
+	}
+	listener, err := new(net.ListenConfig).Listen(ctx, "tcp", lab.Listen)
+	if err != nil {
+		return nil, errors.Join(fmt.Errorf("%w; if another rigd or another program has that address, stop it or change \"listen\"", err), station.Close())
+	}
+	d := &daemon{Station: station, url: urlOf(lab, listener.Addr().String()), done: make(chan struct{})}
+	// On a full disk this fails, and commands fall back on the lab file's address.
+	file := filepath.Join(lab.Data, addressFile)
+	if data, err := json.Marshal(address{d.url, os.Getpid()}); err == nil && os.WriteFile(file+".new", data, 0o644) == nil {
+		_ = os.Rename(file+".new", file)
+	}
+
+	ctx, d.cancel = context.WithCancel(ctx)
+	served := make(chan error, 1)
+	go func() {
+		served <- web.Serve(ctx, listener, station, log)
+		d.cancel()
+	}()
+	go func() {
+		defer close(d.done)
+		d.err = errors.Join(station.Run(ctx), <-served)
+		_ = os.Remove(file) // a stale one does no harm
+		d.err = errors.Join(d.err, station.Close())
+	}()
+	return d, nil
+}
+
+func (d *daemon) wait() error {
+	<-d.done
+	return d.err
+}
+
+// Close stops the daemon, and returns once all that it has read is stored.
+func (d *daemon) Close() error {
+	d.cancel()
+	return d.wait()
+}
+
+// urlOf gives the address by which this computer reaches a daemon that listens there.
+func urlOf(lab *config.Lab, listen string) string {
+	host, port, _ := net.SplitHostPort(listen) // config has checked it
+	if ip := net.ParseIP(host); host == "" || ip.IsUnspecified() {
+		host = "127.0.0.1"
+	}
+	if lab.Access.CertFile != "" {
+		return "https://" + net.JoinHostPort(host, port)
+	}
+	return "http://" + net.JoinHostPort(host, port)
+}

@@ -1,0 +1,103 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"net/url"
+	"strings"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"rigd/daq"
+	"rigd/daq/record"
+)
+
+func (a *app) runsCommand() *cobra.Command {
+	filters := pflag.NewFlagSet("filters", pflag.ContinueOnError)
+	for _, label := range []string{"series", "rig", "test", "batch", "condition", "operator", "bench", "flag"} {
+		filters.String(label, "", "only runs with this "+label)
+	}
+	filters.String("end", "", "only runs that ended so, such as break")
+	filters.Bool("included", false, "only runs in the statistics; --included=false for the others")
+	filters.String("since", "", "only runs from this date, time or age on, such as 2026-03-02, today or 2h")
+	filters.String("until", "", "only runs before this date, time or age")
+	where := filters.StringArray("where", nil, "a condition on a result, such as \"strength>400\" (repeatable)")
+	filters.Int("limit", 0, "at most so many runs")
+	filters.Int("offset", 0, "skip so many runs")
+	filters.Bool("newest", false, "count --offset and --limit from the newest run")
+	cmd := &cobra.Command{
+		Use:   "runs",
+		Short: "List runs, oldest first",
+		Example: `  rigd runs --series vectran-warp
+  rigd runs --since 7d --where "strength=380..420"
+  rigd runs --newest --limit 20`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			values := url.Values{}
+			filters.VisitAll(func(f *pflag.Flag) {
+				if f.Changed {
+					values.Set(f.Name, f.Value.String())
+				}
+			})
+			values["where"] = *where
+			q, err := daq.ParseQuery(values)
+			if err != nil {
+				return usagef("--%v", err)
+			}
+			source, err := a.source()
+			if err != nil {
+				return err
+			}
+			runs, err := source.Runs(cmd.Context(), q)
+			if err != nil {
+				return err
+			}
+			return a.print(runs, func(w io.Writer) { printRuns(w, runs) })
+		},
+	}
+	cmd.Flags().AddFlagSet(filters)
+	return cmd
+}
+
+func printRuns(w io.Writer, runs []record.Run) {
+	if len(runs) == 0 {
+		fmt.Fprintln(w, "No runs.")
+		return
+	}
+	rows := [][]string{{"ID", "STARTED", "RIG", "SERIES", "NAME", "END", "RESULT", "INCLUDED", "FLAGS"}}
+	for i := range runs {
+		r := &runs[i]
+		rows = append(rows, []string{r.ID, r.Started.Local().Format("2006-01-02 15:04"), r.Rig, r.Series, r.Name,
+			endOf(r), headline(r), yesNo(r.Included), strings.Join(r.Flags, ", ")})
+	}
+	printTable(w, rows)
+}
+
+func endOf(r *record.Run) string {
+	if r.State == record.Recording {
+		return "(recording)"
+	}
+	return string(r.End)
+}
+
+// headline gives the result that a run's kind of test is about.
+func headline(r *record.Run) string {
+	for _, name := range []string{"strength", "peak_force", "mu_kinetic", "collapse_load", "time_to_failure"} {
+		if q, ok := r.Results[name]; ok && r.Censored {
+			return "over " + q.String()
+		} else if ok {
+			return q.String()
+		}
+	}
+	return ""
+}
+
+// verdict tells of an ended run in a few words.
+func verdict(r *record.Run) string {
+	text := strings.TrimSuffix(endOf(r)+", "+headline(r), ", ")
+	if !r.Included {
+		text += ", left out"
+	}
+	return text
+}

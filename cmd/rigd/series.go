@@ -1,0 +1,56 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"strconv"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq/series"
+)
+
+func (a *app) seriesCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "series",
+		Short: "List every series with its design value",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			source, err := a.source()
+			if err != nil {
+				return err
+			}
+			all := []series.Summary{}
+			for runs, err := range source.BySeries(cmd.Context()) {
+				if err != nil {
+					return err
+				}
+				all = append(all, series.Summarise(runs))
+			}
+			return a.print(all, func(w io.Writer) { printSeries(w, all) })
+		},
+	}
+}
+
+func printSeries(w io.Writer, all []series.Summary) {
+	if len(all) == 0 {
+		fmt.Fprintln(w, "No series.")
+		return
+	}
+	rows := [][]string{{"SERIES", "TEST", "RUNS", "INCLUDED", "MEAN", "COV", "DESIGN VALUE"}}
+	for _, s := range all {
+		name, mean, cov := s.Name, "", ""
+		if s.Simulated {
+			name += " (simulated)"
+		}
+		if s.Mean != nil {
+			mean = units.Format(*s.Mean, 4) + " " + s.Unit
+		}
+		if s.CoV != nil {
+			cov = fmt.Sprintf("%.1f%%", 100**s.CoV)
+		}
+		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), mean, cov, s.Headline()})
+	}
+	printTable(w, rows)
+}

@@ -1,0 +1,133 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+func (a *app) showCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "show RUN",
+		Short: "Show one run; the last five letters of its id are enough",
+		Args:  cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			source, err := a.source()
+			if err != nil {
+				return err
+			}
+			run, err := source.Run(cmd.Context(), args[0])
+			if err != nil {
+				return err
+			}
+			return a.print(run, func(w io.Writer) { printRun(w, &run) })
+		},
+	}
+}
+
+func printRun(w io.Writer, r *record.Run) {
+	rows := [][]string{{"Run", r.ID}}
+	add := func(name, text string) {
+		if text != "" {
+			rows = append(rows, []string{name, text})
+		}
+	}
+	add("Test", fmt.Sprintf("%s, on rig %s of %s", r.Test, r.Rig, r.Bench))
+	if r.Simulated {
+		add("Data", "simulated")
+	}
+	if r.File != nil {
+		add("File", r.File.Name)
+	}
+	add("Series", r.Series)
+	add("Specimen", strings.Trim(r.Name+"; "+quantities(r.Specimen), "; "))
+	add("Batch", r.Batch)
+	add("Condition", r.Condition)
+	add("Operator", r.Operator)
+	add("Started", fmt.Sprintf("%s, for %s s", r.Started.Local().Format("2006-01-02 15:04:05 MST"), units.Format(r.Duration, 5)))
+	add("End", endOf(r))
+	add("Included", strings.TrimSuffix(yesNo(r.Included)+": "+r.Reason, ": "))
+	add("Flags", strings.Join(r.Flags, ", "))
+	add("Losses", losses(r.Losses))
+	add("Version", r.Version)
+	printTable(w, rows)
+
+	section := func(title string, rows [][]string) {
+		if len(rows) > 0 {
+			fmt.Fprintf(w, "\n%s\n", title)
+			printTable(w, rows)
+		}
+	}
+	rows = nil
+	for _, name := range slices.Sorted(maps.Keys(r.Results)) {
+		add("  "+name, r.Results[name].String())
+	}
+	if r.Censored {
+		add("  (censored)", "the specimen outlasted the test, so its result is a lower bound")
+	}
+	section("Results", rows)
+	section("Channels", channelRows(r))
+	section("Faults", faultRows(r.Faults))
+	section("Audit trail", auditRows(r.Audit))
+}
+
+func quantities(all map[string]units.Quantity) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		parts = append(parts, name+" "+all[name].String())
+	}
+	return strings.Join(parts, ", ")
+}
+
+func losses(l record.Losses) string {
+	var parts []string
+	for i, n := range []int64{l.BadFrames, l.Gaps, l.Invalid, l.Dropped, l.Spikes} {
+		if n > 0 {
+			parts = append(parts, fmt.Sprint([]string{"bad frames", "gaps", "invalid readings", "dropped readings", "spikes"}[i], " ", n))
+		}
+	}
+	return strings.Join(parts, ", ")
+}
+
+func channelRows(r *record.Run) (rows [][]string) {
+	for _, c := range r.Channels {
+		how := strings.TrimSpace(c.Unit + " = " + polynomial(c.Polynomial))
+		if c.Tare != 0 {
+			how += ", tare " + units.Quantity{Value: c.Tare, Unit: c.Unit}.String()
+		}
+		if c.Calibration != nil {
+			how += fmt.Sprintf(", %s due %s", c.Calibration.ID, c.Calibration.Due.Format(time.DateOnly))
+		}
+		rows = append(rows, []string{"  " + c.Name, fmt.Sprint(r.Samples[c.Name], " samples"), "from " + c.From, how})
+	}
+	return rows
+}
+
+func faultRows(faults []record.Fault) (rows [][]string) {
+	const most = 12
+	for i, f := range faults {
+		if i == most {
+			return append(rows, []string{fmt.Sprintf("  and %d more, under --json", len(faults)-most)})
+		}
+		rows = append(rows, []string{"  " + string(f.Kind), f.Channel, fmt.Sprintf("%.3f to %.3f s", f.From, f.To)})
+	}
+	return rows
+}
+
+func auditRows(audit []record.Change) (rows [][]string) {
+	for _, c := range audit {
+		rows = append(rows, []string{"  " + c.Time.Local().Format("2006-01-02 15:04"), c.By, c.Action, c.Text})
+		if c.Before != nil {
+			rows = append(rows, []string{"", "", "was", quantities(c.Before.Results)})
+		}
+	}
+	return rows
+}

@@ -1,0 +1,107 @@
+package main
+
+import (
+	"fmt"
+	"io"
+	"maps"
+	"slices"
+	"strconv"
+	"strings"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq"
+)
+
+func (a *app) statusCommand() *cobra.Command {
+	return &cobra.Command{
+		Use:   "status",
+		Short: "Show the rigs, instruments and problems of the running daemon",
+		Args:  cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			var status daq.Status
+			if err := a.call(cmd.Context(), nil, &status, "status"); err != nil {
+				return err
+			}
+			return a.print(status, func(w io.Writer) { printStatus(w, status) })
+		},
+	}
+}
+
+func printStatus(w io.Writer, status daq.Status) {
+	rows := [][]string{{"RIG", "STATE", "SERIES", "NOW", "LAST RUN"}}
+	for _, name := range slices.Sorted(maps.Keys(status.Rigs)) {
+		rig := status.Rigs[name]
+		series, last := "", ""
+		if rig.Arming != nil {
+			series = rig.Arming.Series
+		}
+		if rig.Latest != nil {
+			last = rig.Latest.Run.ID + " " + verdict(&rig.Latest.Run)
+		}
+		rows = append(rows, []string{name, rig.State, series, liveValues(rig), last})
+	}
+	printTable(w, rows)
+
+	rows = [][]string{{}, {"INSTRUMENT", "CONNECTED", "RATE", "FRAMES", "BAD", "PORT"}}
+	for _, name := range slices.Sorted(maps.Keys(status.Instruments)) {
+		h := status.Instruments[name]
+		rows = append(rows, []string{name, yesNo(h.Connected), units.Format(h.Rate, 3) + "/s",
+			strconv.FormatInt(h.Frames, 10), strconv.FormatInt(h.BadFrames, 10), h.Port})
+	}
+	printTable(w, rows)
+
+	rows = [][]string{{}, {"Data", fmt.Sprintf("%s, %s; %s free", status.Store.Folder, byteSize(status.Store.Bytes), byteSize(status.Store.FreeBytes))}}
+	if status.Influx != nil {
+		rows = append(rows, []string{"InfluxDB", fmt.Sprintf("%d samples to send", status.Influx.Backlog)})
+	}
+	printTable(w, rows)
+	for _, p := range status.Problems {
+		level := "Warning"
+		if p.Fault {
+			level = "FAULT"
+		}
+		fmt.Fprintf(w, "\n%s, %s: %s\n", level, p.Where, printable(p.Text))
+		if name, ok := strings.CutPrefix(p.Where, "instrument "); ok {
+			if frame := status.Instruments[name].LastBadFrame; frame != "" && !strings.Contains(p.Text, frame) {
+				fmt.Fprintf(w, "  Last bad frame: %s\n", printable(frame))
+			}
+		}
+		if p.Remedy != "" {
+			fmt.Fprintf(w, "  What to do: %s\n", printable(p.Remedy))
+		}
+	}
+}
+
+func liveValues(rig daq.RigStatus) string {
+	var values []string
+	for _, name := range slices.Sorted(maps.Keys(rig.Channels)) {
+		switch c := rig.Channels[name]; {
+		case c.Reading != nil:
+			values = append(values, strings.TrimSpace(units.Format(*c.Reading, 5)+" "+c.Unit))
+		case c.Fault != "":
+			values = append(values, name+": "+string(c.Fault))
+		default:
+			values = append(values, "no "+name)
+		}
+	}
+	return strings.Join(values, ", ")
+}
+
+func yesNo(b bool) string {
+	if b {
+		return "yes"
+	}
+	return "no"
+}
+
+func byteSize(n int64) string {
+	switch {
+	case n < 0:
+		return "unknown space"
+	case n < 1e9:
+		return units.Format(float64(n)/1e6, 3) + " MB"
+	}
+	return units.Format(float64(n)/1e9, 3) + " GB"
+}
