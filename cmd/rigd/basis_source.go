@@ -88,12 +88,11 @@ func (a *app) runsToAnalyse(ctx context.Context, name, condition string) ([]reco
 		return nil, err
 	}
 	if len(runs) == 0 {
-		all, err := source.BySeries(ctx)
-		if err != nil {
-			return nil, err
-		}
 		var names []string
-		for _, runs := range all {
+		for runs, err := range source.BySeries(ctx) {
+			if err != nil {
+				return nil, err
+			}
 			names = append(names, runs[0].Series)
 		}
 		if len(names) == 0 {

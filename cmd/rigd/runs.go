@@ -10,6 +10,7 @@ import (
 	"github.com/spf13/pflag"
 
 	"rigd/daq"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -81,10 +82,11 @@ func endOf(r *record.Run) string {
 	return string(r.End)
 }
 
-// headline gives the result that a run's kind of test is about.
+// headline gives the first result that a run has, in its kind of test's order.
 func headline(r *record.Run) string {
-	for _, name := range []string{"strength", "peak_force", "mu_kinetic", "collapse_load", "time_to_failure"} {
-		if q, ok := r.Results[name]; ok && r.Censored {
+	kind, _ := procedure.Lookup(r.Test) // a newer rigd's kind has none here
+	for _, result := range kind.Results {
+		if q, ok := r.Results[result.Name]; ok && r.Censored {
 			return "over " + q.String()
 		} else if ok {
 			return q.String()
