@@ -9,10 +9,12 @@ import (
 	"rigd/simulator/specimen"
 )
 
+var roles = [...]device.Channel{{Name: "force", Unit: "N"}, {Name: "displacement", Unit: "mm"}, {Name: "pressure", Unit: "kPa"}}
+
 // channelsOf lists the channels that have a capacity.
 func channelsOf(capacity specimen.State) []device.Channel {
 	var out []device.Channel
-	for _, c := range []device.Channel{{Name: "force", Unit: "N"}, {Name: "displacement", Unit: "mm"}, {Name: "pressure", Unit: "kPa"}} {
+	for _, c := range roles {
 		if c.Capacity = valueOf(capacity, c.Name); c.Capacity > 0 {
 			out = append(out, c)
 		}
@@ -44,29 +46,33 @@ func fitOut(like specimen.Specimen, o Options) ([]*instrument, error) {
 	}
 	main := &fitting{driver: driver, rate: o.Rate}
 	fittings := []*fitting{main}
+	ownPort := func(rate float64) *fitting {
+		fittings = append(fittings, &fitting{driver: "text", rate: rate})
+		return fittings[len(fittings)-1]
+	}
+	var force *fitting
 	for _, c := range channelsOf(like.Capacity) {
-		own := &fitting{"text", 0, []device.Channel{c}}
-		switch {
-		case c.Name == cmp.Or(model.Measures, "force"):
-			main.channels = own.channels
-			if c.Name == "pressure" {
-				main.rate = cmp.Or(o.PressureRate, o.Rate)
+		to := main
+		switch transducer := model.Measures == "pressure"; {
+		case c.Name == "force":
+			if transducer {
+				to = ownPort(0)
 			}
-			continue
-		case c.Name == "pressure":
-			own.rate = cmp.Or(o.PressureRate, 10)
-		case c.Name == "displacement" && (o.DisplacementRate != 0 || model.Single && model.Measures != "pressure"):
-			own.rate = o.DisplacementRate
+			force = to
+		case c.Name == "displacement" && (o.DisplacementRate != 0 || force == nil || model.Single && !transducer):
+			to = ownPort(o.DisplacementRate)
 		case c.Name == "displacement":
-			last := fittings[len(fittings)-1]
-			last.channels = append(last.channels, c)
-			continue
+			to = force
+		case transducer:
+			main.rate = cmp.Or(o.PressureRate, o.Rate)
+		case o.PressureRate != 0 || !model.Shares:
+			to = ownPort(cmp.Or(o.PressureRate, 10))
 		}
-		fittings = append(fittings, own)
+		to.channels = append(to.channels, c)
 	}
 	if len(main.channels) == 0 {
 		name, _, _ := strings.Cut(driver, ":")
-		return nil, fmt.Errorf("a %s device measures %s, which a %s rig does not have; simulate a beam rig", name, model.Measures, like.Kind)
+		return nil, fmt.Errorf("a %s device measures %s, which a %s rig does not have; simulate a beam rig", name, cmp.Or(model.Measures, "force"), like.Kind)
 	}
 
 	var out []*instrument

@@ -36,6 +36,7 @@ type instrument struct {
 	values  []float64
 	sent    []Sample // what the next frame carries, if anyone wants to know
 	beat    beat
+	script  *script // nil unless the rig replays a recording
 	trouble trouble
 }
 
@@ -94,15 +95,30 @@ func (in *instrument) follow() {
 
 // streamUntil sends every reading that is due by then.
 func (in *instrument) streamUntil(until time.Duration) {
-	for t := in.beat.next(); t <= until; t = in.beat.next() {
-		in.now = t
-		in.beat.count++
+	for in.step(until) {
 		if !in.mute() {
 			in.device.Stream(in)
 			in.follow()
 		}
 	}
 	in.now = until
+}
+
+// step moves on to the instant of the next reading, if that is due by then.
+func (in *instrument) step(until time.Duration) bool {
+	t, scripted := in.script.next(in.beat)
+	if !scripted {
+		t = in.beat.next()
+	}
+	if t > until {
+		return false
+	}
+	in.now = t
+	if in.beat.count++; scripted {
+		in.script.sent++
+		in.beat = beat{since: t, rate: in.beat.rate}
+	}
+	return true
 }
 
 func (in *instrument) hear(b []byte) {
@@ -116,11 +132,15 @@ func (in *instrument) hear(b []byte) {
 // Measure implements device.Bench.
 func (in *instrument) Measure() device.Reading {
 	state, number := in.loop.stateAt(in.now)
-	for i, c := range in.channels {
-		in.values[i] = in.sensors[i](valueOf(state, c.Name))
-	}
 	r := device.Reading{Uptime: in.now - in.booted, Values: in.values}
-	r.Overload = math.Abs(valueOf(state, in.name)) > in.channels[0].Capacity
+	if in.script != nil {
+		in.script.read(r.Values)
+	} else {
+		for i, c := range in.channels {
+			r.Values[i] = in.sensors[i](valueOf(state, c.Name))
+		}
+		r.Overload = math.Abs(valueOf(state, in.name)) > in.channels[0].Capacity
+	}
 	in.spoil(&r)
 	if in.loop.options.Sent != nil {
 		s := Sample{in.name, in.now, in.channelNames(), slices.Clone(r.Values), r.Overload, number}

@@ -6,6 +6,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+
+	"rigd/analysis/units"
 )
 
 // Lab returns the tables of a lab file that read this rig under the given name.
@@ -36,16 +38,23 @@ func (r *Rig) Lab(name string) string {
 	}
 
 	fmt.Fprintf(&b, "[rigs.%s]\ntest = %q\n", name, r.like.Kind)
-	var setup []string
-	for _, key := range slices.Sorted(maps.Keys(r.like.Setup)) {
-		q := r.like.Setup[key]
-		setup = append(setup, fmt.Sprintf("%s = %q", key, strings.TrimSpace(number(q.Value)+" "+q.Unit)))
+	if len(r.like.Setup) > 0 {
+		fmt.Fprintf(&b, "specimen = { %s }\n", strings.Join(settings(r.like.Setup), ", "))
 	}
-	if len(setup) > 0 {
-		fmt.Fprintf(&b, "specimen = { %s }\n", strings.Join(setup, ", "))
+	if len(r.rules) > 0 {
+		fmt.Fprintf(&b, "\n[rigs.%s.rules]\n%s\n", name, strings.Join(settings(r.rules), "\n"))
 	}
 	fmt.Fprintf(&b, "\n[rigs.%s.channels]\n%s", name, &channels)
 	return b.String()
+}
+
+func settings(quantities map[string]units.Quantity) []string {
+	var out []string
+	for _, key := range slices.Sorted(maps.Keys(quantities)) {
+		q := quantities[key]
+		out = append(out, fmt.Sprintf("%s = %q", key, strings.TrimSpace(number(q.Value)+" "+q.Unit)))
+	}
+	return out
 }
 
 func number(v float64) string { return strconv.FormatFloat(v, 'f', -1, 64) }

@@ -228,6 +228,9 @@ func (l *loop) begin(p *play) error {
 	p.start = slowest.next()
 	p.end = p.start + seconds(p.specimen.Duration)
 	p.faults = schedule(l.faults, p)
+	for _, in := range l.instruments {
+		in.script.cue(p.start)
+	}
 	l.play, l.played = p, l.played+1
 	return nil
 }
@@ -235,6 +238,9 @@ func (l *loop) begin(p *play) error {
 func (l *loop) finish(p *play) {
 	if l.play == p {
 		l.play, l.rest = nil, p.specimen.At(0)
+		for _, in := range l.instruments {
+			in.script.cue(never)
+		}
 		close(p.done)
 	}
 }

@@ -13,6 +13,7 @@ import (
 	"sync"
 	"time"
 
+	"rigd/analysis/units"
 	"rigd/simulator/internal/port"
 	"rigd/simulator/specimen"
 )
@@ -29,7 +30,7 @@ type Options struct {
 	Rate float64
 	// DisplacementRate, if set, gives displacement a port of its own.
 	DisplacementRate float64
-	// PressureRate is that of a beam's pressure, which has its own port; 10 by default.
+	// PressureRate is that of a beam's pressure, which has its own port; 10 by default. Left at 0, Modbus takes it too.
 	PressureRate float64
 	// Like is a specimen whose set-up, capacities and resting pressure the rig takes; by default a typical one.
 	Like specimen.Specimen
@@ -70,6 +71,7 @@ type Port struct {
 // A Rig is one simulated test stand. Its methods may be called from any goroutine.
 type Rig struct {
 	like        specimen.Specimen
+	rules       map[string]units.Quantity
 	instruments []*instrument
 	tempDir     string
 
@@ -96,11 +98,11 @@ func Open(kind string, o Options) (*Rig, error) {
 	if err != nil {
 		return nil, err
 	}
-	return start(like, instruments, o)
+	return start(&Rig{like: like, instruments: instruments}, o)
 }
 
-func start(like specimen.Specimen, instruments []*instrument, o Options) (*Rig, error) {
-	r := &Rig{like: like, instruments: instruments, loop: newLoop(like.At(0), instruments, o)}
+func start(r *Rig, o Options) (*Rig, error) {
+	r.loop = newLoop(r.like.At(0), r.instruments, o)
 	for _, f := range o.Faults {
 		if err := r.loop.plan(f); err != nil {
 			return nil, err
@@ -206,6 +208,9 @@ func (r *Rig) CheckSpeed(speed float64) error {
 // fast as it is read, and no port gets more than a quarter of a second ahead of
 // another. If ctx ends first, the rig snaps back to rest.
 func (r *Rig) Play(ctx context.Context, s specimen.Specimen, speed float64) error {
+	if r.instruments[0].script != nil {
+		return errors.New("a rig that was opened for a replay cannot test a specimen")
+	}
 	if s.Kind != r.like.Kind {
 		return fmt.Errorf("a %s rig cannot test a %q specimen", r.like.Kind, s.Kind)
 	}

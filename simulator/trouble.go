@@ -23,7 +23,7 @@ type trouble struct {
 }
 
 func (in *instrument) suffer(f Fault) {
-	until := in.now + cmp.Or(f.For, time.Second)
+	until := in.now + cmp.Or(f.For, time.Second) + 1 // the reading of this instant has gone already
 	if f.For == 0 && f.lingers() {
 		until = never
 	}
@@ -59,7 +59,7 @@ func (in *instrument) recover() {
 	}
 	t.awaited = t.awaited && !in.line.Attended()
 	if t.booting && in.now >= t.restart {
-		t.booting, in.booted = false, in.now
+		t.booting, in.booted, in.sent = false, in.now, nil
 		in.device = in.model.New(in.channels, in.rate)
 		in.device.Boot(in)
 		in.follow()

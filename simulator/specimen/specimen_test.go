@@ -159,3 +159,31 @@ func TestRandomRefusesWhatItCannotDraw(t *testing.T) {
 		t.Error("a rate of NaN was accepted")
 	}
 }
+
+func TestOneBatchSuitsOneRig(t *testing.T) {
+	for i, kind := range kinds {
+		rig, err := Typical(kind, 0, 100)
+		if err != nil {
+			t.Fatal(err)
+		}
+		for seed := range uint64(30) {
+			typical, _ := Typical(kind, seed, 100)
+			unusual, _ := Unusual(kind, seed, 2)
+			short, _ := Short(kind, seed)
+			ends := [...]string{typical.Truth.End, short.Truth.End, unusual.Truth.End}
+			if want := [][3]string{
+				{"break", "break", "unloaded"}, {"standstill", "standstill", "standstill"},
+				{"collapse", "collapse", "pressure_loss"}, {"rupture", "rupture", "runout"},
+			}[i]; ends != want || unusual.Truth.StickSlip != (kind == "friction") {
+				t.Errorf("%s specimens end in %v, want %v", kind, ends, want)
+			}
+			for _, s := range []Specimen{typical, unusual, short} {
+				for at := 0.0; at < s.Duration; at += s.Duration / 500 {
+					if now := s.At(at); now.Force > rig.Capacity.Force || now.Displacement > rig.Capacity.Displacement {
+						t.Fatalf("%s, seed %d: %+v is over the capacity %+v", kind, seed, now, rig.Capacity)
+					}
+				}
+			}
+		}
+	}
+}

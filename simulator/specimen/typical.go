@@ -6,6 +6,16 @@ import "math"
 // of the published tests. Unlike Random's, these all fail in the usual way and suit
 // one rig. The rate is that of the slowest instrument, in samples per second.
 func Typical(kind string, seed uint64, rate float64) (Specimen, error) {
+	return fromBatch(kind, seed, rate, false)
+}
+
+// Unusual is Typical's specimen with the other outcome of its kind: the strip is
+// unloaded, the sample sticks and slips, the beam leaks, or the creep test runs out.
+func Unusual(kind string, seed uint64, rate float64) (Specimen, error) {
+	return fromBatch(kind, seed, rate, true)
+}
+
+func fromBatch(kind string, seed uint64, rate float64, unusual bool) (Specimen, error) {
 	if err := checkRate(rate); err != nil {
 		return Specimen{}, err
 	}
@@ -14,15 +24,29 @@ func Typical(kind string, seed uint64, rate float64) (Specimen, error) {
 	switch kind {
 	case "tensile":
 		weibull := 416 * math.Pow(d.ExpFloat64(), 1/21.0)
-		return Tensile{Strength: weibull, Elongation: 8 * d.scatter(0.05), Loading: max(10, 50/rate), YarnBreaks: 1 + d.IntN(3), Pauses: pauses, Seed: seed}.Specimen(), nil
+		return Tensile{
+			Strength: weibull, Elongation: 8 * d.scatter(0.05), Loading: max(10, 50/rate),
+			YarnBreaks: 1 + d.IntN(3), Unload: unusual, Pauses: pauses, Seed: seed,
+		}.Specimen(), nil
 	case "friction":
-		mu, breakaway := 0.62*d.scatter(0.06), max(0.4, 25/rate)
-		return Friction{Kinetic: mu, Static: mu * d.between(1.1, 1.2), Breakaway: breakaway, Speed: min(42, 25/breakaway), Pauses: pauses, Seed: seed}.Specimen(), nil
+		p := Friction{Kinetic: 0.62 * d.scatter(0.06), Breakaway: max(0.4, 25/rate), Pauses: pauses, Seed: seed}
+		p.Static, p.Speed = p.Kinetic*d.between(1.1, 1.2), min(42, 25/p.Breakaway)
+		if unusual {
+			p.Static, p.StickSlip = 1.25*p.Kinetic, 0.12
+		}
+		return p.Specimen(), nil
 	case "beam":
-		return Beam{Collapse: 19.4 * d.scatter(0.03), Wrinkle: 10 * d.scatter(0.03), Drift: d.between(-0.02, 0.01), Hold: max(3, 16/rate), Pauses: pauses, Seed: seed}.Specimen(), nil
+		p := Beam{
+			Collapse: 19.4 * d.scatter(0.03), Wrinkle: 10 * d.scatter(0.03), Drift: d.between(-0.02, 0.01),
+			Hold: max(3, 16/rate), Pauses: pauses, Seed: seed,
+		}
+		if unusual {
+			p.LeakAt = 0.6 * p.Collapse
+		}
+		return p.Specimen(), nil
 	case "creep":
 		ramp := max(4, 16/rate)
-		return Creep{Load: 350.4, Ramp: ramp, Life: 10 * ramp * d.scatter(0.25), Pauses: pauses, Seed: seed}.Specimen(), nil
+		return Creep{Load: 350.4, Ramp: ramp, Life: 10 * ramp * d.scatter(0.25), Runout: unusual, Pauses: pauses, Seed: seed}.Specimen(), nil
 	}
 	return Specimen{}, unknownKind(kind)
 }

@@ -14,6 +14,8 @@ type Model struct {
 	Measures string
 	// Single says that the model carries one channel.
 	Single bool
+	// Shares says that it takes a beam's pressure too, which otherwise has a port of its own.
+	Shares bool
 
 	variants variants
 	rates    func(variants) rates
@@ -29,7 +31,7 @@ var models = map[string]Model{
 	"sics":      {build: newSICS, Single: true, rates: upTo(50, 1000), variants: variants{"poll"}},
 	"and":       {build: newAND, Single: true, rates: upTo(50, 1000), variants: variants{"poll", "comparator", "indicator", "comma", "nines"}},
 	"hbm":       {build: newHBM, Single: true, rates: hbmRates, variants: hbmFormats},
-	"modbus":    {build: newModbus, rates: upTo(50, 1000), variants: modbusVariants},
+	"modbus":    {build: newModbus, Shares: true, rates: upTo(50, 1000), variants: modbusVariants},
 	"keller":    {build: newKeller, Single: true, Measures: "pressure", rates: upTo(50, 1000), variants: variants{"echo", "modbus"}},
 	"px409":     {build: newPX409, Single: true, Measures: "pressure", rates: px409Rates},
 	"dataq":     {build: newDataq, rates: dataqRates, variants: variants{"di1100", "di2008"}},
