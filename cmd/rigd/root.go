@@ -48,7 +48,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Reports") // report, plot
 
-	group("Look after the data") // backup, verify
+	group("Look after the data", a.backupCommand(), a.verifyCommand(), a.pruneCommand())
 
 	return root
 }

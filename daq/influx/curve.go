@@ -2,6 +2,7 @@ package influx
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"iter"
 	"strconv"
@@ -63,7 +64,7 @@ func (r *Reader) checkCount(run *record.Run, channel string, n int64) error {
 
 func (s *server) count(ctx context.Context, run *record.Run, channel string) (int64, error) {
 	rows, err := s.all(ctx, fmt.Sprintf(`SELECT count(%s) FROM "sample" WHERE %s`,
-		identifier(rawField(channel)), inCurve(run.ID, narrow(record.Whole, run))))
+		identifier(rawField(channel)), inSpan(run.ID, narrow(record.Whole, run))))
 	if len(rows) == 0 {
 		return 0, err
 	}
@@ -78,13 +79,15 @@ func (s *server) rawSamples(ctx context.Context, run *record.Run) record.Samples
 	}
 }
 
+var errForeignSample = errors.New("a sample that rigd did not write")
+
 // field streams one field of a run's samples, as InfluxDB holds it.
 func (s *server) field(ctx context.Context, run *record.Run, name string, span record.Span) iter.Seq2[record.Block, error] {
 	return func(yield func(record.Block, error) bool) {
 		if span = narrow(span, run); span.From > span.To {
 			return
 		}
-		statement := fmt.Sprintf(`SELECT %s FROM "sample" WHERE %s`, identifier(name), inCurve(run.ID, span))
+		statement := fmt.Sprintf(`SELECT %s FROM "sample" WHERE %s`, identifier(name), inSpan(run.ID, span))
 		var block record.Block
 		last := record.Whole.From
 		for c, err := range s.query(ctx, statement, 5000) {
@@ -103,8 +106,8 @@ func (s *server) field(ctx context.Context, run *record.Run, name string, span r
 						continue
 					}
 				}
-				yield(record.Block{}, fmt.Errorf("run %s: InfluxDB at %s holds a sample of %s that rigd did not write: %s",
-					run.ID, s.URL, name, s.clean(fmt.Sprintf("%s", values))))
+				yield(record.Block{}, fmt.Errorf("run %s: InfluxDB at %s holds %w, in %s: %s",
+					run.ID, s.URL, errForeignSample, name, s.clean(fmt.Sprintf("%s", values))))
 				return
 			}
 			if block.Len() > 0 && !yield(block, nil) {

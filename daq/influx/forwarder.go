@@ -36,17 +36,17 @@ type Forwarder struct {
 	pace   pace
 
 	// turn is held during a pass, and guards the fields below it.
-	turn      chan struct{}
-	writer    *writer
-	claimed   bool      // the store's positions have been seen to be this server's
-	checked   time.Time // when the witnesses were last asked for
-	doubted   bool      // the server was out of sight since then, and may have come back with less
-	badToken  error     // the 401 that answered then, if one did
-	notBefore time.Time // from Retry-After
+	turn     chan struct{}
+	writer   *writer
+	claimed  bool      // the store's positions have been seen to be this server's
+	checked  time.Time // when the witnesses were last asked for
+	doubted  bool      // the server was out of sight since then, and may have come back with less
+	badToken error     // the 401 that answered then, if one did
 
-	mu      sync.Mutex
-	failure string
-	warning string
+	mu        sync.Mutex
+	notBefore time.Time // from Retry-After
+	failure   string
+	warning   string
 }
 
 // NewForwarder returns a forwarder from a store to one bucket. It does not
@@ -120,7 +120,6 @@ func (f *Forwarder) exclusively(ctx context.Context, do func() error) error {
 	case <-ctx.Done():
 		return ctx.Err()
 	}
-	// Read-only, so that a file which root's command created does not shut out the daemon.
 	lock := flock.New(filepath.Join(f.store.Dir(), "influx.lock"), flock.SetPermissions(0o664))
 	defer lock.Close()
 	if _, err := lock.TryLockContext(ctx, 20*time.Millisecond); err != nil {
@@ -136,6 +135,10 @@ func (f *Forwarder) markForResending(ctx context.Context, ids []string) error {
 		}
 	}
 	return nil
+}
+
+func (f *Forwarder) write(ctx context.Context, lines string) error {
+	return f.writer.write(ctx, f.pace.write, lines)
 }
 
 func sleep(ctx context.Context, d time.Duration) {

@@ -273,14 +273,18 @@ func TestAWrongTokenHoldsUntilItIsMended(t *testing.T) {
 	}
 	t.Setenv(db.Token.Env, "scribe:scribe-secret")
 	b.drain()
+	b.amend(run.ID, func(r *record.Run) {
+		r.Audit, r.Results = []record.Change{{Before: &record.Superseded{Results: r.Results}}}, nil
+	})
+	b.drain()
 	if s := b.Status(); s.Error != "" || !strings.Contains(s.Warning, "would not notice") {
 		t.Errorf("a token that may only write: %+v", s)
 	}
 	t.Setenv(db.Token.Env, "boss:boss-secret")
 	b.drain()
 	expectRamp(t, db, run, 10)
-	if s := b.Status(); s != (Status{}) {
-		t.Errorf("with the right token: %+v", s)
+	if s := b.Status(); s != (Status{}) || len(db.Query(`SELECT strength FROM run`)) != 0 {
+		t.Errorf("with the right token: %+v, or a withdrawn result is left", s)
 	}
 	if said = append(said, b.log.String()); slices.ContainsFunc(said, func(s string) bool { return strings.Contains(s, "secret") }) {
 		t.Errorf("a token was shown: %q", said)

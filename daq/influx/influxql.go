@@ -77,8 +77,8 @@ func conditions(q record.Query) []string {
 
 func fitsNanos(t time.Time) bool { return t.Year() > 1678 && t.Year() < 2262 }
 
-// inCurve selects a run's samples within a span.
-func inCurve(id string, span record.Span) string {
+// inSpan selects a run's points within a span.
+func inSpan(id string, span record.Span) string {
 	return fmt.Sprintf("%s AND time >= %d AND time <= %d", isRun(id), span.From, span.To)
 }
 

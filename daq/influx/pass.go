@@ -33,16 +33,14 @@ type pass struct {
 // pass reports whether more can be sent at once, and what holds up the rest.
 func (f *Forwarder) pass(ctx context.Context, by caller) (more bool, err error) {
 	p := &pass{Forwarder: f, reached: map[*store.Unsent][]store.Position{}}
+	f.mu.Lock()
+	wait := time.Until(f.notBefore)
+	f.mu.Unlock()
+	sleep(ctx, wait)
 	var idle bool
 	err = f.exclusively(ctx, func() (err error) {
-		if wait := time.Until(f.notBefore); wait > 0 {
-			sleep(ctx, wait)
-		}
 		if idle, err = p.run(ctx, by); err != nil {
 			f.doubted = true
-		}
-		if refused, ok := errors.AsType[*refusal](err); ok {
-			f.notBefore = time.Now().Add(refused.wait)
 		}
 		return err
 	})
@@ -104,8 +102,4 @@ func (p *pass) commit(ctx context.Context) error {
 		}
 		return tx.SetState(notesName, p.notes)
 	})
-}
-
-func (p *pass) write(ctx context.Context, lines string) error {
-	return p.writer.write(ctx, p.pace.write, lines)
 }

@@ -31,6 +31,7 @@ func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
 	if err != nil && !isRuledOut(err) {
 		return err
 	}
+	blind := err != nil
 	var plain []outgoing
 	for _, u := range due {
 		point, err := newRunPoint(p.asSent(u))
@@ -42,7 +43,7 @@ func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
 			err = p.settle(o, errAhead)
 		case u.Run.Pruned && len(old) > 0:
 			err = p.settle(o, p.revalue(ctx, o, old))
-		case point.leftovers(old) != nil:
+		case point.leftovers(old) != nil || blind && hasWithdrawnResult(&u.Run):
 			err = p.settle(o, p.replace(ctx, o))
 		default:
 			plain = append(plain, o)

@@ -57,6 +57,22 @@ func (p runPoint) leftovers(held []row) []string {
 	return out
 }
 
+// hasWithdrawnResult tells from the audit trail what leftovers would, for a
+// server that cannot be asked.
+func hasWithdrawnResult(run *record.Run) bool {
+	for _, change := range run.Audit {
+		if change.Before == nil {
+			continue
+		}
+		for name := range change.Before.Results {
+			if _, ok := run.Results[name]; !ok {
+				return true
+			}
+		}
+	}
+	return false
+}
+
 // replace deletes a run's point and writes it anew. A stand-in covers the
 // moment between, so that even a power cut cannot take the run out of its series.
 func (p *pass) replace(ctx context.Context, o outgoing) error {
@@ -103,16 +119,16 @@ func (p *pass) revalue(ctx context.Context, o outgoing, held []row) error {
 	return p.write(ctx, o.point.line())
 }
 
-func (p *pass) rewriteValues(ctx context.Context, u *store.Unsent) error {
+func (f *Forwarder) rewriteValues(ctx context.Context, u *store.Unsent) error {
 	all := *u
 	all.Sent = slices.Repeat([]store.Position{{Until: math.MinInt64}}, len(u.Sent))
-	b := batcher{limit: p.writer.batchLimit()}
-	for full, err := range b.add(&all, p.server.rawSamples(ctx, &all.Run)) {
+	b := batcher{limit: f.writer.batchLimit()}
+	for full, err := range b.add(&all, f.server.rawSamples(ctx, &all.Run)) {
 		if errors.Is(err, store.ErrDamaged) {
 			break // samples that InfluxDB has lost need no values, and verify tells of them
 		}
 		if err == nil {
-			err = p.write(ctx, full.lines)
+			err = f.write(ctx, full.lines)
 		}
 		if err != nil {
 			return err
@@ -121,5 +137,5 @@ func (p *pass) rewriteValues(ctx context.Context, u *store.Unsent) error {
 	if len(b.parts) == 0 {
 		return nil
 	}
-	return p.write(ctx, b.take().lines)
+	return f.write(ctx, b.take().lines)
 }

@@ -88,6 +88,9 @@ func (s *server) unreachable(ctx context.Context, err error) error {
 	if wrapped, ok := errors.AsType[*url.Error](err); ok {
 		err = wrapped.Err // without the whole query
 	}
+	if wrapped, ok := errors.AsType[*net.OpError](err); ok {
+		err = wrapped.Err // without our own port, which would make each failure a new one in the log
+	}
 	return fmt.Errorf("InfluxDB at %s cannot be reached (%s); check that it runs, and the url under [influx]",
 		s.URL, s.clean(err.Error()))
 }

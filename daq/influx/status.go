@@ -2,8 +2,10 @@ package influx
 
 import (
 	"context"
+	"errors"
 	"fmt"
 	"strings"
+	"time"
 )
 
 // Status says how forwarding stands.
@@ -60,6 +62,9 @@ func (f *Forwarder) report(ctx context.Context, err error) {
 	}
 	f.mu.Lock()
 	defer f.mu.Unlock()
+	if refused, ok := errors.AsType[*refusal](err); ok {
+		f.notBefore = time.Now().Add(refused.wait)
+	}
 	switch {
 	case err != nil && err.Error() != f.failure:
 		f.failure = err.Error()

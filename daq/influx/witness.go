@@ -8,6 +8,7 @@ import (
 	"net/http"
 	"time"
 
+	"rigd/daq/record"
 	"rigd/daq/store"
 )
 
@@ -162,7 +163,7 @@ func (p *pass) askWitnesses(ctx context.Context, justWritten bool) (lost bool, e
 }
 
 func (s *server) holds(ctx context.Context, measurement string, w witness) (bool, error) {
-	rows, err := s.all(ctx, fmt.Sprintf("SELECT %s FROM %s WHERE %s AND time = %d",
-		identifier(w.Field), identifier(measurement), isRun(w.Run), w.Time))
+	span := record.Span{From: w.Time, To: w.Time + standInOffset}
+	rows, err := s.all(ctx, fmt.Sprintf("SELECT %s FROM %s WHERE %s", identifier(w.Field), identifier(measurement), inSpan(w.Run, span)))
 	return len(rows) > 0, err
 }

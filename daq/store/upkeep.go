@@ -5,9 +5,8 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os"
-	"path/filepath"
 	"strings"
+	"time"
 
 	"rigd/daq/record"
 )
@@ -36,7 +35,7 @@ func (s *Store) Check(ctx context.Context) (damage []error, err error) {
 		}
 	}
 	note(s.structure(ctx, "PRAGMA integrity_check(10)"))
-	ids, found := s.texts(ctx, `SELECT id FROM runs ORDER BY key`)
+	ids, found := s.RunIDs(ctx)
 	note(found)
 	for i := 0; err == nil && i < len(ids); i++ {
 		note(s.checkRun(ctx, ids[i]))
@@ -72,50 +71,60 @@ func (s *Store) checkRun(ctx context.Context, id string) error {
 	return nil
 }
 
-// Backup copies the store, as it is at one instant, into a folder that then is
-// a data folder like any other. Recording goes on meanwhile.
-func (s *Store) Backup(ctx context.Context, dir string) error {
-	target := filepath.Join(dir, FileName)
-	if _, err := os.Stat(target); err == nil {
-		return fmt.Errorf("%s exists, and a backup never overwrites; name a new folder", target)
-	}
-	if err := os.MkdirAll(dir, 0o755); err != nil {
-		return err
-	}
-	partial, err := os.CreateTemp(dir, FileName+".partial-*")
-	if err != nil {
-		return err
-	}
-	db, err := s.connect(1, "")
-	if err == nil {
-		_, err = db.ExecContext(ctx, "VACUUM INTO ?", partial.Name())
-		err = errors.Join(err, db.Close())
-	}
-	if err = errors.Join(err, partial.Sync(), partial.Close()); err != nil {
-		return errors.Join(fmt.Errorf("backing up into %s: %w", dir, err), os.Remove(partial.Name()))
-	}
-	return os.Rename(partial.Name(), target)
-}
-
 // Prune removes the samples of an ended run that has been forwarded whole, and
 // keeps its record. The caller has compared that epoch's samples with InfluxDB.
-func (tx *Tx) Prune(id string, epoch int64, change record.Change) error {
-	var key int64
-	var ready bool
-	err := tx.row(`SELECT key, state = 'ended' AND epoch = ? AND NOT EXISTS (SELECT 1 FROM channels WHERE run = runs.key AND sent_count < count)
-		FROM runs WHERE id = ?`, epoch, id).Scan(&key, &ready)
+func (s *Store) Prune(ctx context.Context, id string, epoch int64, change record.Change) error {
+	err := s.Write(ctx, func(tx *Tx) error {
+		var key int64
+		var ready bool
+		err := tx.row(`SELECT key, state = 'ended' AND epoch = ? AND NOT EXISTS (SELECT 1 FROM channels WHERE run = runs.key AND sent_count < count)
+			FROM runs WHERE id = ?`, epoch, id).Scan(&key, &ready)
+		if err != nil {
+			return err
+		}
+		if !ready {
+			return fmt.Errorf("run %s is not in InfluxDB as it is now, so it was not pruned", id)
+		}
+		// The blocks are cut loose, and empty channels with the same counts take their place.
+		err = errors.Join(
+			tx.exec(`UPDATE channels SET run = NULL, staged = -1 WHERE run = ?`, key),
+			tx.exec(`INSERT INTO channels (run, name, count, last, sent_count, sent_until)
+				SELECT ?, name, count, last, sent_count, sent_until FROM channels WHERE run IS NULL AND staged = -1`, key),
+			tx.exec(`UPDATE channels SET staged = 0 WHERE run IS NULL AND staged = -1`))
+		if err != nil {
+			return err
+		}
+		_, err = tx.Update(id, func(run *record.Run) error {
+			run.Pruned, run.Audit = true, append(run.Audit, change)
+			return nil
+		})
+		return err
+	})
 	if err != nil {
 		return err
 	}
-	if !ready {
-		return fmt.Errorf("run %s is not in InfluxDB as it is now, so it was not pruned", id)
+	return s.deleteLooseBlocks(ctx)
+}
+
+// deleteLooseBlocks works in short transactions, so that a station recording
+// into the same store never waits long for its turn.
+func (s *Store) deleteLooseBlocks(ctx context.Context) error {
+	const loose = `SELECT key FROM channels WHERE run IS NULL AND staged = 0`
+	for {
+		var deleted int
+		err := s.Write(ctx, func(tx *Tx) error {
+			err := errors.Join(
+				tx.exec(`DELETE FROM blocks WHERE rowid IN (SELECT rowid FROM blocks WHERE channel IN (`+loose+`) LIMIT 200)`),
+				tx.row(`SELECT changes()`).Scan(&deleted))
+			if err != nil || deleted > 0 {
+				return err
+			}
+			return errors.Join(tx.exec(`DELETE FROM tails WHERE channel IN (`+loose+`)`), tx.exec(`DELETE FROM channels WHERE key IN (`+loose+`)`))
+		})
+		if err != nil || deleted == 0 {
+			return err
+		}
+		// Another process polls for the lock, and would never find it free without a pause.
+		time.Sleep(20 * time.Millisecond)
 	}
-	if err := tx.exec(`DELETE FROM blocks WHERE channel IN (SELECT key FROM channels WHERE run = ?)`, key); err != nil {
-		return err
-	}
-	_, err = tx.Update(id, func(run *record.Run) error {
-		run.Pruned, run.Audit = true, append(run.Audit, change)
-		return nil
-	})
-	return err
 }

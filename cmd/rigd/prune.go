@@ -1,0 +1,80 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"os/user"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"rigd/analysis/units"
+	"rigd/daq/influx"
+)
+
+func (a *app) pruneCommand() *cobra.Command {
+	var age string
+	var dryRun bool
+	cmd := &cobra.Command{
+		Use:   "prune --older-than AGE",
+		Short: "Remove local samples of old runs that InfluxDB holds",
+		Long: `Remove from the store the samples of runs that ended more than AGE ago. Each run
+is first compared with InfluxDB, sample by sample, and is kept if anything
+differs. Records and imported files stay, and a pruned run's curve is read from
+InfluxDB, which then has the only copy: back it up.`,
+		Example: `  rigd prune --older-than "90 d" --dry-run`,
+		Args:    cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			before, err := pruneLimit(age)
+			if err != nil {
+				return err
+			}
+			forwarder, err := a.upkeepForwarder()
+			if err != nil {
+				return err
+			}
+			var by string
+			if u, err := user.Current(); err == nil {
+				by = u.Username
+			}
+			p, err := forwarder.Prune(cmd.Context(), before, by, dryRun)
+			if err != nil && len(p.Pruned) == 0 {
+				return err
+			}
+			if err == nil && len(p.Kept) > 0 {
+				err = errors.New(`some runs were kept because InfluxDB differs; run "rigd verify --resend", and prune again`)
+			}
+			return errors.Join(a.print(p, func(w io.Writer) { printPruning(w, p) }), err)
+		},
+	}
+	cmd.Flags().StringVar(&age, "older-than", "", `the least age of a run, as in "90 d" or "1 y" (required)`)
+	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "compare and list, but remove nothing")
+	return cmd
+}
+
+// pruneLimit returns the time that lies an age ago.
+func pruneLimit(age string) (time.Time, error) {
+	const century = 100 * 365.25 * 86400
+	q, err := units.Parse(age)
+	seconds, badUnit := q.In("s")
+	if err != nil || badUnit != nil || q.Unit == "" || seconds < 0 || seconds > century {
+		return time.Time{}, usagef(`--older-than needs an age of up to 100 years with its unit, as in "90 d" or "1 y"`)
+	}
+	return time.Now().Add(-time.Duration(seconds * 1e9)), nil
+}
+
+func printPruning(w io.Writer, p influx.Pruning) {
+	did := "Pruned"
+	if p.DryRun {
+		did = "Would prune"
+	}
+	for _, id := range p.Pruned {
+		fmt.Fprintln(w, id)
+	}
+	fmt.Fprintf(w, "%s %d samples (runs: %d)\n", did, p.Samples, len(p.Pruned))
+	if len(p.Kept) > 0 {
+		fmt.Fprint(w, "\nKept:\n")
+		printDifferences(w, p.Kept)
+	}
+}

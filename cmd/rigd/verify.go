@@ -1,0 +1,162 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"os"
+	"strings"
+	"time"
+
+	"github.com/schollz/progressbar/v3"
+	"github.com/spf13/cobra"
+	"golang.org/x/term"
+
+	"rigd/daq/influx"
+)
+
+// A verification is what verify prints.
+type verification struct {
+	OK     bool     `json:"ok"`
+	Runs   int      `json:"runs"`
+	Damage []string `json:"damage"`
+	// Influx is left out without [influx], and where Error says why it is.
+	Influx *influx.Comparison `json:"influx,omitempty"`
+	Error  string             `json:"error,omitempty"`
+}
+
+func (a *app) verifyCommand() *cobra.Command {
+	var resend bool
+	cmd := &cobra.Command{
+		Use:   "verify",
+		Short: "Check the store, and compare it with InfluxDB",
+		Long: `Check the store's structure and every checksum in it. With [influx] in the lab
+file, also compare each run with InfluxDB, sample by sample. It exits with 1 on
+any damage or difference, and may run while rigd records.`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			v, err := a.verify(cmd.Context(), resend)
+			if err != nil {
+				return err
+			}
+			failure := v.failure(resend)
+			v.OK = failure == nil
+			return errors.Join(a.print(v, v.write), failure)
+		},
+	}
+	cmd.Flags().BoolVar(&resend, "resend", false, "send again what differs, waits or was set aside")
+	return cmd
+}
+
+func (a *app) verify(ctx context.Context, resend bool) (v verification, err error) {
+	st, err := a.existingStore()
+	if err != nil {
+		return v, err
+	}
+	forwarder, err := a.upkeepForwarder()
+	if err != nil && (resend || !errors.Is(err, errNoInflux)) {
+		return v, err
+	}
+	damage, err := st.Check(ctx)
+	if err != nil {
+		return v, err
+	}
+	v.Damage = []string{}
+	for _, d := range damage {
+		v.Damage = append(v.Damage, d.Error())
+	}
+	ids, err := st.RunIDs(ctx)
+	if v.Runs = len(ids); err != nil && len(damage) == 0 {
+		return v, err
+	}
+	if forwarder == nil {
+		return v, nil
+	}
+	// Resending writes to the store, and a damaged one is left as it is.
+	c, err := forwarder.Verify(ctx, resend && len(damage) == 0, a.comparisonProgress(len(ids)))
+	if err != nil {
+		v.Error = err.Error()
+	} else {
+		v.Influx = &c
+	}
+	return v, ctx.Err()
+}
+
+func (v verification) failure(resent bool) error {
+	switch {
+	case len(v.Damage) > 0:
+		return errors.New("the store is damaged; keep a copy of it, and restore a backup into a new folder")
+	case v.Error != "":
+		return fmt.Errorf("the store is sound, but was not compared: %s", v.Error)
+	case v.Influx == nil || len(v.Influx.Differences) == 0:
+		return nil
+	case resent:
+		return errors.New(`InfluxDB still differs from the store; "Differences that remain" in docs/influxdb.md says what to do`)
+	}
+	return errors.New(`InfluxDB differs from the store; "rigd verify --resend" sends those runs again`)
+}
+
+func (v verification) write(w io.Writer) {
+	if len(v.Damage) == 0 {
+		fmt.Fprintf(w, "Store:     sound, and every checksum holds (runs: %d)\n", v.Runs)
+	}
+	for _, d := range v.Damage {
+		fmt.Fprintln(w, "Store:    ", printable(d))
+	}
+	c := v.Influx
+	if c == nil {
+		return
+	}
+	if len(c.Resent) > 0 {
+		fmt.Fprintf(w, "Resent:    %s\n", strings.Join(c.Resent, " "))
+	}
+	if len(c.Differences) == 0 {
+		fmt.Fprintf(w, "InfluxDB:  the same (runs: %d, samples: %d)\n", c.Runs, c.Samples)
+		return
+	}
+	fmt.Fprintf(w, "InfluxDB:  differs in %d of %d runs\n\n", len(c.Differences), c.Runs)
+	printDifferences(w, c.Differences)
+}
+
+func printDifferences(w io.Writer, differences []influx.Difference) {
+	rows := [][]string{{"RUN", "DIFFERENCE"}}
+	for _, d := range differences {
+		for _, problem := range d.Problems {
+			rows = append(rows, []string{d.Run, problem})
+		}
+	}
+	printTable(w, rows)
+}
+
+var errNoInflux = errors.New("this needs InfluxDB; add [influx] with its url to the lab file")
+
+// upkeepForwarder returns a forwarder that logs nothing: its results say it all.
+func (a *app) upkeepForwarder() (*influx.Forwarder, error) {
+	lab, err := a.lab()
+	if err != nil {
+		return nil, err
+	}
+	if lab.Influx == nil {
+		return nil, errNoInflux
+	}
+	st, err := a.existingStore()
+	if err != nil {
+		return nil, err
+	}
+	f, err := influx.NewForwarder(*lab.Influx, st, nil)
+	if err == nil {
+		a.closers = append(a.closers, f)
+	}
+	return f, err
+}
+
+// comparisonProgress returns what draws a bar, where someone watches.
+func (a *app) comparisonProgress(runs int) func(done int) {
+	if f, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) || runs == 0 {
+		return nil
+	}
+	bar := progressbar.NewOptions(runs, progressbar.OptionSetWriter(a.stderr), progressbar.OptionClearOnFinish(),
+		progressbar.OptionSetDescription("comparing runs"), progressbar.OptionThrottle(100*time.Millisecond))
+	return func(done int) { _ = bar.Set(min(done, runs)) }
+}

@@ -1,0 +1,99 @@
+package influx
+
+import (
+	"context"
+	"fmt"
+	"slices"
+	"strings"
+	"time"
+
+	"rigd/daq/record"
+	"rigd/daq/store"
+)
+
+// A Pruning is the outcome of Prune.
+type Pruning struct {
+	DryRun  bool     `json:"dry_run"`
+	Pruned  []string `json:"pruned"` // the ids of the runs
+	Samples int64    `json:"samples"`
+	// Kept are the runs that are old enough, but differ in InfluxDB.
+	Kept []Difference `json:"kept"`
+}
+
+// Prune removes from the store the samples of the runs that ended before a
+// time, each just after comparing it with InfluxDB sample by sample. Records
+// and imported files stay. by goes into each run's audit trail.
+func (f *Forwarder) Prune(ctx context.Context, before time.Time, by string, dryRun bool) (Pruning, error) {
+	out := Pruning{DryRun: dryRun, Pruned: []string{}, Kept: []Difference{}}
+	if err := f.server.keepsForEver(ctx); err != nil {
+		return out, err
+	}
+	var n notes
+	if err := f.store.State(ctx, notesName, &n); err != nil {
+		return out, err
+	}
+	if n.Target != (target{}) && n.Target != f.server.target() {
+		return out, fmt.Errorf(`this store was last forwarded to the bucket %q at %s; run "rigd verify --resend" first`, n.Target.Bucket, n.Target.URL)
+	}
+	ids, err := f.store.RunIDs(ctx)
+	if err != nil {
+		return out, err
+	}
+	for _, id := range ids {
+		// A record that cannot be read is reported by the comparison.
+		if u, err := f.store.Unsent(ctx, id); err == nil && !isPrunable(&u.Run, before) {
+			continue
+		}
+		u, problems, samples, err := f.compareRun(ctx, id)
+		if err != nil {
+			return out, err
+		}
+		if problems = stillWaiting(u, problems); len(problems) > 0 {
+			out.Kept = append(out.Kept, Difference{id, problems})
+			continue
+		}
+		if !dryRun {
+			change := record.Change{
+				Time: time.Now().UTC(), By: by, Action: "prune",
+				Text: fmt.Sprintf("the samples are now in the InfluxDB bucket %q at %s alone", f.server.Bucket, f.server.URL),
+			}
+			if err := f.store.Prune(ctx, id, u.Epoch, change); err != nil {
+				return out, err
+			}
+		}
+		out.Pruned, out.Samples = append(out.Pruned, id), out.Samples+samples
+	}
+	if dryRun || len(out.Pruned) == 0 {
+		return out, nil
+	}
+	return out, f.Drain(ctx) // for the audit trails
+}
+
+func isPrunable(run *record.Run, before time.Time) bool {
+	return run.State == record.Ended && !run.Pruned && time.Unix(0, run.Nanos(run.Duration)).Before(before)
+}
+
+// stillWaiting adds to a run's problems that it has not all been sent, if so.
+func stillWaiting(u store.Unsent, problems []string) []string {
+	if u.RecordDue || !slices.Equal(u.Sent, u.Stored) {
+		return append(problems, "some of it still waits to be forwarded")
+	}
+	return problems
+}
+
+// keepsForEver returns an error if the server says that the bucket's data
+// expires, for it would then take the only copy with it.
+func (s *server) keepsForEver(ctx context.Context) error {
+	policies, err := s.all(ctx, "SHOW RETENTION POLICIES")
+	if err != nil && !isRuledOut(err) {
+		return err
+	}
+	_, name, _ := strings.Cut(s.Bucket, "/")
+	for _, p := range policies {
+		inUse := p.text("name") == name || name == "" && string(p.value("default")) == "true"
+		if d, _ := time.ParseDuration(p.text("duration")); inUse && d > 0 {
+			return fmt.Errorf("the bucket %q deletes data after %g days, so nothing was pruned; make its retention infinite", s.Bucket, d.Hours()/24)
+		}
+	}
+	return nil
+}
