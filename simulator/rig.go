@@ -82,21 +82,28 @@ type Rig struct {
 // ErrClosed is returned by a rig that has been closed.
 var ErrClosed = errors.New("the simulated rig is closed")
 
+// ErrOptions matches the errors of a rig that cannot be built as asked, as against one whose ports fail.
+var ErrOptions = errors.New("no such rig can be simulated")
+
+type optionError struct{ error }
+
+func (optionError) Is(target error) bool { return target == ErrOptions }
+
 // Open starts a rig of a kind: tensile, friction, beam or creep.
 func Open(kind string, o Options) (*Rig, error) {
 	like := o.Like
 	if like.Kind == "" {
 		var err error
 		if like, err = specimen.Typical(kind, 0, 100); err != nil {
-			return nil, err
+			return nil, optionError{err}
 		}
 	}
 	if like.Kind != kind {
-		return nil, fmt.Errorf("a %s rig cannot be built for a %s specimen", kind, like.Kind)
+		return nil, optionError{fmt.Errorf("a %s rig cannot be built for a %s specimen", kind, like.Kind)}
 	}
 	instruments, err := fitOut(like, o)
 	if err != nil {
-		return nil, err
+		return nil, optionError{err}
 	}
 	return start(&Rig{like: like, instruments: instruments}, o)
 }
@@ -105,7 +112,7 @@ func start(r *Rig, o Options) (*Rig, error) {
 	r.loop = newLoop(r.like.At(0), r.instruments, o)
 	for _, f := range o.Faults {
 		if err := r.loop.plan(f); err != nil {
-			return nil, err
+			return nil, optionError{err}
 		}
 	}
 	if err := r.openPorts(o); err != nil {

@@ -29,7 +29,7 @@ func (a *app) rootCommand() *cobra.Command {
 	}
 	group("Start", a.demoCommand(), a.initCommand(), a.checkCommand(), a.serveCommand())
 
-	group("Simulate") // sim
+	group("Simulate", a.simCommand())
 
 	group("Set up instruments") // ports, probe
 
