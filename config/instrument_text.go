@@ -49,7 +49,8 @@ var textPresets = map[string]map[string]any{
 		"clock": map[string]any{"field": "t", "unit": "ms"}, "banner": "Readings:",
 	},
 	"loadstar": {
-		"fields": []any{"force"}, "terminator": "\r", "start": "wc", "stop": "", "ignore": "A|Tared",
+		// A bare CR stops a stream, which would otherwise swallow "wc".
+		"fields": []any{"force"}, "terminator": "\r", "start": []any{"", "wc"}, "stop": "", "ignore": "A|Tared",
 	},
 	"scpi": {
 		"fields": []any{"value"}, "terminator": "\n", "start": "SYST:REM", "poll": "READ?", "stop": "SYST:LOC",

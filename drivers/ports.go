@@ -1,158 +1,77 @@
 package drivers
 
 import (
-	"bytes"
 	"context"
-	"io"
-	"net"
-	"strconv"
-	"strings"
+	"fmt"
+	"slices"
 	"sync"
-	"time"
-
-	"go.bug.st/serial"
 
 	"rigd/config"
+	"rigd/drivers/internal/port"
+	"rigd/drivers/internal/protocol"
 )
 
-// A Sink takes an instrument's batches. It is called from the port's goroutine,
-// and copies what it keeps.
+// A Sink takes an instrument's batches, and copies what it keeps. It is called
+// from the port's goroutine, so nothing is read from that port while it blocks.
 type Sink func(instrument string, b *Batch)
 
 // Ports reads a lab's instruments.
 type Ports struct {
-	instruments []config.Instrument
-	now         func() int64
-	sink        Sink
-
-	mu     sync.Mutex
-	health map[string]Health
-	recent map[string][]byte
+	links []*link
 }
 
-// New prepares to read the instruments. now gives Unix nanoseconds that never go back.
+// New prepares to read instruments that package config has checked. now gives
+// Unix nanoseconds that never go back.
 func New(instruments []config.Instrument, now func() int64, sink Sink) (*Ports, error) {
-	p := &Ports{instruments: instruments, now: now, sink: sink, health: map[string]Health{}, recent: map[string][]byte{}}
+	p := &Ports{}
 	for _, in := range instruments {
-		p.health[in.Name] = Health{Driver: in.Driver, Port: in.Port}
+		if protocol.Streams[in.Driver] == nil && protocol.Pollers[in.Driver] == nil || in.Framing == "" {
+			return nil, fmt.Errorf("instrument %s: its settings for the driver %q are not those of a lab file", in.Name, in.Driver)
+		}
+		i := slices.IndexFunc(p.links, func(l *link) bool { return l.name == in.Port })
+		if i < 0 {
+			i = len(p.links)
+			p.links = append(p.links, &link{
+				name: in.Port, settings: port.Settings{Baud: in.Baud, Framing: in.Framing}, open: port.Open, now: now,
+			})
+		} else if other := p.links[i].feeds[0].in; in.Bus == nil || other.Bus == nil {
+			return nil, fmt.Errorf("instruments %s and %s cannot share the port %s", other.Name, in.Name, in.Port)
+		}
+		p.links[i].feeds = append(p.links[i].feeds, newFeed(in, sink))
 	}
 	return p, nil
 }
 
-// Run reads every port until ctx ends, and returns with all of them closed.
+// Run reads every port until ctx ends, opening each again whenever it fails.
+// It returns with all of them closed.
 func (p *Ports) Run(ctx context.Context) {
 	var wg sync.WaitGroup
-	for _, in := range p.instruments {
-		wg.Go(func() {
-			var last int64
-			for ctx.Err() == nil {
-				p.read(ctx, in, &last)
-				select {
-				case <-ctx.Done():
-				case <-time.After(200 * time.Millisecond):
-				}
-			}
-		})
+	for _, l := range p.links {
+		wg.Go(func() { l.run(ctx) })
 	}
+	<-ctx.Done()
 	wg.Wait()
 }
 
-// Health returns the state of each instrument, by name.
+// Health returns the state of each instrument, by name. It is safe to call from
+// any goroutine.
 func (p *Ports) Health() map[string]Health {
-	p.mu.Lock()
-	defer p.mu.Unlock()
 	out := map[string]Health{}
-	for name, h := range p.health {
-		out[name] = h
+	for _, l := range p.links {
+		for _, f := range l.feeds {
+			out[f.in.Name] = f.status.health(f.in, l.now(), l.recent())
+		}
 	}
 	return out
 }
 
-// Recent returns the last raw bytes from an instrument's port.
+// Recent returns the last 2 KB or so that came from an instrument's port. It is
+// safe to call from any goroutine.
 func (p *Ports) Recent(instrument string) []byte {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	return bytes.Clone(p.recent[instrument])
-}
-
-func (p *Ports) update(name string, change func(*Health)) {
-	p.mu.Lock()
-	defer p.mu.Unlock()
-	h := p.health[name]
-	change(&h)
-	p.health[name] = h
-}
-
-func (p *Ports) read(ctx context.Context, in config.Instrument, last *int64) {
-	var port io.ReadCloser
-	var err error
-	if address, ok := strings.CutPrefix(in.Port, "tcp://"); ok {
-		port, err = net.DialTimeout("tcp", address, time.Second)
-	} else {
-		port, err = serial.Open(in.Port, &serial.Mode{BaudRate: in.Baud})
-	}
-	if err != nil {
-		p.update(in.Name, func(h *Health) { h.Problem = err.Error() })
-		return
-	}
-	defer port.Close()
-	defer context.AfterFunc(ctx, func() { _ = port.Close() })()
-	p.update(in.Name, func(h *Health) { h.Connected, h.Problem = true, "" })
-	defer p.update(in.Name, func(h *Health) { h.Connected = false })
-
-	buf, opened, lost := make([]byte, 4096), p.now(), *last != 0
-	var pending []byte
-	var offset, ticks int64
-	for first := true; ; {
-		n, err := port.Read(buf)
-		if err != nil {
-			if *last != 0 && !lost {
-				p.sink(in.Name, &Batch{Events: []Event{{Kind: Lost, Time: *last}}})
-			}
-			return
+	for _, l := range p.links {
+		if slices.ContainsFunc(l.feeds, func(f *feed) bool { return f.in.Name == instrument }) {
+			return l.recent()
 		}
-		now := p.now()
-		first = first && (len(pending) > 0 || now-opened < 50e6)
-		lines := bytes.Split(append(pending, buf[:n]...), []byte("\n"))
-		pending = lines[len(lines)-1]
-		var b Batch
-		for _, line := range lines[:len(lines)-1] {
-			var row []float64
-			for cell := range strings.SplitSeq(string(line), ",") {
-				if v, err := strconv.ParseFloat(strings.TrimSpace(cell), 64); err == nil {
-					row = append(row, v)
-				}
-			}
-			if first {
-				first = false
-				continue
-			}
-			if len(row) != len(in.Fields) {
-				b.BadFrames++
-				continue
-			}
-			at, restarted := now, false
-			if in.Clock != nil {
-				tick := int64(row[in.Clock.Field]*float64(in.Clock.Unit) + 500)
-				if restarted = offset != 0 && tick < ticks; restarted || offset == 0 {
-					offset = max(now, *last+1e6)/1000*1000 - tick/1000*1000
-				}
-				ticks, at = tick, tick+offset
-			}
-			*last = max(at/1000*1000, *last+1000)
-			if lost {
-				b.Events, lost = append(b.Events, Event{Kind: Resumed, Time: *last}), false
-			}
-			if restarted {
-				b.Events = append(b.Events, Event{Kind: Restarted, Time: *last})
-			}
-			b.Times, b.Values = append(b.Times, *last), append(b.Values, row...)
-		}
-		p.update(in.Name, func(h *Health) {
-			h.Frames += int64(len(b.Times))
-			h.BadFrames += int64(b.BadFrames)
-			p.recent[in.Name] = bytes.Clone(buf[max(0, n-2048):n])
-		})
-		p.sink(in.Name, &b)
 	}
+	return nil
 }

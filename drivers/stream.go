@@ -1,0 +1,105 @@
+package drivers
+
+import (
+	"context"
+	"errors"
+	"time"
+
+	"rigd/drivers/internal/port"
+	"rigd/drivers/internal/protocol"
+	"rigd/drivers/internal/wire"
+)
+
+var errMoved = errors.New("its name leads elsewhere now")
+
+// readStream reads a device that has the port to itself, until the port fails.
+func (l *link) readStream(ctx context.Context, conn port.Conn) error {
+	f := l.feeds[0]
+	s := protocol.Streams[f.in.Driver](f.in)
+	talker := wire.NewTalker(ctx, conn)
+	if s.Stop != "" {
+		defer func() { _ = conn.Write([]byte(s.Stop)) }() // a courtesy; the port may be gone
+	}
+	var (
+		buffer   = make([]byte, 64<<10)
+		polls    = poller{period: f.period, patience: retryEvery}
+		pace     pacer
+		lastByte = l.now()
+		retryAt  int64
+	)
+	for talker.Err() == nil {
+		if l.now() >= retryAt {
+			if conn.Moved() {
+				return errMoved
+			}
+			if s.Start != nil {
+				f.start(s, talker)
+			}
+			retryAt = l.now() + int64(retryEvery)
+		}
+		before, wait := l.now(), wire.Tick
+		if left := s.Pause - time.Duration(before-lastByte); left > 0 {
+			wait = min(wait, left)
+		}
+		if s.Poll != "" {
+			due, left := polls.due(before)
+			if wait = min(wait, left); due {
+				f.poll(s, talker)
+			}
+		}
+		counted := f.frames.Count()
+		n, err := gather(conn, buffer, wait)
+		now := l.now()
+		if n > 0 {
+			s.Decode(buffer[:n], &f.frames)
+			lastByte = now
+		} else if err == nil {
+			// Going by now would count a stall of this process as the device's silence.
+			s.Idle(min(time.Duration(now-lastByte), time.Duration(before-lastByte)+wait), &f.frames)
+		}
+		if f.frames.Count() > counted {
+			polls.answered(now)
+		}
+		good, adrift := len(f.frames.Values) > 0, f.frames.Adrift
+		f.deliver(now, n)
+		switch {
+		case err != nil:
+			return err
+		case adrift:
+			retryAt = now
+		case good:
+			retryAt = now + int64(max(retryEvery, min(f.silenceLimit(), time.Minute)))
+		}
+		if n > 0 && f.mayGather() {
+			time.Sleep(pace.pause(n, l.now()))
+		}
+	}
+	return talker.Err()
+}
+
+func (f *feed) start(s wire.Stream, t *wire.Talker) {
+	err := s.Start(t)
+	if f.status.started(err); errors.Is(err, wire.ErrNoAnswer) && len(t.Heard()) > 0 {
+		f.frames.Reject(t.Heard(), "it is not the answer to a command")
+	}
+}
+
+func (f *feed) poll(s wire.Stream, t *wire.Talker) {
+	if s.BeforePoll != nil {
+		s.BeforePoll(&f.frames)
+	}
+	t.Send(s.Poll)
+}
+
+// A terminal hands over at most 4095 bytes at a time, and a read of half that
+// suggests a backlog.
+const backlog = 2048
+
+// gather reads all that has arrived, so that a backlog is timed as one burst.
+func gather(conn port.Conn, buffer []byte, wait time.Duration) (total int, err error) {
+	for n := backlog; n >= backlog && err == nil && total < len(buffer); wait = time.Millisecond {
+		n, err = conn.Read(buffer[total:], wait)
+		total += n
+	}
+	return total, err
+}
