@@ -63,8 +63,8 @@ func (c *Column) Numbers() (Numbers, error) {
 		}
 		out.Values, out.Rows = append(out.Values, v), append(out.Rows, row)
 	}
-	if line, err := reader.Check(); err != nil {
-		return Numbers{}, c.Errorf(slices.Index(t.Lines, line), "%w", err)
+	if line, err := reader.Check(50); err != nil && !t.markGiven {
+		return Numbers{}, c.Errorf(slices.Index(t.Lines, line), "%w; if it is right, give --decimal %s", err, reader.Mark)
 	}
 	if len(out.Values) == 0 {
 		return Numbers{}, fmt.Errorf("%s: column %q has no values; fill it, or choose another", t.Name, c.Name)

@@ -42,8 +42,9 @@ type Table struct {
 	// Warnings name what was left out or guessed. Show them to the user.
 	Warnings []string
 
-	sheet    *grid.Sheet
-	evidence grid.Evidence
+	sheet     *grid.Sheet
+	evidence  grid.Evidence
+	markGiven bool
 }
 
 // Open reads the table in a file, or in stdin where the path is "-".
@@ -97,6 +98,7 @@ func Read(name string, r io.Reader, o Options) (*Table, error) {
 	case file.Unsure:
 		found.warn("%s is not Unicode and was read as %s; if names look wrong, give --encoding", name, file.Encoding)
 	}
+	found.markGiven = o.Decimal != ""
 	return found, nil
 }
 

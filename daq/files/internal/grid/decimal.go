@@ -72,11 +72,16 @@ type Reader struct {
 	Mark     Mark
 	workbook bool
 
-	// The largest number that has decimals, and the largest with thousands and no decimals.
-	fractionMost, groupedMost float64
-	groupedCell               string
-	groupedLine               int
-	sawFraction               bool
+	sawFraction  bool
+	fractionMost float64 // the largest number that has decimals
+	// wholes have thousands marks and no decimals, and each is well above the one before.
+	wholes []whole
+}
+
+type whole struct {
+	size float64
+	cell string
+	line int
 }
 
 // Reader settles a column's decimal mark: by the user's word, by the column's
@@ -119,28 +124,31 @@ func (r *Reader) Read(cell string, line int) (float64, bool) {
 		if size > r.fractionMost {
 			r.fractionMost = size
 		}
-	} else if f&grouped != 0 && size > r.groupedMost && (r.groupedCell == "" || !r.spoiled()) {
-		r.groupedMost, r.groupedCell, r.groupedLine = size, cell, line
+	} else if n := len(r.wholes); f&grouped != 0 && (n == 0 || size > 1.5*r.wholes[n-1].size) {
+		r.wholes = append(r.wholes, whole{size, cell, line})
 	}
 	return v, f != 0
 }
 
-func (r *Reader) spoiled() bool { return r.sawFraction && r.groupedMost > 50*r.fractionMost }
-
 // Check looks back on the column for decimals that a spreadsheet in another
-// language took for thousands, so that 100.0292 became 1,000,292. It returns
-// the line of the first.
-func (r *Reader) Check() (line int, err error) {
-	if !r.spoiled() {
-		return 0, nil
+// language took for thousands, so that 100.0292 became 1,000,292. It returns the
+// line of the first that is so many times the largest number with decimals.
+func (r *Reader) Check(times float64) (line int, err error) {
+	for _, w := range r.wholes {
+		if r.sawFraction && w.size > times*r.fractionMost {
+			return w.line, fmt.Errorf("%s has thousands marks and no decimals, and is far above the column's other numbers (up to %v); "+
+				"a spreadsheet has probably spoiled it, so correct it or use the original file", Quote(w.cell), r.fractionMost)
+		}
 	}
-	return r.groupedLine, fmt.Errorf("%s has thousands marks and no decimals, and is far above the column's other numbers (up to %v); "+
-		"a spreadsheet has probably spoiled it, so correct it or use the original file", Quote(r.groupedCell), r.fractionMost)
+	return 0, nil
 }
 
 // Thousands returns a cell that was read as thousands though nothing in its column proves them.
 func (r *Reader) Thousands() (cell string, ok bool) {
-	return r.groupedCell, r.groupedCell != "" && !r.sawFraction
+	if len(r.wholes) == 0 || r.sawFraction {
+		return "", false
+	}
+	return r.wholes[0].cell, true
 }
 
 // Why says why Read refused a cell.

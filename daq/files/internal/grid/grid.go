@@ -1,5 +1,5 @@
 // Package grid turns the bytes of a text file or a workbook into rows of cells,
-// and reads the numbers, units and dates that people and machines write in them.
+// and reads the numbers and units that people and machines write in them.
 // It leaves open which rows are a header and which are data.
 package grid
 
@@ -140,6 +140,9 @@ func (f *File) Choose(name string) ([]*Sheet, error) {
 	}
 	return nil, fmt.Errorf("%s has no sheet %q; it has %s", f.Sheets[0].File, name, strings.Join(names, ", "))
 }
+
+// Full reports whether a line is the last that a workbook's sheet can hold.
+func (s *Sheet) Full(line int) bool { return s.Workbook() && line == maxSheetRows }
 
 // Workbook reports whether the sheet is part of a workbook.
 func (s *Sheet) Workbook() bool { return s.separator == cellBreak }

@@ -58,6 +58,15 @@ func IsNumber(cell string) bool {
 	return f != 0
 }
 
+// Decimal reads a lone number, in which a single point or comma is the decimal mark.
+func Decimal(cell string) (float64, bool) {
+	v, f := Point.parse(cell)
+	if w, g := Comma.parse(cell); f == 0 || g&fraction != 0 {
+		v, f = w, g
+	}
+	return v, f != 0
+}
+
 var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
 
 // parse reads a finite number; its form is 0 where the cell is not one. Up to 15

@@ -1,0 +1,140 @@
+package machine
+
+import (
+	"cmp"
+	"math"
+	"slices"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+// addChannel gives a specimen one of its columns, with the conversion of its unit and sign.
+func (d description) addChannel(s *Specimen, role string, times []int64) error {
+	c := d.curve
+	column, values := c.columns[role], c.values[role]
+	channel := record.Channel{Name: role, Unit: standardUnit[role], From: column.String() + " in " + column.Unit}
+	scale, offset, err := units.Conversion(column.Unit, channel.Unit)
+	if err != nil {
+		var by string
+		if scale, by = d.indirect(s, column.Unit); scale == 0 && role == record.Force {
+			return c.table.errorf("%s is in %s, and the file lacks the dimensions that would make it a force; give --set width=... and, for a stress, --set thickness=...", column, column.Unit)
+		} else if scale == 0 {
+			d.warn("%s: %s is a strain, and was left out for want of a gauge length; give --set gauge_length=...", c.table.sheet, column)
+			return nil
+		}
+		channel.From += " times " + by
+	}
+	if d.reversed(s, role) {
+		scale, channel.From = -scale, channel.From+", sign reversed"
+	}
+	channel.Polynomial = []float64{offset, scale}
+	if role == record.Force {
+		least, most := bounds(values)
+		s.Peak = max(channel.Value(least), channel.Value(most))
+	}
+	s.Channels = append(s.Channels, channel)
+	s.Samples[role] = d.samples(s, role, times)
+	return nil
+}
+
+// indirect returns the scale that takes a stress, a force per width or a strain to N or mm, or 0.
+func (d description) indirect(s *Specimen, unit string) (scale float64, by string) {
+	size := func(key string) float64 {
+		// The machine divided by its own figure, so that comes before the user's.
+		v, _ := cmp.Or(s.Dimensions[key], d.Options.Dimensions[key]).In("mm")
+		return v
+	}
+	factor, by, per := size("gauge_length"), "the gauge length", ""
+	if converts(unit, "N/mm") {
+		factor, by, per = size("width"), "the width", "N/mm"
+	} else if converts(unit, "MPa") {
+		section, _ := d.quantity("section", "mm2")
+		factor, by, per = cmp.Or(section, size("width")*size("thickness")), "the cross-section", "MPa"
+	}
+	scale, _, _ = units.Conversion(unit, per) // the unit's kind was checked with its column
+	return units.Round(scale * factor), by
+}
+
+// reversed reports whether a channel falls as the specimen is loaded.
+func (d description) reversed(s *Specimen, role string) bool {
+	force := d.curve.values[record.Force]
+	sum := 0.0
+	switch role {
+	case record.Force:
+		for _, f := range force {
+			if finite(f) {
+				sum += f
+			}
+		}
+		// Neither a recoil at the break nor a long idle below zero is enough alone.
+		least, most := bounds(force)
+		return d.Sign < 0 || d.Sign == 0 && sum < 0 && -least > most
+	case record.Displacement:
+		travel := d.curve.values[role]
+		start := travel[slices.IndexFunc(travel, finite)]
+		load := 0.0
+		for i, x := range travel {
+			if finite(force[i]) {
+				load = max(0, s.Channels[0].Value(force[i]))
+			}
+			if finite(x) {
+				sum += (x - start) * load
+			}
+		}
+	}
+	return sum < 0
+}
+
+// samples leaves out the rows in which a channel has no reading, and notes the faults among them.
+func (d description) samples(s *Specimen, role string, times []int64) record.Block {
+	c := d.curve
+	values := c.values[role]
+	if !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) }) {
+		return record.Block{Times: slices.Clone(times), Raw: values}
+	}
+	// Channels that are logged at different instants leave each other's cells empty.
+	interleaved := c.interleaved()
+	var b record.Block
+	faults, firstLine, open := 0, int32(0), false
+	for i, v := range values {
+		at := float64(times[i]) / 1e9
+		if open {
+			s.Faults[len(s.Faults)-1].To = at
+		}
+		switch {
+		case finite(v):
+			b.Append(times[i], v)
+			open = false
+		case !math.IsNaN(v) || !interleaved:
+			if faults++; !open && (len(s.Faults) < maxFaults || firstLine == 0) {
+				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: role, From: float64(times[max(i-1, 0)]) / 1e9, To: at})
+			}
+			open, firstLine = true, cmp.Or(firstLine, c.lines[i])
+		}
+	}
+	if s.Invalid += int64(faults); faults > 0 {
+		d.warn("%s:%d: %s has no reading here, or in %d row(s) in all", c.table.sheet, firstLine, c.columns[role], faults)
+	}
+	return b
+}
+
+// maxFaults bounds a run's list of faults; the last then reaches over all that follow.
+const maxFaults = 100
+
+func (c *curve) interleaved() bool {
+	gappy := 0
+	for _, values := range c.values {
+		stretches := 0
+		for i := 1; i < len(values); i++ {
+			if math.IsNaN(values[i-1]) && finite(values[i]) {
+				stretches++
+			}
+		}
+		if stretches > 4 {
+			return true
+		}
+		gappy += min(stretches, 1)
+	}
+	return gappy > 1 && len(c.lines) < 20
+}

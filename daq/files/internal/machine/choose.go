@@ -1,0 +1,80 @@
+package machine
+
+import (
+	"cmp"
+	"slices"
+	"strings"
+	"unicode"
+
+	"rigd/daq/record"
+)
+
+// A table with fewer rows than this, beside a much longer one, is not taken for a curve.
+const fewRows = 20
+
+// chooseTables picks the tables that hold curves. The others are searched for
+// what they say about the specimens.
+func (r *reading) chooseTables(tables []*table) ([]*table, error) {
+	weights := map[*table]int{}
+	for _, t := range tables {
+		weights[t] = t.rows * r.likelihood(t)
+	}
+	main := slices.MaxFunc(tables, func(a, b *table) int { return cmp.Compare(weights[a], weights[b]) })
+	var chosen []*table
+	for _, t := range tables {
+		long := t.rows >= min(fewRows, main.rows/2+1)
+		switch alike := slices.Equal(t.outline(), main.outline()) && t.known; {
+		case t == main, alike, t.sheet != main.sheet && long && r.likelihood(t) >= likelyCurve && !slices.ContainsFunc(tables,
+			func(other *table) bool { return other.sheet == t.sheet && weights[other] > weights[t] }):
+			chosen = append(chosen, t)
+		case t.rows >= fewRows && len(t.columns) > 0 && (r.likelihood(t) >= likelyCurve || t.rows > headRows):
+			r.warn("%s:%d: this table of %d rows was not read, since its columns are not those of the curve at line %d",
+				t.sheet, t.blocks[0].first, t.rows, main.blocks[0].first)
+		default:
+			r.noteTable(t)
+		}
+	}
+	if _, rank := main.best(record.Force); rank > 0 && rank < sure && r.Columns[record.Force] == nil {
+		return nil, main.errorf("this looks like a table of results, not a curve (%s); export the raw data, "+
+			"give the results to \"rigd basis\", or name the column with --force", main.describe())
+	}
+	return chosen, nil
+}
+
+const likelyCurve = 16
+
+// likelihood weighs a table by how much its header looks like that of a curve.
+func (r *reading) likelihood(t *table) int {
+	_, force := t.best(record.Force)
+	if names := r.Columns[record.Force]; names != nil && t.names.Line > 0 {
+		if _, err := t.named(record.Force, names); err == nil {
+			force = max(force, sure)
+		}
+	}
+	_, time := t.best(timeRole)
+	_, travel := t.best(record.Displacement)
+	switch {
+	case force >= sure && time > 0:
+		return 4 * likelyCurve
+	case force >= sure && travel > 0:
+		return likelyCurve
+	case force >= sure:
+		return 4
+	case force > 0:
+		return 1
+	}
+	return 2
+}
+
+// outline gives the columns' names without digits, which often count the specimens.
+func (t *table) outline() []string {
+	var names []string
+	for _, c := range t.columns {
+		names = append(names, withoutDigits(c.folded))
+	}
+	return names
+}
+
+func withoutDigits(name string) string {
+	return strings.Join(strings.FieldsFunc(name, func(r rune) bool { return r == ' ' || unicode.IsDigit(r) }), " ")
+}

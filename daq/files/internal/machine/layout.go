@@ -1,0 +1,183 @@
+package machine
+
+import (
+	"fmt"
+	"slices"
+	"strings"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+// A layout says which of a table's columns belong to one specimen.
+type layout struct {
+	table   *table
+	columns map[string]column // by role
+	// rivals are other columns that might be the force; they must turn out to agree with it.
+	rivals []column
+	// date is a column of dates beside a column of times of day, or of stamps beside a time.
+	date     *column
+	from, to int // the first and last of its own columns
+	label    string
+	beside   bool // other specimens stand beside it
+}
+
+func (l *layout) force() column { return l.columns[record.Force] }
+
+var roles = []string{record.Force, timeRole, record.Displacement, record.Pressure, temperature}
+
+// candidates returns the columns for each role: those that the user named, or else the best.
+func (r *reading) candidates(t *table) (map[string][]column, error) {
+	found, taken := map[string][]column{}, map[int]string{}
+	for _, role := range roles {
+		named, err := t.named(role, r.Columns[role])
+		if err != nil {
+			return nil, err
+		}
+		for _, c := range named {
+			if other, twice := taken[c.index]; twice {
+				return nil, t.errorf("%s is named by both --%s and --%s", c, other, role)
+			}
+			taken[c.index] = role
+		}
+		found[role] = named
+	}
+	for _, role := range roles {
+		if r.Columns[role] != nil {
+			continue
+		}
+		free := table{header: header{columns: slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return taken[c.index] != "" })}}
+		found[role], _ = free.best(role)
+		// A logger's only column of numbers is its force.
+		numbers := slices.DeleteFunc(free.columns, func(c column) bool { return c.stamp || c.text || c.rank(timeRole) > 0 })
+		if role == record.Force && found[role] == nil && len(numbers) == 1 && numbers[0].Unit == "" {
+			found[role] = numbers
+		}
+		for _, c := range found[role] {
+			taken[c.index] = role
+		}
+	}
+	if found[record.Force] == nil {
+		return nil, t.errorf("no column is clearly the force (%s); name it with --force and --force-unit, and likewise --time and --displacement", t.describe())
+	}
+	if r.Rate > 0 {
+		found[timeRole] = nil
+	}
+	return found, nil
+}
+
+// layouts parts a table's columns into specimens.
+func (r *reading) layouts(t *table) ([]*layout, error) {
+	found, err := r.candidates(t)
+	if err != nil {
+		return nil, err
+	}
+	forces, rivals := found[record.Force], []column(nil)
+	if r.Columns[record.Force] == nil && !sideBySide(t, found) {
+		forces, rivals = forces[:1], forces[1:]
+	}
+	if len(forces) > maxSpecimens {
+		return nil, t.errorf("the table has more than the limit of %d specimens; split it", maxSpecimens)
+	}
+	var layouts []*layout
+	for i, force := range forces {
+		l := &layout{table: t, columns: map[string]column{}, rivals: rivals, from: force.index, to: force.index, beside: len(forces) > 1}
+		for _, role := range roles {
+			options := found[role]
+			if role == timeRole && slices.ContainsFunc(options, func(c column) bool { return c.stamp && hasClock(t.head[0].Cell(c.index)) }) {
+				options = slices.DeleteFunc(slices.Clone(options), func(c column) bool { return !hasClock(t.head[0].Cell(c.index)) })
+			}
+			if len(options) == 0 {
+				continue
+			}
+			c := options[0]
+			if len(options)%len(forces) == 0 {
+				c = options[i*len(options)/len(forces)]
+				l.from, l.to = min(l.from, c.index), max(l.to, c.index)
+			} else if len(options) > 1 {
+				return nil, t.errorf("%d specimens stand side by side with %d columns of %s; name one for each with --%[3]s, or give --%[3]s none", len(forces), len(options), role)
+			}
+			l.columns[role] = c
+		}
+		l.findDate()
+		if err := r.settleUnits(l); err != nil {
+			return nil, err
+		}
+		layouts = append(layouts, l)
+	}
+	if len(layouts) > 1 {
+		label(t, layouts)
+	}
+	return layouts, nil
+}
+
+// sideBySide tells several specimens from one specimen with several load cells.
+func sideBySide(t *table, found map[string][]column) bool {
+	forces := found[record.Force]
+	all := func(same func(a, b column) bool) bool {
+		return !slices.ContainsFunc(forces, func(c column) bool { return !same(c, forces[0]) })
+	}
+	numbered := all(func(a, b column) bool { return withoutDigits(a.folded) == withoutDigits(b.folded) })
+	between := func(role string) bool {
+		return len(found[role]) > 0 && len(found[role])%len(forces) == 0 &&
+			slices.ContainsFunc(found[role], func(c column) bool { return c.index > forces[0].index && c.index < forces[1].index })
+	}
+	return len(forces) > 1 && (between(timeRole) || numbered && between(record.Displacement) ||
+		all(func(a, b column) bool { return a.Heading == b.Heading }) && (forces[0].Name != "" || t.labels.Filled() > 1))
+}
+
+func label(t *table, layouts []*layout) {
+	last := -1
+	for _, l := range layouts {
+		for i := last + 1; i <= l.to; i++ {
+			if cell := t.labels.Cell(i); cell != "" && (l.label == "" || i <= l.from) && t.labels.Filled() >= len(layouts) {
+				l.label = cell
+			}
+		}
+		if l.label == "" && layouts[0].force().Name != layouts[1].force().Name {
+			l.label = l.force().Name
+		}
+		last = l.to
+	}
+}
+
+func (l *layout) findDate() {
+	for _, c := range l.table.columns {
+		s, ok := parseStamp(l.table.head[0].Cell(c.index))
+		if time, timed := l.columns[timeRole]; ok && s.dated && !l.beside && (!timed || c.index != time.index) {
+			l.date = &c
+			return
+		}
+	}
+}
+
+// settleUnits gives each column its unit, and asks for all that are missing at once.
+func (r *reading) settleUnits(l *layout) error {
+	var missing, flags []string
+	for _, role := range roles {
+		c, ok := l.columns[role]
+		if !ok {
+			continue
+		}
+		if unit := r.Units[role]; unit != "" {
+			c.Unit, c.unitIn = unit, 0
+		}
+		if c.Unit == "" {
+			c.Unit = r.statedUnit(l.table, role)
+		}
+		if c.Unit == "" && role == timeRole && !c.stamp {
+			c.Unit = evidentTimeUnit(c, l.table.head[0].Cell(c.index))
+		}
+		l.columns[role] = c
+		indirect := role == record.Force && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")) || role == record.Displacement && units.Same(c.Unit, "%")
+		if c.Unit == "" && !c.stamp {
+			missing, flags = append(missing, c.String()), append(flags, fmt.Sprintf("--%s-unit %s", role, standardUnit[role]))
+		} else if _, _, err := units.Conversion(c.Unit, standardUnit[role]); err != nil && !c.stamp && !indirect {
+			return l.table.errorf("%s cannot be the %s: %w; choose another with --%[2]s, or give --%[2]s-unit", c, role, err)
+		}
+	}
+	if missing != nil {
+		return l.table.errorf("the file gives no unit for %s; say what it is, as in %s", strings.Join(missing, " and "), strings.Join(flags, " "))
+	}
+	return nil
+}

@@ -1,0 +1,163 @@
+// Package machine finds the curves in the files that test machines and loggers
+// write. It knows no maker's format, only what they have in common: a block of
+// numbers, under names and units, with the specimen described somewhere above.
+package machine
+
+import (
+	"fmt"
+	"slices"
+	"time"
+
+	"rigd/analysis/units"
+	"rigd/daq/files/internal/grid"
+	"rigd/daq/record"
+)
+
+// The limits on a file, beside those of package grid.
+const (
+	maxRows      = 12_000_000
+	maxValues    = 40_000_000
+	maxSpecimens = 1000
+	maxBlocks    = 500_000 // of numbers, with text between them
+	maxHeaders   = 5000    // that differ from the one before
+	maxTextCells = 200_000 // that are searched for the specimen's dimensions
+)
+
+// Options override what would otherwise be guessed.
+type Options struct {
+	grid.Options
+	// Columns names the column of "time" or of a channel, by heading or by
+	// number from 1, or says "none". Several forces are several specimens.
+	Columns map[string][]string
+	// Units gives the unit of "time" or of a channel.
+	Units map[string]string
+	// Rate is in samples a second, and replaces the time column.
+	Rate float64
+	// Sign is +1 or -1 where the load is logged as positive or negative.
+	Sign float64
+	// Dimensions turn stress and strain into force and displacement, where the file has none.
+	Dimensions map[string]units.Quantity
+	// Timeless admits a curve of force and displacement that has no time.
+	Timeless bool
+}
+
+// A File is what was understood of a file.
+type File struct {
+	Encoding, Separator, Decimal string
+	Specimens                    []*Specimen
+	Warnings                     []string
+}
+
+// A Specimen is one curve.
+type Specimen struct {
+	Name                string // "" where the file gives none
+	Sheet               string
+	FirstLine, LastLine int
+	Rows                int
+	// Started is zero unless the file's date can be read in only one way.
+	Started time.Time
+	// Time says where the samples' times came from; Timeless, that they are made up.
+	Time     string
+	Timeless bool
+	Channels []record.Channel
+	// Samples holds each channel's values as in the file, with times in nanoseconds from 0.
+	Samples    map[string]record.Block
+	Dimensions map[string]units.Quantity
+	Faults     []record.Fault
+	Invalid    int64   // readings that were missing or marked as bad
+	Peak       float64 // the largest force, in N
+}
+
+// A reading holds what is known of one file while it is read.
+type reading struct {
+	Options
+	File
+	facts                   []fact
+	values, headers, memory int // spent of the limits
+}
+
+func (r *reading) warn(format string, args ...any) {
+	const most = 20
+	if text := fmt.Sprintf(format, args...); len(r.Warnings) < most && !slices.Contains(r.Warnings, text) {
+		r.Warnings = append(r.Warnings, text)
+	} else if len(r.Warnings) == most {
+		r.Warnings = append(r.Warnings, "further warnings about this file are not shown")
+	}
+}
+
+// Read finds the specimens in a file. The name is for messages alone.
+func Read(name string, data []byte, o Options) (*File, error) {
+	file, err := grid.Parse(name, data, o.Options)
+	if err != nil {
+		return nil, err
+	}
+	sheets, err := file.Choose(o.Sheet)
+	if err != nil {
+		return nil, err
+	}
+	r := &reading{Options: o, File: File{Encoding: file.Encoding}}
+	var tables []*table
+	for _, sheet := range sheets {
+		found, err := r.scan(sheet)
+		if err != nil {
+			return nil, err
+		}
+		tables, r.Separator = append(tables, found...), sheet.Separator()
+	}
+	if len(tables) == 0 {
+		return nil, fmt.Errorf("%s has no rows of numbers; export the raw data of the test, or give --separator", name)
+	}
+	chosen, err := r.chooseTables(tables)
+	if err != nil {
+		return nil, err
+	}
+	var curves []*curve
+	for _, t := range chosen {
+		found, err := r.curvesOf(t)
+		if err != nil {
+			return nil, err
+		}
+		if curves = joinSheets(curves, found); len(curves) > maxSpecimens {
+			return nil, fmt.Errorf("%s seems to hold more than the limit of %d specimens; split it, or give --rate if it is one whose time restarts", name, maxSpecimens)
+		}
+	}
+	for i, c := range curves {
+		s, err := r.specimen(c, i, len(curves))
+		if err != nil {
+			return nil, err
+		}
+		r.Specimens = append(r.Specimens, s)
+	}
+	if len(curves) == 0 {
+		return nil, fmt.Errorf("%s has no readings of force; export the raw data again, or name the column with --force", name)
+	}
+	if file.Unsure {
+		r.warn("%s is not Unicode and was read as %s; if names look wrong, give --encoding", name, file.Encoding)
+	}
+	return &r.File, nil
+}
+
+// curvesOf reads a table, whose specimens may stand side by side and one below another.
+func (r *reading) curvesOf(t *table) ([]*curve, error) {
+	layouts, err := r.layouts(t)
+	if err != nil {
+		return nil, err
+	}
+	sideBySide, err := r.read(t, layouts)
+	if err != nil {
+		return nil, err
+	}
+	var curves []*curve
+	for _, c := range sideBySide {
+		if len(c.lines) == 0 {
+			r.warn("%s: %s is empty, and was left out", t.sheet, c.force())
+			continue
+		}
+		parts, err := r.split(c)
+		if err != nil {
+			return nil, err
+		}
+		curves = append(curves, parts...)
+	}
+	return curves, nil
+}

@@ -1,0 +1,195 @@
+package machine
+
+import (
+	"math"
+	"slices"
+
+	"rigd/daq/files/internal/grid"
+	"rigd/daq/record"
+)
+
+// A curve holds the rows of one specimen, in the file's own units.
+type curve struct {
+	*layout
+	lines []int32
+	// values holds a number for each role and row. It is NaN where the cell is
+	// empty, and infinite where the cell says that there is no reading.
+	values map[string][]float64
+	// first is its first block, which knows its label and the text above it.
+	first block
+	// after is the last line of the specimen above it, or 0.
+	after int
+}
+
+// A source reads one column into a curve.
+type source struct {
+	column
+	role   string // "" for a rival of the force
+	reader *grid.Reader
+	clock  *clock
+	values []float64
+}
+
+// read takes the numbers of each layout from the table's rows.
+func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
+	curves, sources := make([]*curve, len(layouts)), make([][]*source, len(layouts))
+	for i, l := range layouts {
+		if r.values += t.rows * (len(l.columns) + len(l.rivals)); r.values > maxValues {
+			return nil, t.errorf("the file has more than the limit of %d readings; split it", maxValues)
+		}
+		var err error
+		if sources[i], err = r.sources(l); err != nil {
+			return nil, err
+		}
+		curves[i] = &curve{layout: l, lines: make([]int32, 0, t.rows), values: map[string][]float64{}, first: t.blocks[0]}
+	}
+	if err := r.checkStrays(t, layouts[0]); err != nil {
+		return nil, err
+	}
+	if err := t.checkWidth(); err != nil {
+		return nil, err
+	}
+	blocks := t.blocks
+	var before grid.Row
+	for row, err := range t.sheet.Rows() {
+		if err != nil {
+			return nil, err
+		}
+		if row.Line > blocks[0].last {
+			if blocks = blocks[1:]; len(blocks) == 0 {
+				break
+			}
+		}
+		if row.Line < blocks[0].first {
+			continue
+		}
+		if extra := row.Cells[min(len(row.Cells), len(t.columns)):]; slices.ContainsFunc(extra, grid.IsNumber) {
+			return nil, t.sheet.Errorf(row.Line, "the row has %d cells where the table has %d columns, so a number may have been split or two rows joined; "+
+				"correct it or use the original file", len(row.Cells), len(t.columns))
+		}
+		if row.Unended && len(layouts) == 1 && t.cutShort(row, before) {
+			r.warn("%s:%d: the last line seems cut short, and was left out", t.sheet, row.Line)
+			break
+		}
+		for i, c := range curves {
+			if err := c.take(row, sources[i]); err != nil {
+				return nil, err
+			}
+		}
+		before.Cells = append(before.Cells[:0], row.Cells...)
+	}
+	for i, c := range curves {
+		if err := r.keep(c, sources[i]); err != nil {
+			return nil, err
+		}
+	}
+	return curves, nil
+}
+
+// sources returns a layout's columns, with the force first.
+func (r *reading) sources(l *layout) ([]*source, error) {
+	var all grid.Evidence
+	for _, e := range l.table.evidence {
+		all.Add(e)
+	}
+	var sources []*source
+	for _, role := range roles {
+		if c, ok := l.columns[role]; ok {
+			sources = append(sources, &source{column: c, role: role})
+		}
+	}
+	for _, c := range l.rivals {
+		sources = append(sources, &source{column: c})
+	}
+	for _, s := range sources {
+		s.values = make([]float64, 0, l.table.rows)
+		if s.stamp && s.role == timeRole {
+			s.clock = &clock{minutes: r.Units[timeRole] == "min", known: s.Unit != ""}
+			continue
+		}
+		var own grid.Evidence
+		if s.index < len(l.table.evidence) {
+			own = l.table.evidence[s.index]
+		}
+		var err error
+		if s.reader, err = l.table.sheet.Reader(own, all); err != nil {
+			return nil, err
+		}
+	}
+	r.Decimal = sources[0].reader.Mark.String()
+	return sources, nil
+}
+
+// take adds a row, unless it has nothing of this specimen.
+func (c *curve) take(row grid.Row, sources []*source) error {
+	if !slices.ContainsFunc(sources, func(s *source) bool {
+		return row.Cell(s.index) != "" && s.role != timeRole && s.index >= c.from && s.index <= c.to
+	}) && (c.beside || row.Cell(c.from) == "") {
+		return nil
+	}
+	for _, s := range sources {
+		v, err := s.value(row, c)
+		if err != nil {
+			return c.table.sheet.Errorf(row.Line, "%s: %w", s.column, err)
+		}
+		s.values = append(s.values, v)
+	}
+	c.lines = append(c.lines, int32(row.Line))
+	return nil
+}
+
+func (s *source) value(row grid.Row, c *curve) (float64, error) {
+	cell := row.Cell(s.index)
+	if s.clock != nil {
+		date := ""
+		if c.date != nil {
+			date = row.Cell(c.date.index)
+		}
+		return s.clock.read(len(s.values), cell, date)
+	}
+	if s.unitIn > 0 && cell != "" && row.Cell(s.unitIn) != c.table.head[0].Cell(s.unitIn) {
+		return 0, errUnitChanges(c.table.head[0].Cell(s.unitIn), row.Cell(s.unitIn))
+	}
+	v, ok := s.reader.Read(cell, row.Line)
+	switch {
+	case ok && math.Abs(v) < outOfRange:
+		return v, nil
+	case s.role == timeRole && (ok || cell == "" || grid.IsPlaceholder(cell)):
+		return 0, errNoTime
+	case cell == "":
+		return math.NaN(), nil
+	case ok || grid.IsPlaceholder(cell):
+		return math.Inf(1), nil
+	}
+	return 0, s.reader.Why(cell)
+}
+
+// Instruments write 9.9E37, or the largest number that they have, for an overload.
+const outOfRange = 1e30
+
+// keep checks the columns as wholes, and gives them to the curve.
+func (r *reading) keep(c *curve, sources []*source) error {
+	for _, s := range sources {
+		if s.clock != nil {
+			if err := s.clock.addDays(s.values); err != nil {
+				return c.table.errorf("%s: %w", s.column, err)
+			}
+		} else if line, err := s.reader.Check(5); err != nil {
+			return c.table.sheet.Errorf(line, "%s: %w", s.column, err)
+		} else if cell, ok := s.reader.Thousands(); ok && r.Options.Decimal == "" {
+			r.warn("%s: in %s, the mark in %q was read as parting thousands; if it is a decimal mark, give --decimal", c.table.sheet, s.column, cell)
+		}
+		if s.role != "" {
+			c.values[s.role] = s.values
+		} else if !agree(sources[0], s) {
+			return c.table.errorf("both %s and %s could be the force, and they differ; choose with --force %d, or give --force once for each if they are specimens",
+				sources[0].column, s.column, sources[0].index+1)
+		}
+	}
+	if !slices.ContainsFunc(c.values[record.Force], finite) {
+		c.lines = nil
+	}
+	return nil
+}
+
+func finite(v float64) bool { return v-v == 0 }

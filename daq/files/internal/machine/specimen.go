@@ -1,0 +1,99 @@
+package machine
+
+import (
+	"cmp"
+	"fmt"
+	"math"
+	"slices"
+
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+// nominalRate spaces the rows of a curve that has no time, in samples a second.
+const nominalRate = 10
+
+// longest bounds a test, in seconds, so that its times fit into nanoseconds.
+const longest = 50 * 365 * 86400
+
+// specimen turns a curve's columns into channels.
+func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
+	d := description{r, c, part, parts}
+	s := &Specimen{
+		Sheet: c.table.sheet.Name, FirstLine: int(c.lines[0]), LastLine: int(c.lines[len(c.lines)-1]), Rows: len(c.lines),
+		Started: d.started(), Samples: map[string]record.Block{}, Dimensions: map[string]units.Quantity{},
+	}
+	if s.Rows < 2 || !slices.ContainsFunc(c.values[record.Force], finite) {
+		return nil, c.table.sheet.Errorf(s.FirstLine, "the curve that starts here has fewer than two readings; export the raw data of the whole test")
+	}
+	name, _ := d.find("name")
+	if s.Name = name.value; parts > 1 {
+		s.Name = cmp.Or(c.label, s.Name, d.label())
+	}
+	for _, key := range dimensions {
+		if v, ok := d.quantity(key, "mm"); ok {
+			s.Dimensions[key] = units.Quantity{Value: v, Unit: "mm"}
+		}
+	}
+	times, err := d.times(s)
+	if err != nil {
+		return nil, err
+	}
+	for _, role := range roles {
+		if values := c.values[role]; role != timeRole && slices.ContainsFunc(values, finite) {
+			if err := d.addChannel(s, role, times); err != nil {
+				return nil, err
+			}
+		}
+	}
+	if stated, ok := d.quantity("peak", "N"); ok && math.Abs(stated-s.Peak) > 0.01*s.Peak {
+		r.warn("%s: the file states a peak of %s N, but the curve at line %d reaches %s N; check the column and its unit, and that the curve is whole",
+			c.table.sheet, units.Format(stated, 6), s.FirstLine, units.Format(s.Peak, 6))
+	}
+	return s, nil
+}
+
+// timeScale is the seconds in one of the time column's units.
+func (l *layout) timeScale() float64 {
+	c := l.columns[timeRole]
+	if scale, _, err := units.Conversion(c.Unit, "s"); err == nil && !c.stamp {
+		return scale
+	}
+	return 1
+}
+
+func (d description) times(s *Specimen) ([]int64, error) {
+	c := d.curve
+	times, scale := c.values[timeRole], c.timeScale()
+	if column := c.columns[timeRole]; times != nil {
+		if s.Time = column.String() + " in " + column.Unit; column.stamp {
+			s.Time = column.String() + ", a clock"
+		}
+	} else {
+		rate, from := d.Rate, "as given"
+		if rate == 0 {
+			var line int
+			rate, line = d.rate()
+			from = fmt.Sprint("from line ", line)
+		}
+		if rate == 0 && d.Timeless && c.values[record.Displacement] != nil {
+			rate, from, s.Timeless = nominalRate, "made up", true
+			d.warn("%s has no time, so its rows were spaced at %d a second; give --rate if you know it", c.table.sheet, nominalRate)
+		}
+		if rate == 0 {
+			return nil, c.table.errorf("the file has neither a time column nor a sampling rate (%s); give --time COLUMN, or --rate as in --rate \"100 Hz\"", c.table.describe())
+		}
+		s.Time, scale, times = units.Format(rate, 6)+" Hz, "+from, 1/rate, make([]float64, len(c.lines))
+		for i := range times {
+			times[i] = float64(i)
+		}
+	}
+	if span := (times[len(times)-1] - times[0]) * scale; !(span > 0 && span < longest) {
+		return nil, c.table.sheet.Errorf(s.FirstLine, "by %s the test lasts %v s; give the right --time, --time-unit or --rate", s.Time, span)
+	}
+	out, moved := nanoseconds(times, scale)
+	if moved > 0 {
+		s.Time += fmt.Sprintf("; %d rows that repeat a time were spread evenly", moved)
+	}
+	return out, nil
+}
