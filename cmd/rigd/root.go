@@ -39,7 +39,7 @@ func (a *app) rootCommand() *cobra.Command {
 	group("Look up and correct", a.runsCommand(), a.showCommand(), a.seriesCommand(),
 		a.excludeCommand(), a.includeCommand(), a.noteCommand(), a.amendCommand())
 
-	group("Files in and out", a.exportCommand())
+	group("Files in and out", a.importCommand(), a.exportCommand())
 
 	group("Design values", a.basisCommand(), a.intervalCommand(), a.compareCommand(), a.equivalencyCommand(),
 		a.longTermCommand(), a.outlookCommand())

@@ -17,9 +17,6 @@ import (
 
 // decode returns the file as UTF-8. A byte-order mark outranks the named encoding.
 func (f *File) decode(data []byte, named string) (string, error) {
-	if _, err := encodingNamed(named); named != "" && err != nil {
-		return "", err
-	}
 	switch f.Encoding = markedEncoding(data); {
 	case f.Encoding != "":
 	case named != "":

@@ -27,6 +27,18 @@ type Options struct {
 	Sheet     string // a workbook's sheet, by name or by number from 1
 }
 
+// Check says what is wrong with the options, whatever the file.
+func (o Options) Check() error {
+	_, err := markNamed(o.Decimal)
+	if err == nil && o.Encoding != "" {
+		_, err = encodingNamed(o.Encoding)
+	}
+	if err == nil && o.Separator != "" {
+		_, err = separatorNamed(o.Separator)
+	}
+	return err
+}
+
 // A File is a decoded file. Text has one sheet, with no name.
 type File struct {
 	Encoding string // "xlsx" for a workbook
@@ -75,10 +87,10 @@ func tooLarge(name string) error {
 
 // Parse decodes a file. What it is, is told from its content and never from its name.
 func Parse(name string, data []byte, o Options) (*File, error) {
-	decimal, err := markNamed(o.Decimal)
-	if err != nil {
+	if err := o.Check(); err != nil {
 		return nil, err
 	}
+	decimal, _ := markNamed(o.Decimal) // checked above
 	if len(data) > MaxBytes {
 		return nil, tooLarge(name)
 	}

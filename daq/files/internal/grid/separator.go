@@ -10,6 +10,16 @@ var separatorNames = map[string]byte{
 	"comma": ',', "semicolon": ';', "tab": '\t', `\t`: '\t', "bar": '|', "space": spaces, "none": noSeparator,
 }
 
+func separatorNamed(name string) (byte, error) {
+	if b, ok := separatorNames[strings.ToLower(name)]; ok {
+		return b, nil
+	}
+	if len(name) == 1 && strings.Contains(",;\t |:~^!/", name) {
+		return name[0], nil
+	}
+	return 0, fmt.Errorf("%s cannot be the separator; give comma, semicolon, tab, bar, space or none", Quote(name))
+}
+
 // Separator names what parts the sheet's cells. A workbook has none.
 func (s *Sheet) Separator() string {
 	if s.Workbook() {
@@ -32,16 +42,10 @@ func (s *Sheet) findSeparator(named string) error {
 			named = hint[4:]
 		}
 	}
-	if b, ok := separatorNames[strings.ToLower(named)]; ok {
-		s.separator = b
-		return nil
-	}
-	if len(named) == 1 && strings.Contains(",;\t |:~^!/", named) {
-		s.separator = named[0]
-		return nil
-	}
 	if named != "" {
-		return fmt.Errorf("%s cannot be the separator; give comma, semicolon, tab, bar, space or none", Quote(named))
+		var err error
+		s.separator, err = separatorNamed(named)
+		return err
 	}
 
 	// In order of preference: a comma or a space is often part of a cell.

@@ -56,9 +56,8 @@ type Specimen struct {
 	Rows                int
 	// Started is zero unless the file's date can be read in only one way.
 	Started time.Time
-	// Time says where the samples' times came from; Timeless, that they are made up.
+	// Time says where the samples' times came from.
 	Time     string
-	Timeless bool
 	Channels []record.Channel
 	// Samples holds each channel's values as in the file, with times in nanoseconds from 0.
 	Samples    map[string]record.Block

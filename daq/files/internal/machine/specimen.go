@@ -77,7 +77,7 @@ func (d description) times(s *Specimen) ([]int64, error) {
 			from = fmt.Sprint("from line ", line)
 		}
 		if rate == 0 && d.Timeless && c.values[record.Displacement] != nil {
-			rate, from, s.Timeless = nominalRate, "made up", true
+			rate, from = nominalRate, "made up"
 			d.warn("%s has no time, so its rows were spaced at %d a second; give --rate if you know it", c.table.sheet, nominalRate)
 		}
 		if rate == 0 {

@@ -1,0 +1,171 @@
+package main
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"io"
+	"io/fs"
+	"os"
+	"path/filepath"
+
+	"github.com/spf13/cobra"
+	"github.com/spf13/pflag"
+
+	"rigd/daq/files"
+	"rigd/daq/record"
+)
+
+func (a *app) importCommand() *cobra.Command {
+	var o files.Options
+	var set []string
+	var dryRun bool
+	cmd := &cobra.Command{
+		Use:   "import FILE... --test KIND --series NAME",
+		Short: "Turn the files of test machines and loggers into runs",
+		Long: `Turn the files of test machines and loggers into runs.
+
+rigd finds the curves, their units and the specimen's dimensions by itself, and
+shows what it understood. Each file is kept with its runs, and is imported only
+once. A file that is refused leaves nothing behind, and the others go on.`,
+		Example: `  rigd import Specimen_*.csv --test tensile --series vectran-warp --dry-run
+  rigd import pull.tra --test tensile --series vectran-warp --set width="25 mm"
+  rigd import log.txt --test tensile --series cord --force 2 --force-unit lbf --rate "80 Hz"`,
+		Args: cobra.MinimumNArgs(1),
+		RunE: func(cmd *cobra.Command, paths []string) (err error) {
+			if o.Test == "" || o.Series == "" {
+				return usagef("say what the files are, as in --test tensile --series vectran-warp")
+			}
+			if o.Set, err = parseSet(set); err != nil {
+				return err
+			}
+			if err := o.Check(); err != nil {
+				return usageError{err}
+			}
+			lab, err := a.lab()
+			if err != nil {
+				return err
+			}
+			o.Bench = lab.Bench
+			return a.importFiles(cmd.Context(), expandPatterns(paths), o, dryRun)
+		},
+	}
+	flags := cmd.Flags()
+	flags.SortFlags = false
+	flags.StringVar(&o.Test, "test", "", "the kind of test: tensile, friction, beam or creep")
+	flags.StringVar(&o.Series, "series", "", "the series that the runs join")
+	flags.StringArrayVar(&set, "set", nil, `a specimen key or rule, as in width="25 mm"; it outranks the file`)
+	flags.BoolVar(&dryRun, "dry-run", false, "show what was understood, and store nothing")
+	flags.StringVar(&o.Batch, "batch", "", "the batch of material")
+	flags.StringVar(&o.Condition, "condition", "", "the test condition, such as wet")
+	flags.StringVar(&o.Operator, "operator", "", "who did the tests")
+	flags.StringVar(&o.Name, "name", "", "the specimen's name (default: from the file)")
+	flags.StringVar(&o.Rig, "rig", "", `the machine's name (default "import")`)
+	importLayoutFlags(flags, &o.Layout)
+	return cmd
+}
+
+func importLayoutFlags(flags *pflag.FlagSet, l *files.Layout) {
+	column := func(columns *[]string, unit *string, role, help, example string) {
+		flags.StringArrayVar(columns, role, nil, "the `COLUMN` of "+role+", by name or number"+help)
+		flags.StringVar(unit, role+"-unit", "", "its unit, such as "+example)
+	}
+	column(&l.Force, &l.ForceUnit, "force", "; repeat it for several specimens", "kN or lbf")
+	column(&l.Time, &l.TimeUnit, "time", ", or none", "s or ms")
+	column(&l.Displacement, &l.DisplacementUnit, "displacement", ", or none", "mm or in")
+	column(&l.Pressure, &l.PressureUnit, "pressure", ", or none", "kPa or psi")
+	flags.StringVar(&l.Rate, "rate", "", `the sampling rate or interval, as in "100 Hz", in place of a time column`)
+	flags.StringVar(&l.Sign, "sign", "", "whether the load is logged as positive or negative")
+	flags.StringVar(&l.Sheet, "sheet", "", "read only this sheet of a workbook")
+	flags.StringVar(&l.Encoding, "encoding", "", "the text's encoding, such as windows-1251")
+	flags.StringVar(&l.Separator, "separator", "", "comma, semicolon, tab, bar, space or none")
+	flags.StringVar(&l.Decimal, "decimal", "", "the decimal mark: point or comma")
+}
+
+// expandPatterns does for "*.csv" what a Windows shell leaves undone.
+func expandPatterns(paths []string) []string {
+	var expanded []string
+	for _, path := range paths {
+		matches, _ := filepath.Glob(path) // a bad pattern matches nothing, and is taken as a name
+		if _, err := os.Lstat(path); err == nil || len(matches) == 0 {
+			matches = []string{path}
+		}
+		expanded = append(expanded, matches...)
+	}
+	return expanded
+}
+
+func (a *app) importFiles(ctx context.Context, paths []string, o files.Options, dryRun bool) error {
+	runs, refused, changed := []record.Run{}, 0, false
+	var failure error
+	for _, path := range paths {
+		if failure = ctx.Err(); failure != nil {
+			break
+		}
+		stored, added, err := a.importFile(ctx, path, o, dryRun)
+		runs, changed = append(runs, stored...), changed || added
+		if err != nil && len(paths) == 1 {
+			failure = err
+		} else if err != nil {
+			fmt.Fprintln(a.stderr, "rigd:", printable(err.Error()))
+			refused++
+		}
+	}
+	if changed {
+		a.changed(ctx)
+	}
+	if failure == nil && refused > 0 {
+		failure = fmt.Errorf("%d of %d files were refused", refused, len(paths))
+	}
+	return errors.Join(failure, a.print(runs, func(w io.Writer) {
+		if dryRun && len(runs) > 0 {
+			fmt.Fprintln(w, "Nothing was stored (--dry-run).")
+		}
+	}))
+}
+
+func (a *app) importFile(ctx context.Context, path string, o files.Options, dryRun bool) (runs []record.Run, added bool, err error) {
+	f, err := a.readMachineFile(path, o)
+	if err != nil {
+		return nil, false, err
+	}
+	if dryRun {
+		for _, s := range f.Specimens {
+			runs = append(runs, s.Run)
+		}
+	} else {
+		local, err := a.store()
+		if err == nil {
+			runs, added, err = f.Store(ctx, local)
+		}
+		if err != nil {
+			return nil, false, err
+		}
+	}
+	// Under --json, standard output holds the runs alone.
+	out := a.stdout
+	if a.json {
+		out = a.stderr
+	}
+	if !added && !dryRun {
+		a.warn(fmt.Sprintf("%s was imported before, into the series %q, so no run was added; \"rigd amend %s\" changes a run", f.Name, runs[0].Series, runs[0].ID))
+		return runs, false, nil
+	}
+	printUnderstood(out, f, runs)
+	a.warn(f.Warnings...)
+	return runs, added, nil
+}
+
+func (a *app) readMachineFile(path string, o files.Options) (*files.File, error) {
+	if path == "-" {
+		return files.Read("standard input", a.stdin, o)
+	}
+	file, err := os.Open(path)
+	if errors.Is(err, fs.ErrNotExist) {
+		return nil, fmt.Errorf("there is no file %s", path)
+	} else if err != nil {
+		return nil, err
+	}
+	defer file.Close()
+	return files.Read(path, file, o)
+}

@@ -1,0 +1,107 @@
+// Package files turns the files of test machines and loggers into runs: one at
+// a time, or as they appear in a watched folder.
+package files
+
+import (
+	"fmt"
+	"math"
+
+	"rigd/analysis/units"
+	"rigd/daq/files/internal/grid"
+	"rigd/daq/files/internal/machine"
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+	"rigd/daq/review"
+)
+
+// MaxBytes is the size of the largest file that is read.
+const MaxBytes = grid.MaxBytes
+
+// defaultRig is the rig of an imported run, unless another is named.
+const defaultRig = "import"
+
+// Options say what a file's runs are. Test and Series are needed.
+type Options struct {
+	Test string
+	record.Labels
+	Rig, Bench string
+	// Set holds specimen keys and rules. It outranks what the file says.
+	Set map[string]units.Quantity
+	Layout
+}
+
+// A Layout overrides what would otherwise be guessed of a file. Messages name
+// its fields as the flags of "rigd import".
+type Layout struct {
+	Encoding, Separator, Decimal, Sheet string
+	// Columns go by heading or by number from 1; "none" leaves a role out. Several
+	// forces are several specimens, with one of each other column or one for all.
+	Time, Force, Displacement, Pressure                 []string
+	TimeUnit, ForceUnit, DisplacementUnit, PressureUnit string
+	// Rate, such as "100 Hz" or "10 ms", replaces the time column.
+	Rate string
+	// Sign is "positive" or "negative": how the file logs the load.
+	Sign string
+}
+
+// Check says what is wrong with the options, whatever the file.
+func (o Options) Check() error {
+	_, err := o.forMachine()
+	return err
+}
+
+func (o Options) forMachine() (machine.Options, error) {
+	m := machine.Options{
+		Options: grid.Options{Encoding: o.Encoding, Separator: o.Separator, Decimal: o.Decimal, Sheet: o.Sheet},
+		Columns: map[string][]string{}, Units: map[string]string{}, Dimensions: o.Set,
+		// No result of a tensile test depends on its time.
+		Timeless: o.Test == "tensile",
+	}
+	if _, err := procedure.Lookup(o.Test); err != nil {
+		return m, err
+	}
+	if err := o.Labels.Check(); err != nil {
+		return m, err
+	}
+	if err := (record.Labels{Series: "-", Name: o.Rig}).Check(); err != nil {
+		return m, fmt.Errorf("the rig's name %q must be one short line of text", o.Rig)
+	}
+	if err := review.Set(&record.Run{Test: o.Test}, o.Set); err != nil {
+		return m, err
+	}
+	if err := m.Check(); err != nil {
+		return m, err
+	}
+	for _, role := range []struct {
+		name, unit string
+		columns    []string
+	}{
+		{"time", o.TimeUnit, o.Time}, {record.Force, o.ForceUnit, o.Force},
+		{record.Displacement, o.DisplacementUnit, o.Displacement}, {record.Pressure, o.PressureUnit, o.Pressure},
+	} {
+		if len(role.columns) > 0 {
+			m.Columns[role.name] = role.columns
+		}
+		unit, known := grid.Unit(role.unit)
+		if m.Units[role.name] = unit; !known && role.unit != "" {
+			return m, fmt.Errorf("--%s-unit: unknown unit %q", role.name, role.unit)
+		}
+	}
+	var ok bool
+	if m.Sign, ok = map[string]float64{"": 0, "positive": 1, "negative": -1}[o.Sign]; !ok {
+		return m, fmt.Errorf("--sign must be positive or negative, not %q", o.Sign)
+	}
+	if o.Rate == "" {
+		return m, nil
+	}
+	q, err := units.Parse(o.Rate)
+	if seconds, notInterval := q.In("s"); notInterval == nil {
+		m.Rate = 1 / seconds
+	} else if m.Rate = q.Value; q.Unit != "" {
+		m.Rate, err = q.In("Hz")
+	}
+	if err != nil || m.Rate <= 0 || math.IsInf(m.Rate, 0) {
+		return m, fmt.Errorf("--rate must be a rate or an interval above zero, such as \"100 Hz\" or \"10 ms\", not %q", o.Rate)
+	}
+	return m, nil
+}

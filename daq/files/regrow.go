@@ -1,0 +1,196 @@
+package files
+
+import (
+	"bytes"
+	"context"
+	"errors"
+	"fmt"
+	"maps"
+	"os"
+	"path/filepath"
+	"slices"
+	"time"
+
+	"rigd/daq/files/internal/grid"
+	"rigd/daq/record"
+	"rigd/daq/review"
+	"rigd/daq/store"
+)
+
+// watcherName signs the watcher's entries in the audit trail.
+const watcherName = "rigd watch"
+
+// A history is what the store remembers of a watched path, across restarts.
+type history struct {
+	// Done is the version that was last dealt with, which need not be read again.
+	Done version `json:"done"`
+	// Sums are the SHA-256 of the contents that its present specimens came from.
+	Sums []string `json:"sums"`
+}
+
+// A refusal is the file's own fault, so there is no use in trying again before it changes.
+type refusal struct{ error }
+
+// importFile imports what is new in a settled file, and returns the runs that it added.
+func (w *Watcher) importFile(ctx context.Context, path string, v version) ([]record.Run, error) {
+	absolute, err := filepath.Abs(path)
+	if err != nil {
+		return nil, err
+	}
+	var h history
+	key := "watch " + absolute
+	if err := w.store.State(ctx, key, &h); err != nil || h.Done == v {
+		return nil, err
+	}
+	remember := func() error { return w.store.Write(ctx, func(tx *store.Tx) error { return tx.SetState(key, h) }) }
+	f, err := w.readSettled(path, v)
+	if f == nil {
+		return nil, err
+	}
+	known, err := w.store.Imported(ctx, f.sum)
+	if err != nil {
+		return nil, err
+	}
+	var runs []record.Run
+	if len(known) > 0 {
+		f.Specimens = nil
+	} else if h.Sums, err = w.reconcile(ctx, f, h.Sums); err != nil {
+		return nil, err
+	}
+	if !slices.Contains(h.Sums, f.sum) {
+		h.Sums = append(h.Sums, f.sum)
+	}
+	if len(f.Specimens) > 0 {
+		// Noted first, so that after a crash no run from this path is unknown to it.
+		if err := remember(); err != nil {
+			return nil, err
+		}
+		stored, added, err := f.Store(ctx, w.store)
+		if err != nil {
+			return nil, err
+		}
+		for _, warning := range f.Warnings {
+			w.log.Warn(warning)
+		}
+		if added {
+			runs = stored
+		}
+	}
+	h.Done = v
+	return runs, remember()
+}
+
+// readSettled returns no file and no error if it has changed again; the next look sees that.
+func (w *Watcher) readSettled(path string, v version) (*File, error) {
+	if v.Size > MaxBytes {
+		return nil, refusal{fmt.Errorf("%s is larger than the limit of %d MB; split it, or narrow the watch's pattern", path, MaxBytes>>20)}
+	}
+	file, err := os.Open(path)
+	if err != nil {
+		return nil, fmt.Errorf("%w; close it in the machine's software, or let rigd read it", err)
+	}
+	data, err := grid.ReadAll(path, file)
+	info, statErr := file.Stat()
+	if err := errors.Join(err, statErr, file.Close()); err != nil || v != (version{info.Size(), info.ModTime().UnixNano()}) {
+		return nil, err
+	}
+	f, err := Read(path, bytes.NewReader(data), w.options)
+	if err != nil {
+		return nil, refusal{fmt.Errorf("%w (flags are those of \"rigd import\"; the watch's pattern can leave out files that are not curves)", err)}
+	}
+	return f, nil
+}
+
+// reconcile keeps a file that was saved again from putting a specimen into the
+// series twice. A specimen that is unchanged is dropped from the file; one that
+// has grown replaces its earlier run, which is excluded. It returns those of the
+// earlier contents that still have a specimen in the file.
+func (w *Watcher) reconcile(ctx context.Context, f *File, sums []string) (live []string, err error) {
+	var earlier []record.Run
+	for _, sum := range slices.Backward(sums) {
+		runs, err := w.store.Imported(ctx, sum)
+		if err != nil {
+			return nil, err
+		}
+		earlier = append(earlier, runs...)
+	}
+	var fresh []Specimen
+	for _, s := range f.Specimens {
+		old, err := w.earlierRun(ctx, &s, earlier)
+		if err != nil {
+			return nil, err
+		}
+		if old == nil {
+			fresh = append(fresh, s)
+			continue
+		}
+		if !slices.Contains(live, old.File.SHA256) {
+			live = append(live, old.File.SHA256)
+		}
+		if addsNothing(&s.Run, old) {
+			continue
+		}
+		// Excluded first: after a crash the specimen is missing until the next look, never doubled.
+		inherit(&s.Run, old)
+		if _, err := review.Exclude(ctx, w.store, old.ID, "its file was saved again, and the later run replaces it", watcherName); err != nil {
+			return nil, err
+		}
+		fresh = append(fresh, s)
+	}
+	f.Specimens = fresh
+	return slices.DeleteFunc(sums, func(sum string) bool { return !slices.Contains(live, sum) }), nil
+}
+
+// earlierRun finds the newest run whose forces are the start of a specimen's, or the whole.
+func (w *Watcher) earlierRun(ctx context.Context, s *Specimen, earlier []record.Run) (*record.Run, error) {
+	forces, err := rawForces(s.Samples)
+	for i := 0; err == nil && i < len(earlier); i++ {
+		var old []float64
+		if earlier[i].Pruned {
+			if earlier[i].Samples[record.Force] == int64(len(forces)) && earlier[i].Marks["peak"] == s.Run.Marks["peak"] {
+				return &earlier[i], nil
+			}
+			continue
+		}
+		old, err = rawForces(w.store.Samples(ctx, &earlier[i]))
+		// The last reading may have been caught half written.
+		if n := min(len(old), len(forces)) - 1; err == nil && n > 0 && slices.Equal(old[:n], forces[:n]) {
+			return &earlier[i], nil
+		}
+	}
+	return nil, err
+}
+
+// addsNothing reports whether a specimen is shorter than its earlier run, or has
+// the same readings and results as that run had before anyone amended it.
+func addsNothing(run, old *record.Run) bool {
+	results := old.Results
+	if i := slices.IndexFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }); i >= 0 {
+		results = old.Audit[i].Before.Results
+	}
+	grown := run.Samples[record.Force] - old.Samples[record.Force]
+	return grown < 0 || grown == 0 && maps.Equal(run.Results, results)
+}
+
+func rawForces(samples record.Samples) (raw []float64, err error) {
+	for b, err := range samples(record.Force, record.Whole) {
+		if err != nil {
+			return nil, err
+		}
+		raw = append(raw, b.Raw...)
+	}
+	return raw, nil
+}
+
+// inherit notes what a run replaces, and carries over a person's exclusion of it.
+func inherit(run, old *record.Run) {
+	run.Audit = append(run.Audit, record.Change{Time: time.Now().UTC().Truncate(time.Second), By: watcherName, Action: "note", Text: "replaces run " + old.ID})
+	for _, change := range slices.Backward(old.Audit) {
+		if change.By != watcherName && change.Action == "exclude" {
+			run.Included, run.Reason, run.Audit = false, change.Text, append(run.Audit, change)
+		}
+		if change.By != watcherName && (change.Action == "exclude" || change.Action == "include") {
+			return
+		}
+	}
+}
