@@ -57,7 +57,8 @@ func (o Options) forMachine() (machine.Options, error) {
 		// No result of a tensile test depends on its time.
 		Timeless: o.Test == "tensile",
 	}
-	if _, err := procedure.Lookup(o.Test); err != nil {
+	kind, err := procedure.Lookup(o.Test)
+	if err != nil {
 		return m, err
 	}
 	if err := o.Labels.Check(); err != nil {
@@ -66,7 +67,11 @@ func (o Options) forMachine() (machine.Options, error) {
 	if err := (record.Labels{Series: "-", Name: o.Rig}).Check(); err != nil {
 		return m, fmt.Errorf("the rig's name %q must be one short line of text", o.Rig)
 	}
-	if err := review.Set(&record.Run{Test: o.Test}, o.Set); err != nil {
+	trial := record.Run{Test: o.Test}
+	for _, name := range kind.Needs {
+		trial.Channels = append(trial.Channels, record.Channel{Name: name, Unit: machine.StandardUnit(name)})
+	}
+	if err := review.Set(&trial, o.Set); err != nil {
 		return m, err
 	}
 	if err := m.Check(); err != nil {

@@ -47,7 +47,8 @@ func Unit(cell string) (string, bool) {
 		return "", false
 	}
 	text := strings.Trim(cell, "()[]{}<>（）［］【】 ")
-	if text == "" || IsNumber(text) {
+	// "V1" and "L0" are names, though they could be read as a unit with a power.
+	if text == "" || IsNumber(text) || numberedName.MatchString(text) {
 		return "", false
 	}
 	if units.Known(text) {
@@ -73,7 +74,7 @@ func IsUnitRow(row Row) bool {
 		_, ok := Unit(cell)
 		if ok && cell != "n" || inBrackets.MatchString(cell) || notUnits.MatchString(cell) {
 			known++
-		} else if IsNumber(cell) && cell != "1" {
+		} else if IsNumber(cell) && (cell != "1" || row.Filled() < 4) {
 			return false
 		}
 	}
@@ -88,9 +89,10 @@ type Heading struct {
 }
 
 var (
-	notUnits   = regexp.MustCompile(`(?i)^(-|units?|cycles|segments|counts|none|unitless|hh:mm:ss)$`)
-	inBrackets = regexp.MustCompile(`^[(\[{（［【][^()\[\]]*[)\]}）］】]$`)
-	bracketed  = regexp.MustCompile(`[(\[{<（［【][^()\[\]{}<>（）［］【】]*[)\]}>）］】]`)
+	numberedName = regexp.MustCompile(`^[^m\PL]\d+$|^\pL+[01]$|^1[^/]`)
+	notUnits     = regexp.MustCompile(`(?i)^(-|units?|cycles|segments|counts|none|unitless|hh:mm:ss)$`)
+	inBrackets   = regexp.MustCompile(`^[(\[{（［【][^()\[\]]*[)\]}）］】]$`)
+	bracketed    = regexp.MustCompile(`[(\[{<（［【][^()\[\]{}<>（）［］【】]*[)\]}>）］】]`)
 )
 
 // SplitHeading finds the unit in "Load (N)", "Load [N]", "Load, N", "Load / N",

@@ -13,7 +13,7 @@ import (
 func (d description) addChannel(s *Specimen, role string, times []int64) error {
 	c := d.curve
 	column, values := c.columns[role], c.values[role]
-	channel := record.Channel{Name: role, Unit: standardUnit[role], From: column.String() + " in " + column.Unit}
+	channel := record.Channel{Name: role, Unit: StandardUnit(role), From: column.String() + " in " + column.Unit}
 	scale, offset, err := units.Conversion(column.Unit, channel.Unit)
 	if err != nil {
 		var by string

@@ -168,7 +168,7 @@ func (r *reading) noteRows(sheet *grid.Sheet, names, units grid.Row, rows []grid
 // statedUnit finds a line such as "Unit=kN" that fits a role.
 func (r *reading) statedUnit(t *table, role string) string {
 	for _, f := range r.facts {
-		if f.key == "unit" && f.sheet == t.sheet && converts(f.unit, standardUnit[role]) {
+		if f.key == "unit" && f.sheet == t.sheet && converts(f.unit, StandardUnit(role)) {
 			return f.unit
 		}
 	}

@@ -39,6 +39,7 @@ func readHeader(above []grid.Row, first grid.Row) header {
 	best := 0
 	for i, row := range above {
 		if i == 0 || !couldName(row, first) {
+			best = min(best, 1) // what stands above this row more likely belongs to it
 			continue
 		}
 		if h.names.Line > 0 && isUnits(row) && len(row.Cells) <= max(len(h.names.Cells), len(first.Cells)) && !hasUnits(h.names) {

@@ -171,8 +171,8 @@ func (r *reading) settleUnits(l *layout) error {
 		l.columns[role] = c
 		indirect := role == record.Force && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")) || role == record.Displacement && units.Same(c.Unit, "%")
 		if c.Unit == "" && !c.stamp {
-			missing, flags = append(missing, c.String()), append(flags, fmt.Sprintf("--%s-unit %s", role, standardUnit[role]))
-		} else if _, _, err := units.Conversion(c.Unit, standardUnit[role]); err != nil && !c.stamp && !indirect {
+			missing, flags = append(missing, c.String()), append(flags, fmt.Sprintf("--%s-unit %s", role, StandardUnit(role)))
+		} else if _, _, err := units.Conversion(c.Unit, StandardUnit(role)); err != nil && !c.stamp && !indirect {
 			return l.table.errorf("%s cannot be the %s: %w; choose another with --%[2]s, or give --%[2]s-unit", c, role, err)
 		}
 	}

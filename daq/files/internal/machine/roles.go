@@ -17,9 +17,9 @@ const (
 	temperature = "temperature"
 )
 
-// standardUnit is the unit in which a run keeps each role.
-var standardUnit = map[string]string{
-	timeRole: "s", record.Force: "N", record.Displacement: "mm", record.Pressure: "kPa", temperature: "°C",
+// StandardUnit returns the unit in which a run keeps a role.
+func StandardUnit(role string) string {
+	return map[string]string{timeRole: "s", record.Force: "N", record.Displacement: "mm", record.Pressure: "kPa", temperature: "°C"}[role]
 }
 
 func converts(from, to string) bool {
@@ -33,7 +33,7 @@ const sure = 10
 // rank says how well a column suits a role; 0 is not at all. The unit counts
 // first, since it is the same in every language, and the name settles the rest.
 func (c column) rank(role string) int {
-	fits, aside := converts(c.Unit, standardUnit[role]), asideWords.MatchString(c.folded)
+	fits, aside := converts(c.Unit, StandardUnit(role)), asideWords.MatchString(c.folded)
 	switch {
 	case c.text || c.stamp && role != timeRole:
 		return 0
