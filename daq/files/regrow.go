@@ -12,6 +12,7 @@ import (
 	"time"
 
 	"rigd/daq/files/internal/grid"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/review"
 	"rigd/daq/store"
@@ -130,8 +131,10 @@ func (w *Watcher) reconcile(ctx context.Context, f *File, sums []string) (live [
 		if addsNothing(&s.Run, old) {
 			continue
 		}
+		if err := inherit(&s, old); err != nil {
+			return nil, err
+		}
 		// Excluded first: after a crash the specimen is missing until the next look, never doubled.
-		inherit(&s.Run, old)
 		if _, err := review.Exclude(ctx, w.store, old.ID, "its file was saved again, and the later run replaces it", watcherName); err != nil {
 			return nil, err
 		}
@@ -182,15 +185,23 @@ func rawForces(samples record.Samples) (raw []float64, err error) {
 	return raw, nil
 }
 
-// inherit notes what a run replaces, and carries over a person's exclusion of it.
-func inherit(run, old *record.Run) {
+// inherit notes what a run replaces, and carries over a person's amendments to it and exclusion of it.
+func inherit(s *Specimen, old *record.Run) error {
+	run := &s.Run
+	if slices.ContainsFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }) {
+		run.Labels, run.Specimen, run.Rules, run.End = old.Labels, old.Specimen, old.Rules, ""
+		if err := procedure.Derive(run, s.Samples); err != nil {
+			return err
+		}
+	}
 	run.Audit = append(run.Audit, record.Change{Time: time.Now().UTC().Truncate(time.Second), By: watcherName, Action: "note", Text: "replaces run " + old.ID})
 	for _, change := range slices.Backward(old.Audit) {
 		if change.By != watcherName && change.Action == "exclude" {
 			run.Included, run.Reason, run.Audit = false, change.Text, append(run.Audit, change)
 		}
 		if change.By != watcherName && (change.Action == "exclude" || change.Action == "include") {
-			return
+			break
 		}
 	}
+	return nil
 }

@@ -42,6 +42,8 @@ func (r *reading) checkStrays(t *table, l *layout) error {
 	for _, row := range t.strays {
 		reading := slices.ContainsFunc(row.Cells, grid.IsNumber)
 		switch comment := strings.HasPrefix(row.Cells[0], "#") || strings.HasPrefix(row.Cells[0], "//"); {
+		case row.Line < t.blocks[0].first:
+			r.warn("%s:%d: this line, between the header and the readings, was not read as one of them", t.sheet, row.Line)
 		case row.Line > end && reading:
 			if after++; after == 1 {
 				r.warn("%s:%d: the lines from here on were not read as part of the curve", t.sheet, row.Line)

@@ -20,7 +20,7 @@ type description struct {
 
 // label is what stands over the specimen's columns, or names its sheet.
 func (d description) label() string {
-	return cmp.Or(d.curve.label, d.curve.first.label, d.curve.table.sheet.Name)
+	return cmp.Or(d.curve.name, d.curve.label, d.curve.first.label, d.curve.table.sheet.Name)
 }
 
 // find returns the fact of a key that belongs to this specimen. Where the file
@@ -60,11 +60,10 @@ func (f fact) same(other fact) bool {
 func (d description) closeness(f fact) int {
 	c := d.curve
 	own := f.key == "name" || f.key == "peak" // never shared between specimens
-	squeeze := func(s string) string { return strings.ReplaceAll(grid.Fold(s), " ", "") }
-	label := squeeze(d.label())
+	label := d.label()
 	switch {
 	case f.row > 0 && f.rows > 1 && label != "" && slices.ContainsFunc(f.labels[:min(2, len(f.labels))], func(cell string) bool {
-		return squeeze(cell) == label && (cell == firstCell(grid.Row{Cells: f.labels}) || !grid.IsNumber(cell))
+		return strings.EqualFold(strings.ReplaceAll(cell, " ", ""), strings.ReplaceAll(label, " ", "")) && (cell == firstCell(grid.Row{Cells: f.labels}) || !grid.IsNumber(cell))
 	}):
 		return 5
 	case f.row > 0 && f.rows == d.parts:
@@ -75,10 +74,12 @@ func (d description) closeness(f fact) int {
 	case f.row > 0 && f.rows == 1 && f.sheet == c.table.sheet && f.line < c.first.first && f.line > c.after:
 		return 3
 	case f.row > 0:
-	case f.sheet == c.table.sheet && f.above == c.first.first:
-		if !c.beside || f.column >= c.from && f.column <= c.to && d.repeatedBeside(f) {
+	case f.sheet == c.table.sheet && c.beside:
+		if f.column >= c.from && f.column <= c.to && d.repeatedBeside(f) {
 			return 3
 		}
+	case f.sheet == c.table.sheet && f.above == c.first.first:
+		return 3
 	case f.sheet == c.table.sheet && f.above > 0 && f.line > c.first.first:
 		return 0 // it heads a later block
 	}

@@ -56,8 +56,18 @@ var (
 func (r *reading) noteFacts(sheet *grid.Sheet, rows []grid.Row, above int) {
 	for at, row := range rows {
 		cells := row.Cells
-		if sheet.Separator() == "space" {
+		if !r.search(row) {
+			return
+		}
+		// What stands above the readings may be parted in another way than they are.
+		switch text := cells[0]; {
+		case sheet.Separator() == "space":
 			cells = []string{strings.Join(cells, " ")}
+		case len(cells) > 1:
+		case strings.ContainsAny(text, ";\t"):
+			cells = strings.FieldsFunc(text, func(r rune) bool { return strings.ContainsRune(";\t\"", r) })
+		case !strings.ContainsAny(text, ":= "):
+			cells = strings.Split(text, ",")
 		}
 		for i, cell := range cells {
 			if cell == "" || looksNumeric(cell) {
@@ -86,6 +96,19 @@ func (r *reading) noteFacts(sheet *grid.Sheet, rows []grid.Row, above int) {
 			}
 		}
 	}
+}
+
+// search reports whether there is still time to search a row for facts.
+func (r *reading) search(row grid.Row) bool {
+	if r.searched += row.Filled(); r.searched > maxSearched {
+		r.warn("the file has so much text that only its first %d cells were searched for the specimens' dimensions", maxSearched)
+	}
+	return r.searched <= maxSearched
+}
+
+func statesDimension(row grid.Row) bool {
+	f, _ := factNamed(firstCell(row))
+	return slices.Contains(dimensions, f.key) && slices.ContainsFunc(row.Cells, grid.IsNumber)
 }
 
 func readFact(cell string, rest []string) (fact, bool) {
@@ -148,8 +171,11 @@ func (r *reading) noteTable(t *table) {
 }
 
 func (r *reading) noteRows(sheet *grid.Sheet, names, units grid.Row, rows []grid.Row) {
+	if len(rows) == 0 || !r.search(names) {
+		return
+	}
 	for i, name := range names.Cells {
-		if len(rows) == 0 || name == "" {
+		if name == "" {
 			continue
 		}
 		f, ok := factNamed(name)

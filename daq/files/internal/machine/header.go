@@ -56,7 +56,7 @@ func readHeader(above []grid.Row, first grid.Row) header {
 	h.known = best > 0
 	for i, row := range above {
 		beside := row.Line > h.names.Line || i+1 < len(above) && above[i+1].Line == h.names.Line
-		if h.names.Line > 0 && beside && row.Line != h.units.Line && row.Filled() > h.labels.Filled() {
+		if h.names.Line > 0 && beside && row.Line != h.units.Line && row.Filled() > h.labels.Filled() && !statesDimension(row) {
 			h.labels = row
 		}
 	}
@@ -135,7 +135,7 @@ func readColumn(i int, name, below string, first grid.Row) column {
 	}
 	cell := first.Cell(i)
 	c.folded, c.stamp = grid.Fold(c.Name), isStamp(cell)
-	c.text = cell != "" && !c.stamp && !looksNumeric(cell) && !grid.IsPlaceholder(cell)
+	c.text = cell != "" && c.Unit == "" && !c.stamp && !looksNumeric(cell) && !grid.IsPlaceholder(cell)
 	if unit, ok := grid.Unit(first.Cell(i + 1)); ok && c.Unit == "" && grid.IsNumber(cell) {
 		c.Unit, c.unitIn = unit, i+1
 	}

@@ -19,6 +19,7 @@ type layout struct {
 	date     *column
 	from, to int // the first and last of its own columns
 	label    string
+	namesIn  int  // the column that names the specimen in each row, or -1
 	beside   bool // other specimens stand beside it
 }
 
@@ -100,6 +101,7 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 			l.columns[role] = c
 		}
 		l.findDate()
+		l.namesIn = slices.IndexFunc(t.columns, func(c column) bool { return !l.beside && specimenWords.MatchString(c.folded) })
 		if err := r.settleUnits(l); err != nil {
 			return nil, err
 		}

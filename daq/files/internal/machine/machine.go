@@ -20,7 +20,8 @@ const (
 	maxSpecimens = 1000
 	maxBlocks    = 500_000 // of numbers, with text between them
 	maxHeaders   = 5000    // that differ from the one before
-	maxTextCells = 200_000 // that are searched for the specimen's dimensions
+	maxTextCells = 200_000
+	maxSearched  = 40_000 // cells of text, for the specimens' dimensions
 )
 
 // Options override what would otherwise be guessed.
@@ -71,8 +72,8 @@ type Specimen struct {
 type reading struct {
 	Options
 	File
-	facts                   []fact
-	values, headers, memory int // spent of the limits
+	facts                             []fact
+	values, headers, memory, searched int // spent of the limits
 }
 
 func (r *reading) warn(format string, args ...any) {
@@ -102,6 +103,16 @@ func Read(name string, data []byte, o Options) (*File, error) {
 			return nil, err
 		}
 		tables, r.Separator = append(tables, found...), sheet.Separator()
+	}
+	// A sheet that was not asked for may still describe the specimen.
+	for _, sheet := range file.Sheets {
+		if o.Sheet == "" || sheet == sheets[0] {
+			continue
+		}
+		others, _ := r.scan(sheet) // what is wrong with it is no concern of the user's
+		for _, t := range others {
+			r.noteTable(t)
+		}
 	}
 	if len(tables) == 0 {
 		return nil, fmt.Errorf("%s has no rows of numbers; export the raw data of the test, or give --separator", name)

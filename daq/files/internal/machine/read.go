@@ -17,6 +17,9 @@ type curve struct {
 	values map[string][]float64
 	// first is its first block, which knows its label and the text above it.
 	first block
+	// renamed holds the specimen's name at each row where the column of names changes.
+	renamed map[int]string
+	name    string
 	// after is the last line of the specimen above it, or 0.
 	after int
 }
@@ -41,7 +44,7 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 		if sources[i], err = r.sources(l); err != nil {
 			return nil, err
 		}
-		curves[i] = &curve{layout: l, lines: make([]int32, 0, t.rows), values: map[string][]float64{}, first: t.blocks[0]}
+		curves[i] = &curve{layout: l, lines: make([]int32, 0, t.rows), values: map[string][]float64{}, first: t.blocks[0], renamed: map[int]string{}}
 	}
 	if err := r.checkStrays(t, layouts[0]); err != nil {
 		return nil, err
@@ -133,6 +136,9 @@ func (c *curve) take(row grid.Row, sources []*source) error {
 			return c.table.sheet.Errorf(row.Line, "%s: %w", s.column, err)
 		}
 		s.values = append(s.values, v)
+	}
+	if name := row.Cell(c.namesIn); name != c.name && name != "" && len(c.renamed) <= maxSpecimens {
+		c.renamed[len(c.lines)], c.name = name, name
 	}
 	c.lines = append(c.lines, int32(row.Line))
 	return nil

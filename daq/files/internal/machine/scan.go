@@ -156,8 +156,12 @@ func (s *scanner) startBlock(row grid.Row) error {
 		}
 		b.label = h.labelIn(near)
 	}
-	if s.blocks < maxHeaders {
+	if s.blocks <= maxSpecimens {
 		s.noteFacts(s.sheet, s.text, row.Line)
+	}
+	if n := len(s.text); n > 0 && b.headed && s.open.names.Line > 0 && s.text[n-1].Line > s.open.names.Line && s.text[n-1].Line != s.open.units.Line &&
+		len(s.open.blocks) == 0 && slices.ContainsFunc(s.text[n-1].Cells, grid.IsNumber) {
+		s.open.strays = append(s.open.strays, s.text[n-1])
 	}
 	s.open.blocks = append(s.open.blocks, b)
 	s.text, s.above = s.text[:0], row.Clone()

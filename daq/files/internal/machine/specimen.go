@@ -27,7 +27,7 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 		return nil, c.table.sheet.Errorf(s.FirstLine, "the curve that starts here has fewer than two readings; export the raw data of the whole test")
 	}
 	name, _ := d.find("name")
-	if s.Name = name.value; parts > 1 {
+	if s.Name = cmp.Or(c.name, name.value); parts > 1 {
 		s.Name = cmp.Or(c.label, s.Name, d.label())
 	}
 	for _, key := range dimensions {

@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"cmp"
 	"math"
 	"slices"
 
@@ -10,70 +11,101 @@ import (
 // staleRows is the most rows that a logger leaves over from the test before.
 const staleRows = 3
 
+// A splitter walks down a curve, looking for where one specimen gives way to the next.
+type splitter struct {
+	*reading
+	*curve
+	times, forces, travel []float64
+	peak, reach           float64 // the largest force, and the extent of the travel
+	start                 int     // the present specimen's first row
+	shift                 float64 // what is added to a time that has restarted
+}
+
 // split parts a curve where another specimen starts below it, and mends its time
 // where it only restarts. A time that goes back for any other reason is refused.
 func (r *reading) split(c *curve) ([]*curve, error) {
-	times, blocks := c.values[timeRole], c.table.blocks
-	sheet, peak := c.table.sheet, largest(c.values[record.Force])
-	reach := extent(c.values[record.Displacement])
+	s := &splitter{reading: r, curve: c, times: c.values[timeRole], forces: c.values[record.Force], travel: c.values[record.Displacement]}
+	s.peak, s.reach = largest(s.forces), extent(s.travel)
+	if len(c.renamed) > min(len(c.lines)/2, maxSpecimens) {
+		clear(c.renamed) // the column counts readings, not specimens
+	}
 	var parts []*curve
-	start, first := 0, c.first
-	shift := 0.0
+	blocks, first, name := c.table.blocks, c.first, c.renamed[0]
 	for i := 1; i < len(c.lines) && len(parts) <= maxSpecimens; i++ {
 		line, headed := int(c.lines[i]), false
 		for line > blocks[0].last {
 			blocks = blocks[1:]
 			headed = headed || blocks[0].headed
 		}
-		back := times != nil && times[i]+shift < times[i-1]
-		if !back && !headed {
-			if times != nil {
-				times[i] += shift
-			}
-			continue
-		}
-		force := c.values[record.Force]
-		loaded := math.Abs(force[i]) > 0.1*peak && math.Abs(force[i]-force[i-1]) < 0.1*peak
-		fresh := false
+		next, fresh := c.renamed[i]
 		switch {
-		case times == nil:
-			travel := c.values[record.Displacement]
-			fresh = !loaded && (travel == nil || math.Abs(travel[i]-travel[i-1]) > 0.05*reach)
-		case !back:
-			// Under a wall clock, the next specimen comes after a pause.
-			times[i] += shift
-			fresh = !loaded && i-start > 1 && times[i]-times[i-1] > max(50*(times[i-1]-times[start])/float64(i-1-start), 5/c.timeScale())
-		case start == 0 && i <= staleRows && !headed && len(c.lines) > 2*i && times[min(i+1, len(times)-1)] < times[0]:
-			r.warn("%s:%d: left out %d row(s) from before the time restarts at line %d", sheet, c.lines[0], i, line)
-			start = i
-		case !headed && (i-start <= staleRows || len(times)-i <= staleRows || times[i]+shift > times[start]+0.1*(times[i-1]-times[start]) && times[i] > times[i+1]-times[i] ||
-			times[i+1]+shift > times[i-1]):
-			return nil, sheet.Errorf(line, "%s: the time goes back; correct the row, or give --rate to use no time column", c.columns[timeRole])
-		case loaded && i-start > 1:
-			r.warn("%s:%d: the time restarts while the specimen is under load, so it was counted on", sheet, line)
-			shift = 2*times[i-1] - times[i-2] - times[i]
-			times[i] += shift
-		default:
-			fresh = true
+		case fresh:
+		case s.times != nil && s.times[i]+s.shift < s.times[i-1]:
+			var err error
+			if fresh, err = s.goesBack(i, headed); err != nil {
+				return nil, err
+			}
+		case headed:
+			fresh = s.startsAfresh(i)
 		}
 		if fresh {
-			if !headed {
-				r.warn("%s:%d: the time restarts here, which was taken as the start of another specimen", sheet, line)
-			}
-			parts = append(parts, c.part(start, i, first))
-			if start, first = i, blocks[0]; !headed {
+			parts = append(parts, c.part(s.start, i, first, name))
+			if s.start, s.shift, first, name = i, 0, blocks[0], cmp.Or(next, name); !headed {
 				first = block{first: line}
 			}
-			if back {
-				shift = 0
-			}
+		}
+		if s.shift != 0 {
+			s.times[i] += s.shift
 		}
 	}
-	return append(parts, c.part(start, len(c.lines), first)), nil
+	return append(parts, c.part(s.start, len(c.lines), first, name)), nil
 }
 
-func (c *curve) part(from, to int, first block) *curve {
-	p := &curve{layout: c.layout, lines: c.lines[from:to:to], values: map[string][]float64{}, first: first}
+// loaded reports whether a load carries on from the row before.
+func (s *splitter) loaded(i int) bool {
+	return math.Abs(s.forces[i]) > 0.1*s.peak && math.Abs(s.forces[i]-s.forces[i-1]) < 0.1*s.peak
+}
+
+// startsAfresh decides whether a repeated header opens a specimen, or only another block of one.
+func (s *splitter) startsAfresh(i int) bool {
+	if s.loaded(i) || i-s.start < 2 {
+		return false
+	}
+	if s.times == nil {
+		return s.travel == nil || math.Abs(s.travel[i]-s.travel[i-1]) > 0.05*s.reach
+	}
+	// Under a wall clock, the next specimen comes after a pause.
+	step := (s.times[i-1] - s.times[s.start]) / float64(i-1-s.start)
+	return s.times[i]+s.shift-s.times[i-1] > max(50*step, 5/s.timeScale())
+}
+
+// goesBack deals with a row whose time is before the last, and reports whether it opens a specimen.
+func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
+	t, sheet, line := s.times, s.table.sheet, int(s.lines[i])
+	above, below := i-s.start, len(t)-i
+	if s.start == 0 && above <= staleRows && below > above && !headed && t[i+1] < t[0] {
+		s.warn("%s:%d: left out %d row(s) from before the time restarts at line %d", sheet, s.lines[0], above, line)
+		s.start = i
+		return false, nil
+	}
+	// A restart goes back to near the beginning or to zero, and stays back.
+	restarts := above > staleRows && below > staleRows && t[i+1]+s.shift < t[i-1] &&
+		(t[i]+s.shift <= t[s.start]+0.1*(t[i-1]-t[s.start]) || t[i] <= t[i+1]-t[i])
+	switch {
+	case !restarts && !headed:
+		return false, sheet.Errorf(line, "%s: the time goes back; correct the row, or give --rate to use no time column", s.columns[timeRole])
+	case s.loaded(i) && above > 1:
+		s.warn("%s:%d: the time restarts while the specimen is under load, so it was counted on", sheet, line)
+		s.shift = 2*t[i-1] - t[i-2] - t[i]
+		return false, nil
+	case !headed:
+		s.warn("%s:%d: the time restarts here, which was taken as the start of another specimen", sheet, line)
+	}
+	return true, nil
+}
+
+func (c *curve) part(from, to int, first block, name string) *curve {
+	p := &curve{layout: c.layout, lines: c.lines[from:to:to], values: map[string][]float64{}, first: first, name: name}
 	if from > staleRows {
 		p.after = int(c.lines[from-1])
 	}

@@ -31,6 +31,8 @@ func hasClock(cell string) bool {
 	return s.fields > 0
 }
 
+var dateMarks = strings.NewReplacer("年", "/", "月", "/", "日", " ")
+
 var halfDays = [][2]string{{"AM", "PM"}, {"am", "pm"}, {"a.m.", "p.m."}, {"午前", "午後"}, {"上午", "下午"}, {"오전", "오후"}}
 
 // digitsOf reads the number at the start of text.
@@ -43,12 +45,12 @@ func digitsOf(text string) (value, length int) {
 
 // parseStamp reads the likes of "2024-02-01T12:00:00.5Z", "1/2/24 1:05:07 PM" and "05:07.2".
 func parseStamp(text string) (s stamp, ok bool) {
-	if len(text) < 4 || len(text) > 48 {
+	if len(text) < 4 || len(text) > 48 || !strings.ContainsAny(text, "0123456789") {
 		return s, false
 	}
 	half := -1
 	if strings.ContainsFunc(text, func(r rune) bool { return r > 'Z' || r == 'M' }) {
-		text = strings.NewReplacer("年", "/", "月", "/", "日", " ").Replace(text)
+		text = dateMarks.Replace(text)
 		for _, pair := range halfDays {
 			for i, word := range pair {
 				if before, after, found := strings.Cut(text, word); found {

@@ -44,6 +44,8 @@ var (
 	notTravel     = words(`width thickness diameter =size breite dicke largeur epaisseur ширина толщина 幅 厚`)
 	pressureWords = words(`pressure ^p druck pression presion pressao давление 圧力 压力 壓力 압력`)
 	stressWords   = words(`stress sigma spannung contrainte esfuerzo tension tensao sforzo напряжение 応力 应力 應力 응력`)
+	specimenWords = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
+		^образец ^метка_образца ^試験片名 ^试样编号 ^시편명`)
 )
 
 // The names of what a file says about its specimen, best first.
@@ -68,6 +70,5 @@ var factWords = []struct {
 	{"unit", words(`^units? ^force_units? ^load_units? ^einheit ^unite ^unidad ^unita ^unidade ^единиц.* ^単位 ^单位 ^단위`)},
 	{"date", words(`=date datum =fecha ^data ^data_e_ora start_time ^started ^timestamp =дата 日付 日時 試験日 日期 날짜 일시`)},
 	{"clock", words(`^time ^uhrzeit ^zeit ^heure ^hora ^ora ^время ^時刻 ^时间`)},
-	{"name", words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
-		^образец ^метка_образца ^試験片名 ^试样编号 ^시편명`)},
+	{"name", specimenWords},
 }
