@@ -1,0 +1,112 @@
+package reliability
+
+import (
+	"encoding/json"
+	"math"
+	"os"
+	"strings"
+	"testing"
+
+	"go.uber.org/goleak"
+
+	"rigd/analysis/dist"
+	"rigd/analysis/formula"
+)
+
+func TestMain(m *testing.M) { goleak.VerifyTestMain(m) }
+
+type problem struct {
+	Name      string
+	Formula   string `json:"limit_state"`
+	Variables []map[string]any
+	PF        float64
+}
+
+func problems(t testing.TB) map[string]problem {
+	t.Helper()
+	out := map[string]problem{}
+	for _, file := range []string{"benchmark-problems", "hard-problems"} {
+		data, err := os.ReadFile("testdata/" + file + ".jsonl")
+		if err != nil {
+			t.Fatal(err)
+		}
+		for line := range strings.Lines(string(data)) {
+			var p problem
+			if err := json.Unmarshal([]byte(line), &p); err != nil {
+				t.Fatal(err)
+			}
+			out[p.Name] = p
+		}
+	}
+	return out
+}
+
+func (p problem) variables(t testing.TB) []Variable {
+	t.Helper()
+	var variables []Variable
+	for _, v := range p.Variables {
+		parameters := dist.Parameters{}
+		for key, value := range v {
+			if number, ok := value.(float64); ok {
+				parameters[key] = number
+			}
+		}
+		d, err := dist.New(strings.TrimSuffix(v["dist"].(string), "_max"), parameters)
+		if err != nil {
+			t.Fatal(err)
+		}
+		variables = append(variables, Variable{v["name"].(string), d})
+	}
+	return variables
+}
+
+// setUp makes a model, and a limit state of each formula, named by its text.
+func setUp(t testing.TB, variables []Variable, pairs []Correlation, formulas ...string) (*Model, []LimitState) {
+	t.Helper()
+	m, err := NewModel(variables, pairs)
+	if err != nil {
+		t.Fatal(err)
+	}
+	names := []string{"y"} // the load, in tests that have one
+	for _, v := range variables {
+		names = append(names, v.Name)
+	}
+	var states []LimitState
+	for _, text := range formulas {
+		f, err := formula.Parse(text, names)
+		if err != nil {
+			t.Fatal(err)
+		}
+		states = append(states, FromFormula(text, "", f))
+	}
+	return m, states
+}
+
+func analyse(t testing.TB, o Options, variables []Variable, pairs []Correlation, formulas ...string) *Outcome {
+	t.Helper()
+	m, states := setUp(t, variables, pairs, formulas...)
+	out, err := m.Analyse(t.Context(), states, o)
+	if err != nil {
+		t.Fatal(err)
+	}
+	return out
+}
+
+func (p problem) analyse(t testing.TB, o Options) Analysis {
+	t.Helper()
+	return analyse(t, o, p.variables(t), nil, p.Formula).LimitStates[0]
+}
+
+func TestAutoSolvesEveryProblem(t *testing.T) {
+	for name, p := range problems(t) {
+		t.Run(name, func(t *testing.T) {
+			if testing.Short() && len(p.Variables) > 10 {
+				t.Skip("a large problem")
+			}
+			a := p.analyse(t, Options{Method: Auto, Seed: 1})
+			if a.Bound || !(a.CoV > 0) || !(math.Abs(a.PF/p.PF-1) < 0.1) {
+				t.Errorf("got %+v, want %g; checks %+v; %q", a.Estimate, p.PF, a.Checks, a.Warnings)
+			}
+		})
+	}
+}
