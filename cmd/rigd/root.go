@@ -44,7 +44,7 @@ func (a *app) rootCommand() *cobra.Command {
 	group("Design values", a.basisCommand(), a.intervalCommand(), a.compareCommand(), a.equivalencyCommand(),
 		a.longTermCommand(), a.outlookCommand())
 
-	group("Structures") // study, example
+	group("Structures", a.studyCommand(), a.exampleCommand())
 
 	group("Reports") // report, plot
 

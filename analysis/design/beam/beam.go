@@ -1,0 +1,26 @@
+// Package beam designs an inflated cantilever against wrinkling, from intervals
+// alone (Zhu and Liu, "Application of non-probabilistic reliability on aerostat capsule").
+//
+// Pressures are in kPa, lengths in mm, and loads in N.
+package beam
+
+import "rigd/analysis/interval"
+
+// A Beam is a round tube, fixed at its root and loaded at Length from there.
+type Beam struct {
+	Radius, Length float64
+	Pressure       interval.Interval
+}
+
+// Wrinkle returns the interval of the load at which the root starts to wrinkle.
+func (b Beam) Wrinkle() interval.Interval {
+	return interval.WrinkleInterval(b.Pressure, b.Radius, b.Length)
+}
+
+// RequiredPressure returns the pressure interval, as wide as the beam's own, at
+// which the index against a load is eta.
+func (b Beam) RequiredPressure(load interval.Interval, eta float64) interval.Interval {
+	wrinkle := load.Centre() + eta*(b.Wrinkle().Radius()+load.Radius())
+	centre := wrinkle / interval.WrinkleLoad(1, b.Radius, b.Length)
+	return interval.Interval{Lo: centre - b.Pressure.Radius(), Hi: centre + b.Pressure.Radius()}
+}

@@ -1,0 +1,159 @@
+package study
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"fmt"
+	"math"
+	"slices"
+
+	"rigd/analysis/dist"
+	"rigd/analysis/reliability"
+	"rigd/analysis/spelling"
+	"rigd/analysis/units"
+)
+
+// A solver finds the value of an input that meets the study's target.
+type solver struct {
+	knob knob
+	base setting
+	ends []float64
+}
+
+func (r *runner) planSolve(base setting) (*solver, error) {
+	if r.Solve == nil {
+		return nil, nil
+	}
+	k, err := r.knob(base, r.Solve.Input)
+	if err != nil {
+		return nil, r.Errorf([]string{"solve", "input"}, "%v", err)
+	}
+	s := &solver{knob: k, base: base}
+	for _, q := range r.Solve.Range {
+		end, err := k.value(q)
+		if err != nil {
+			return nil, r.Errorf([]string{"solve", "from"}, "%v", err)
+		}
+		s.ends = append(s.ends, end)
+	}
+	return s, nil
+}
+
+func (s *solver) run(ctx context.Context, r *runner, main *assessment, report progress) (*Solution, error) {
+	goal := r.Solve
+	if err := r.checkGoal(main); err != nil {
+		return nil, err
+	}
+	assess := func(x float64, q request) (*assessment, error) {
+		setting, err := s.knob.set(s.base, x)
+		if err != nil {
+			return nil, r.Errorf([]string{"solve"}, "%v", err)
+		}
+		a, err := r.kind.assess(ctx, r, setting, q)
+		if err != nil {
+			return nil, fmt.Errorf("%w (in solving, at %s = %s)", err, s.knob.name, units.Quantity{Value: x, Unit: s.knob.unit})
+		}
+		return a, nil
+	}
+	// The number of trials is not known, so each takes a share of what is left.
+	left, closest, nearest := 1.0, math.Inf(1), ""
+	var trialErr error
+	miss := reliability.Miss(func(x float64) (float64, float64, error) {
+		var a *assessment
+		if a, trialErr = assess(x, request{progress: report.span(1-left, 1-0.85*left), only: goal.LimitState}); trialErr != nil {
+			return 0, 0, trialErr
+		}
+		left *= 0.85
+		by, tolerance, text := r.miss(a)
+		if math.Abs(by) < closest {
+			closest, nearest = math.Abs(by), fmt.Sprintf("%s, at %s", text, units.Quantity{Value: x, Unit: s.knob.unit})
+		}
+		return by, tolerance, nil
+	})
+	var x float64
+	var err error
+	if start, ok := s.start(main); s.ends != nil {
+		x, err = miss.Between(s.ends[0], s.ends[1])
+	} else if ok {
+		x, err = miss.Near(start)
+	} else {
+		return nil, r.Errorf([]string{"solve"}, "%s has no value to start from; give it one, or give from and to", s.knob.name)
+	}
+	if err != nil && errors.Is(err, trialErr) {
+		return nil, err
+	} else if err != nil {
+		return nil, r.Errorf([]string{"solve"}, "no %s gives %s = %g: %v; the nearest was %s", s.knob.name, goal.Target, goal.Value, err, nearest)
+	}
+	a, err := assess(x, request{progress: report.span(1-left, 1)})
+	if err != nil {
+		return nil, err
+	}
+	return &Solution{s.knob.name, units.Quantity{Value: x, Unit: s.knob.unit}, goal.Target, goal.Value, goal.LimitState, a.Assessment}, nil
+}
+
+// start returns the input's value in the file, or else the one that the design gave it.
+func (s *solver) start(main *assessment) (float64, bool) {
+	if x, ok := s.knob.now(s.base); ok {
+		return x, true
+	}
+	return s.knob.now(main.setting)
+}
+
+func (r *runner) checkGoal(main *assessment) error {
+	goal, pf, eta := r.Solve, main.System.PF, main.System.Eta
+	if goal.LimitState != "" {
+		ls, ok := main.LimitStates[goal.LimitState]
+		if !ok {
+			return r.Errorf([]string{"solve", "limit_state"}, "unknown limit state %q%s", goal.LimitState, spelling.Suggest(goal.LimitState, main.order))
+		}
+		pf, eta = ls.PF, ls.Eta
+	}
+	switch {
+	case goal.Target == "eta" && eta == nil:
+		return r.Errorf([]string{"solve", "eta"}, "only a limit state of intervals has an eta; give a target pf or beta")
+	case goal.Target != "eta" && pf == nil:
+		return r.Errorf([]string{"solve", goal.Target}, "intervals have no failure probability; give a target eta")
+	}
+	return nil
+}
+
+// miss says how far an assessment is from the target, and what it gave. A probability is
+// compared by its index, which is nearly straight in most inputs.
+func (r *runner) miss(a *assessment) (by, tolerance float64, text string) {
+	const largest = 1e6
+	if r.Solve.Target == "eta" {
+		return min(float64(*a.System.Eta), largest) - r.Solve.Value, 1e-8 * r.Solve.Value, "eta = " + a.System.Eta.String()
+	}
+	e, target := a.System.Estimate, r.Solve.Value
+	if a.Bootstrap != nil {
+		e = a.Bootstrap.estimate()
+	}
+	if r.Solve.Target == "pf" {
+		target = -dist.PhiInverse(target)
+	}
+	beta := min(max(-dist.PhiInverse(*e.PF), -40), 40)
+	switch text = "pf " + e.withError(); {
+	case e.UpperBound:
+		return beta - target, 0, text + " (more samples may see further)"
+	case e.CoV != nil:
+		// Half a standard error of the probability, as a change of the index.
+		return beta - target, min(0.05, *e.CoV/2**e.PF*math.Sqrt(2*math.Pi)*math.Exp(beta*beta/2)), text
+	}
+	return beta - target, 1e-6, text
+}
+
+func (s *Solution) section(main *assessment) Section {
+	table := Table{Header: []string{label(s.Input, s.Value.Unit)}, Rows: [][]string{{digits(s.Value.Value, 5)}}}
+	for _, c := range main.columns() {
+		_, text := c.of(s.Assessment)
+		table.Header, table.Rows[0] = append(table.Header, c.heading), append(table.Rows[0], text)
+	}
+	notes := []string{fmt.Sprintf("%s = %s gives %s = %g for %s.", s.Input, quantity(s.Value), s.Target, s.TargetValue, cmp.Or(s.LimitState, "the system"))}
+	for _, w := range s.Warnings {
+		if !slices.Contains(main.Warnings, w) {
+			notes = append(notes, "There, "+w+".")
+		}
+	}
+	return Section{Title: "Solution for " + s.Input, Tables: []Table{table}, Notes: notes}
+}
