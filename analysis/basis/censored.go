@@ -97,7 +97,7 @@ func newSection(z, r, centre float64, bounds []bound) section {
 
 	s, peak := section{z: z, step: 0.2 / math.Sqrt(curvature)}, logDensity(mode)
 	walk := func(step float64) (side []float64) {
-		for d := 0.0; d > -negligible/2; {
+		for d := 0.0; d > -negligible*2/3; {
 			d = logDensity(mode+step*float64(len(side)+1)) - peak
 			side = append(side, d)
 		}

@@ -52,13 +52,16 @@ func LongTerm(s Sample, seconds []float64, duration float64, o Options) (Result,
 	if !(rho < 0) {
 		return Result{}, fmt.Errorf("higher loads did not break sooner (correlation %s), so the tests show no creep line to follow; test over a wider range of loads", number(rho))
 	}
+	if rho < -1+1e-12 {
+		return Result{}, errors.New("the ruptures lie exactly on a line, so they show no scatter; check that they are measurements")
+	}
 	fit := &LongTermFit{Duration: duration, LongestTest: slices.Max(times), Correlation: rho, Runouts: len(s) - r.N}
 	fit.Slope = rho * r.SD / timeSD
 	fit.Intercept = r.Mean - fit.Slope*timeMean
 
 	n, distance := float64(r.N), (math.Log(duration)-timeMean)/timeSD
 	r.Method, r.LongTerm = LongTermMethod, fit
-	r.Mean, r.SD = fit.Intercept+fit.Slope*math.Log(duration), r.SD*math.Sqrt(max(0, 1-rho*rho))
+	r.Mean, r.SD = fit.Intercept+fit.Slope*math.Log(duration), r.SD*math.Sqrt(1-rho*rho)
 	leverage := 1/n + distance*distance/(n-1)
 	k, paperK := toleranceFactor(1/leverage, n-2, o.Coverage, o.Confidence), o.k(r.N)
 	fit.PaperBasis = r.Mean - paperK*r.SD

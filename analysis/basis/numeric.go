@@ -10,7 +10,8 @@ import (
 )
 
 // solve returns the root of a rising function, or NaN if it finds none. It brackets
-// the root outward from a guess, then closes in by the Illinois method.
+// the root outward from a guess, then closes in by false position, as Anderson and
+// Björck modified it.
 func solve(f func(float64) float64, guess, step float64) float64 {
 	a, fa := guess, f(guess)
 	if fa > 0 {
@@ -30,14 +31,17 @@ func solve(f func(float64) float64, guess, step float64) float64 {
 	}
 	for i := 0; i < 200 && fb != 0; i++ {
 		c := b - fb*(b-a)/(fb-fa)
-		if math.Abs(b-a) <= 1e-12*(1+math.Abs(b)) || math.IsNaN(c) {
+		if math.Abs(c-b) <= 1e-13*(1+math.Abs(b)) || math.IsNaN(c) {
 			return c
 		}
 		fc := f(c)
-		if (fc > 0) == (fb > 0) {
-			fa /= 2
-		} else {
+		switch shrink := 1 - fc/fb; {
+		case (fc > 0) != (fb > 0):
 			a, fa = b, fb
+		case shrink > 0.5:
+			fa *= shrink
+		default:
+			fa /= 2
 		}
 		b, fb = c, fc
 	}
@@ -45,6 +49,21 @@ func solve(f func(float64) float64, guess, step float64) float64 {
 }
 
 func normalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
+
+// gammaCDF is the regularised lower incomplete gamma function P(r, x) for a whole r.
+func gammaCDF(r int, x float64) float64 {
+	if r > 60 && !math.IsNaN(x) {
+		return mathext.GammaIncReg(float64(r), x)
+	}
+	// For small r the Poisson sum is several times faster.
+	term := math.Exp(-x)
+	sum := term
+	for k := 1; k < r; k++ {
+		term *= x / float64(k)
+		sum += term
+	}
+	return 1 - sum
+}
 
 // logNormalTail returns ln(1 - Φ(z)), also where 1 - Φ(z) underflows.
 func logNormalTail(z float64) float64 {
@@ -74,7 +93,7 @@ func finite(values ...float64) bool {
 func normalQuantile(p float64) float64 { return mathext.NormalQuantile(p) }
 
 // negligible is how far a log density falls below its peak before it stops counting.
-const negligible = 45
+const negligible = 36
 
 // A mesh holds the trapezoidal rule for a density: nodes, and weights that sum to 1.
 // For a smooth density on the whole line that rule converges faster than any power

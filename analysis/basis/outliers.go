@@ -24,7 +24,9 @@ func (f *findings) screen(s Sample) {
 		return
 	}
 	_, residual, critical := normedResidual(x)
-	f.outliers = outliers(s)
+	if residual > critical {
+		f.outliers = outliers(s)
+	}
 	f.tests = append(f.tests, Diagnostic{Test: testOutliers, Statistic: &residual, Critical: &critical}.judged(
 		len(f.outliers) > 0, "no outliers", plural(len(f.outliers), "outlier"),
 		fmt.Sprintf("maximum normed residual %s, limit %s", number(residual), number(critical))))

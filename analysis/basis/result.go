@@ -55,6 +55,9 @@ type Alternative struct {
 
 // Title names the value: "C-basis", "B-estimate", "upper 90/99 basis at 28 days".
 func (r *Result) Title() string {
+	if r.Confidence == 1 {
+		return r.Tail + " " + units.Format(100*r.Coverage, 10) + "% limit of a known population"
+	}
 	title := r.Level + "-"
 	if r.Level == "" {
 		title = units.Format(100*r.Coverage, 10) + "/" + units.Format(100*r.Confidence, 10) + " "

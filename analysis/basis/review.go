@@ -70,8 +70,9 @@ func (r *Result) grade(specimens int) {
 	if r.Coverage > levels["C"] {
 		needSpecimens, needBatches = 55, 5
 	}
+	var by string
 	if r.Method == ANOVA {
-		needBatches = 5
+		needBatches, by = 5, " by anova"
 	}
 	if r.Estimate = specimens < needSpecimens || r.Batches < needBatches; !r.Estimate {
 		return
@@ -80,6 +81,6 @@ func (r *Result) grade(specimens int) {
 	if r.Batches == 0 {
 		batches = "with no batches named"
 	}
-	r.warn("this is an estimate: it rests on %s %s, where a full basis value needs %d from %d batches",
-		plural(specimens, "result"), batches, needSpecimens, needBatches)
+	r.warn("this is an estimate: it rests on %s %s, where a full basis value%s needs %d from %d batches",
+		plural(specimens, "result"), batches, by, needSpecimens, needBatches)
 }

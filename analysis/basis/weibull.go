@@ -9,7 +9,6 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
-	"gonum.org/v1/gonum/mathext"
 )
 
 // tabulatedV is Table 2 of Barbero and Gutierrez (2012): V by n, for the C-basis.
@@ -95,11 +94,7 @@ func conditionalT(y []float64, censored []bool, location, spread, coverage, conf
 	width := (1 + math.Abs(w)) / math.Sqrt(r)
 	return solveProbability(func(t float64) float64 {
 		return m.mean(func(i int) float64 {
-			x := math.Exp(min(w+t*zs[i]+logSums[i], 100))
-			if math.IsNaN(x) {
-				return x
-			}
-			return mathext.GammaIncReg(r, x)
+			return gammaCDF(len(failed), math.Exp(min(w+t*zs[i]+logSums[i], 100)))
 		})
 	}, confidence, -w+normalQuantile(confidence)*width, width/2)
 }

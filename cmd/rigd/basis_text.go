@@ -41,7 +41,11 @@ func writeBasis(w io.Writer, r *tracedBasis) {
 	}
 	writeSection(w, "How the method was chosen", steps)
 	writeSection(w, "Diagnostics", tests)
-	writeSection(w, "What each method would give", others)
+	title := "What each method would give"
+	if r.Condition != "" {
+		title += " for " + printable(r.Condition)
+	}
+	writeSection(w, title, others)
 }
 
 func writeSection(w io.Writer, title string, rows [][]string) {

@@ -134,9 +134,13 @@ func (a *app) readLot(ctx context.Context, path, column, name string, f *analysi
 // statisticsFor sums up the qualified material in the new lot's unit.
 func (q *testedLot) statisticsFor(lot *testedLot) (basis.Statistics, error) {
 	s, err := q.sample.Statistics()
-	switch {
-	case err != nil:
+	if err != nil {
 		return s, fmt.Errorf("the qualified material: %w", err)
+	}
+	if was, is := q.sample[0].Condition, lot.sample[0].Condition; was != is {
+		q.warnings = append(q.warnings, fmt.Sprintf("the qualified material's condition is %q, but the new lot's is %q", was, is))
+	}
+	switch {
 	case q.unit == lot.unit:
 		return s, nil
 	case q.unit == "" || lot.unit == "":
