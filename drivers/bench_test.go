@@ -149,7 +149,7 @@ type bench struct {
 }
 
 func newBench(t *testing.T, instruments ...config.Instrument) *bench {
-	b := &bench{t: t, got: map[string]*recording{}}
+	b := &bench{t: t, got: map[string]*recording{}, delay: map[string]time.Duration{}}
 	for _, in := range instruments {
 		b.got[in.Name] = &recording{width: len(in.Fields)}
 	}
@@ -162,8 +162,8 @@ func newBench(t *testing.T, instruments ...config.Instrument) *bench {
 }
 
 func (b *bench) take(name string, batch *Batch) {
-	time.Sleep(b.delay[name])
 	b.mu.Lock()
+	defer time.Sleep(b.delay[name])
 	defer b.mu.Unlock()
 	r := b.got[name]
 	for _, at := range batch.Times {
@@ -183,6 +183,13 @@ func (b *bench) take(name string, batch *Batch) {
 	}
 	r.Values = append(r.Values, batch.Values...)
 	r.BadFrames += batch.BadFrames
+}
+
+// stall makes the sink block so long for each of an instrument's batches.
+func (b *bench) stall(name string, d time.Duration) {
+	b.mu.Lock()
+	defer b.mu.Unlock()
+	b.delay[name] = d
 }
 
 // run starts reading, and returns what stops it.

@@ -61,10 +61,10 @@ func TestFault02LeftoversAtOpening(t *testing.T) {
 }
 
 func TestFault03NoiseBytes(t *testing.T) {
-	for _, at := range []int{0, 3} {
+	for at := range 6 {
 		onEach(t, nil, func(d *device) {
 			d.steady(10)
-			d.say(d.frame[:at] + "\xff\xff\xff" + d.frame[at:])
+			d.say(d.frame[:at%len(d.frame)] + "\xff\xff\xff" + d.frame[at%len(d.frame):])
 			d.steady(40)
 		}, func(t *testing.T, o outcome) {
 			switch {
@@ -301,7 +301,7 @@ func TestFault17SlowReader(t *testing.T) {
 		other := slow
 		other.Name, other.Port = "other", "/dev/other"
 		b := newBench(t, slow, other)
-		b.delay = map[string]time.Duration{"x": 700 * ms}
+		b.stall("x", 700*ms)
 		cables, stop := []*cable{b.wire(0), b.wire(1)}, b.run()
 		time.Sleep(time.Second)
 		for i := range int64(500) {

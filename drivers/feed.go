@@ -56,10 +56,9 @@ func newFeed(in config.Instrument, sink Sink) *feed {
 // called when nothing has come, to notice silence.
 func (f *feed) deliver(now int64, bytes int) {
 	if len(f.frames.Values) > 0 {
-		if f.arrived != 0 {
+		if f.stamp(now); f.arrived != 0 {
 			f.arrivals.Observe(now - f.arrived)
 		}
-		f.stamp(now)
 		f.arrived = now
 	} else {
 		f.restarted = f.restarted || len(f.frames.Restarts) > 0
@@ -79,6 +78,9 @@ func (f *feed) stamp(now int64) {
 	first := now
 	if n := len(values) / width; f.clock == nil && (!f.in.Polled || n > 1) {
 		first, f.step = f.spreader.Spread(n, now)
+	}
+	if f.clock == nil && time.Duration(first-f.last) > f.silenceLimit() {
+		f.lose() // nobody was watching: this process was held up, and no backlog fills the hole
 	}
 	for i := 0; i*width < len(values); i++ {
 		for ; len(restarts) > 0 && restarts[0] <= i*width; restarts = restarts[1:] {
@@ -111,7 +113,11 @@ func (f *feed) silenceLimit() time.Duration {
 	if f.in.Silence > 0 {
 		return f.in.Silence
 	}
-	usual := max(f.period, time.Duration(f.arrivals.Longest()))
+	usual := time.Duration(f.arrivals.Longest())
+	if f.period > 0 && f.arrivals.Settled() {
+		usual = time.Duration(f.arrivals.Mean()) // its rate is set, so the longest wait was our own delay
+	}
+	usual = max(usual, f.period)
 	if f.clock != nil {
 		usual = max(usual, time.Duration(f.clock.Longest()))
 	}

@@ -91,6 +91,16 @@ func TestSilenceIsAGap(t *testing.T) {
 	}
 }
 
+func TestStallWhilePollingIsAGap(t *testing.T) {
+	onEach(t, func(m model) bool { return m.poll != "" }, func(d *device) {
+		d.steady(20)
+		d.bench.stall("x", time.Second)
+		d.steady(1)
+		d.bench.stall("x", 0)
+		d.steady(20)
+	}, func(t *testing.T, o outcome) { wantKinds(t, o.recording, Lost, Resumed) })
+}
+
 func TestSlowOrIrregularIsNotLost(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for name, step := range map[string]func(i int) time.Duration{

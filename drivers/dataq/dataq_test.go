@@ -63,15 +63,18 @@ func TestSlipGivesNoFalseSample(t *testing.T) {
 	packet := strings.Repeat(hex("00 40 00 E0"), 4)
 	for name, damaged := range map[string]string{
 		"lost byte": packet[1:], "lost word": packet[2:], "added byte": "\xff" + packet, "overflow": "stop 01\r",
+		"added scan": packet[:3] + "\xff\xff\xff\xff" + packet[3:],
 	} {
 		var out wire.Frames
 		d := scanning(t, "")()
-		d.Decode([]byte(packet), &out)
+		for range 10 {
+			d.Decode([]byte(packet), &out)
+		}
 		d.Decode([]byte(damaged), &out)
 		for i := 0; i < 100 && !out.Adrift; i++ {
 			d.Decode([]byte(packet), &out)
 		}
-		if !out.Adrift || !slices.Equal(out.Values, slices.Repeat([]float64{5, -2.5}, 4)) {
+		if !out.Adrift || !slices.Equal(out.Values, slices.Repeat([]float64{5, -2.5}, 40)) {
 			t.Errorf("%s: got %v; adrift is %v", name, out.Values, out.Adrift)
 		}
 	}

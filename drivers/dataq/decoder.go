@@ -22,6 +22,9 @@ type decoder struct {
 	row       []float64
 	mostHeld  int // with more bytes than this and no proper end, the stream has slipped
 
+	packets int // reads that ended with a packet
+	loose   bool
+
 	scanning bool
 	held     []byte
 	decoded  int // bytes since the start, modulo the packet size
@@ -65,8 +68,11 @@ func (d *decoder) Decode(data []byte, out *wire.Frames) {
 	}
 	const fewestReads = 6
 	scan := 2 * len(d.row)
-	if len(d.held)%scan != 0 && (d.decoded+len(d.held))%packetSize != 0 {
-		if d.reads++; d.reads >= fewestReads && len(d.held) > d.mostHeld {
+	if !d.endsWell(scan) {
+		// From a device that keeps to packets, only a full buffer cuts a read short.
+		// Waiting any longer would give more noise the chance to make up a packet.
+		const fullBuffer = 2048
+		if d.reads++; !d.loose && len(data) < fullBuffer || d.reads >= fewestReads && len(d.held) > d.mostHeld {
 			d.giveUp(slipped, out)
 		}
 		return
@@ -79,6 +85,18 @@ func (d *decoder) Decode(data []byte, out *wire.Frames) {
 		out.Add(d.row...)
 	}
 	d.held, d.decoded, d.reads = append(d.held[:0], d.held[n:]...), (d.decoded+n)%packetSize, 0
+}
+
+// endsWell reports whether the bytes held end with a packet or, from a device
+// whose first reads showed that it does not keep to packets, with a scan.
+func (d *decoder) endsWell(scan int) bool {
+	const proof = 4
+	if (d.decoded+len(d.held))%packetSize == 0 {
+		d.packets++
+		return true
+	}
+	d.loose = d.loose || d.packets < proof
+	return d.loose && len(d.held)%scan == 0
 }
 
 const slipped = "a byte was lost or added"

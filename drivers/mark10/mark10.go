@@ -3,6 +3,7 @@
 package mark10
 
 import (
+	"bytes"
 	"fmt"
 
 	"rigd/config"
@@ -24,6 +25,11 @@ func New(in config.Instrument) wire.Stream {
 			return reason
 		}
 		number, unit := wire.Word(line)
+		// No manual shows an overload on the wire; this is the word on the display.
+		if string(bytes.TrimLeft(number, "-")) == "OVER" {
+			out.Add(wire.Overload)
+			return ""
+		}
 		v, ok := wire.Number(number, '.')
 		if !ok {
 			return `it is not a force such as "-18.78 lbF"`

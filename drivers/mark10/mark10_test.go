@@ -10,6 +10,7 @@ import (
 var manual = []drivertest.Case{
 	{Bytes: "-18.78 lbF\r\n4.285 N\r\n", Want: []float64{-83.5376, 4.285}},
 	{Bytes: "1.5 kgF\r\n16 ozF\r\n250 gF\r\n1.2 kN\r\n30 mN\r\n", Want: []float64{14.709975, 4.4482216, 2.4516625, 1200, 0.03}},
+	{Bytes: "OVER\r\n-OVER N\r\n", Want: []float64{wire.Overload, wire.Overload}},
 	{Bytes: "*10\r\n*11\r\n*12\r\n*22\r\n", Bad: 4},
 	{Bytes: "4.285\r\n4.2 lbFin\r\n4,285 N\r\n4.285 N 1\r\n", Bad: 4},
 }

@@ -2,12 +2,40 @@ package text
 
 import (
 	"bytes"
+	"cmp"
 	"fmt"
 	"math"
+	"slices"
 
 	"rigd/config"
 	"rigd/drivers/internal/wire"
 )
+
+// plainSeparator returns the separator with which byNumbers can read lines, or 0.
+func plainSeparator(x *config.Text) byte {
+	if x.Pattern != nil || x.Labels != nil || slices.Min(x.Columns) < 0 || x.Separator == ' ' ||
+		x.DecimalComma && (x.Separator == 0 || x.Separator == ',') {
+		return 0
+	}
+	return cmp.Or(x.Separator, ',')
+}
+
+// byNumbers reads, in one pass, the usual line of a fast device: a bare number for
+// each field. It leaves any other line to byColumn, which would read this one alike.
+func (p *parser) byNumbers(line []byte) (ok bool) {
+	last := len(p.row) - 1
+	for i := range p.row {
+		v, n := wire.LeadingNumber(line, p.point)
+		if n == 0 || i < last && (n == len(line) || line[n] != p.plain) || i == last && n < len(line) {
+			return false
+		}
+		if i != p.clock {
+			v = p.check(i, v)
+		}
+		p.row[i], line = v, line[min(n+1, len(line)):]
+	}
+	return true
+}
 
 func (p *parser) byColumn(line []byte) (reason string) {
 	cells := p.split(unwrap(line))

@@ -14,7 +14,18 @@ import (
 
 // New returns the protocol for one connection.
 func New(in config.Instrument) wire.Stream {
-	p := &parser{Text: in.Text, point: '.', clock: -1, row: make([]float64, len(in.Fields))}
+	p := newParser(in)
+	return wire.Stream{
+		Decoder: &wire.Lines{Parse: p.parse, IdleGap: p.IdleGap},
+		Start:   wire.Sender(p.Start...),
+		Pause:   p.IdleGap,
+		Poll:    p.Poll,
+		Stop:    strings.Join(p.Stop, ""),
+	}
+}
+
+func newParser(in config.Instrument) *parser {
+	p := &parser{Text: in.Text, point: '.', plain: plainSeparator(in.Text), clock: -1, row: make([]float64, len(in.Fields))}
 	if p.DecimalComma {
 		p.point = ','
 	}
@@ -33,13 +44,7 @@ func New(in config.Instrument) wire.Stream {
 			p.codes = append(p.codes, v)
 		}
 	}
-	return wire.Stream{
-		Decoder: &wire.Lines{Parse: p.parse, IdleGap: p.IdleGap},
-		Start:   wire.Sender(p.Start...),
-		Pause:   p.IdleGap,
-		Poll:    p.Poll,
-		Stop:    strings.Join(p.Stop, ""),
-	}
+	return p
 }
 
 type field struct {
@@ -52,6 +57,7 @@ type parser struct {
 	*config.Text
 	fields []field
 	point  byte
+	plain  byte      // see plainSeparator
 	clock  int       // the clock's field, or -1
 	codes  []float64 // the numbers among the overload words
 	row    []float64
@@ -69,6 +75,7 @@ func (p *parser) parse(line []byte, out *wire.Frames) (reason string) {
 		return ""
 	}
 	switch {
+	case p.plain != 0 && p.byNumbers(line):
 	case p.Pattern != nil:
 		reason = p.byPattern(line)
 	case p.Labels != nil:

@@ -121,6 +121,19 @@ func FuzzText(f *testing.F) {
 	})
 }
 
+func FuzzShortcutChangesNothing(f *testing.F) {
+	in := drivertest.Instrument(f, "driver = 'text'\nfields = ['a', 'b']")
+	for _, line := range []string{"1,2", "-  1e3,.5", "1,2,", "1,8388607", "1;2", "1e,2"} {
+		f.Add([]byte(line))
+	}
+	f.Fuzz(func(t *testing.T, line []byte) {
+		quick, full := newParser(in), newParser(in)
+		if quick.byNumbers(line) && (full.byColumn(line) != "" || !drivertest.Same(quick.row, full.row)) {
+			t.Errorf("%q gives %v and %v", line, quick.row, full.row)
+		}
+	})
+}
+
 func threeFields(t testing.TB, lines int) (decode func()) {
 	var b strings.Builder
 	for i := range lines {

@@ -3,7 +3,6 @@ package wire
 import (
 	"bytes"
 	"fmt"
-	"math"
 	"strconv"
 
 	"rigd/analysis/units"
@@ -13,60 +12,85 @@ import (
 // rounded. Unlike strconv.ParseFloat it refuses words, hexadecimal and
 // underscores. Blanks may follow the sign, as they do on weighing indicators.
 func Number(b []byte, point byte) (v float64, ok bool) {
+	v, n := LeadingNumber(b, point)
+	return v, n > 0 && n == len(b)
+}
+
+// LeadingNumber reads the number that b starts with, and returns its length in
+// bytes, which is 0 where there is none.
+func LeadingNumber(b []byte, point byte) (v float64, n int) {
+	i := 0
 	negative := len(b) > 0 && b[0] == '-'
 	if negative || len(b) > 0 && b[0] == '+' {
-		b = bytes.TrimLeft(b[1:], " ")
-	}
-	var mantissa uint64
-	i, pointAt := 0, -1
-	for ; i < len(b); i++ {
-		if d := b[i] - '0'; d <= 9 {
-			mantissa = mantissa*10 + uint64(d)
-		} else if b[i] == point && pointAt < 0 {
-			pointAt = i
-		} else {
-			break
+		for i++; i < len(b) && b[i] == ' '; {
+			i++
 		}
 	}
-	digits, power := i, 0
-	if pointAt >= 0 {
-		digits, power = i-1, pointAt+1-i
+	var mantissa uint64
+	start, power := i, 0
+	for ; i < len(b) && b[i]-'0' <= 9; i++ {
+		mantissa = mantissa*10 + uint64(b[i]-'0')
 	}
-	exponent, ok := readExponent(b[i:])
-	if digits == 0 || !ok {
-		return 0, false
+	digits := i - start
+	if i < len(b) && b[i] == point {
+		for i++; i < len(b) && b[i]-'0' <= 9; i++ {
+			mantissa = mantissa*10 + uint64(b[i]-'0')
+			power--
+		}
+		digits -= power
+	}
+	if digits == 0 {
+		return 0, 0
+	}
+	if i < len(b) && b[i]|0x20 == 'e' {
+		exponent, size := readExponent(b[i:])
+		power, i = power+exponent, i+size
 	}
 	// Where mantissa and power of ten are both exact, one operation rounds once.
-	switch power += exponent; {
+	switch {
 	case digits > 19 || mantissa > 1<<53 || power < -22 || power > 22:
-		v, ok = longNumber(b, pointAt)
+		var ok bool
+		if v, ok = longNumber(b[start:i], point); !ok {
+			return 0, 0
+		}
 	case power < 0:
-		v = float64(mantissa) / math.Pow10(-power)
+		v = float64(int64(mantissa)) / exactPowers[-power]
 	default:
-		v = float64(mantissa) * math.Pow10(power)
+		v = float64(int64(mantissa)) * exactPowers[power]
 	}
 	if negative && v != 0 {
 		v = -v
 	}
-	return v, ok
+	return v, i
 }
 
-func readExponent(b []byte) (n int, ok bool) {
-	if len(b) == 0 {
-		return 0, true
-	}
-	if b[0]|0x20 != 'e' || len(b) > len("e+308") {
-		return 0, false
-	}
-	n, err := strconv.Atoi(string(b[1:]))
-	return n, err == nil
+var exactPowers = [...]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
 }
 
-func longNumber(b []byte, pointAt int) (float64, bool) {
+// readExponent reads the likes of "e+308", and returns a size of 0 for an "e" that starts a word.
+func readExponent(b []byte) (exponent, size int) {
+	first := 1
+	if len(b) > 1 && (b[1] == '+' || b[1] == '-') {
+		first++
+	}
+	for size = first; size < min(len(b), len("e+308")) && b[size]-'0' <= 9; size++ {
+		exponent = exponent*10 + int(b[size]-'0')
+	}
+	switch {
+	case size == first:
+		return 0, 0
+	case b[1] == '-':
+		return -exponent, size
+	}
+	return exponent, size
+}
+
+func longNumber(b []byte, point byte) (float64, bool) {
 	var room [32]byte
 	text := append(room[:0], b...)
-	if pointAt >= 0 {
-		text[pointAt] = '.'
+	if at := bytes.IndexByte(text, point); at >= 0 {
+		text[at] = '.'
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	return v, err == nil

@@ -1,0 +1,238 @@
+//go:build unix
+
+package drivers
+
+import (
+	"fmt"
+	"io"
+	"net"
+	"os"
+	"os/exec"
+	"path/filepath"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+	"testing"
+	"time"
+
+	"rigd/config"
+	"rigd/drivers/internal/drivertest"
+)
+
+func parse(t testing.TB, lab string) *config.Lab {
+	t.Helper()
+	l, err := config.ParseLab("lab.toml", []byte(lab))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, lab)
+	}
+	return l
+}
+
+func textOn(name, port, keys string) string {
+	return fmt.Sprintf("[instruments.%s]\ndriver = 'text'\nport = %q\n%s\n", name, port, keys)
+}
+
+// await waits until an instrument's health is as wanted.
+func (b *bench) await(name string, wanted func(Health) bool) Health {
+	b.t.Helper()
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(2 * ms) {
+		h := b.Health()[name]
+		if wanted(h) {
+			return h
+		}
+		if time.Now().After(deadline) {
+			b.t.Fatalf("%s stays at %+v; its last bytes are %q", name, h, b.Recent(name))
+		}
+	}
+}
+
+func connected(h Health) bool { return h.Connected }
+
+func frames(n int64) func(Health) bool { return func(h Health) bool { return h.Frames >= n } }
+
+func write(t *testing.T, w io.Writer, text string) {
+	t.Helper()
+	if _, err := io.WriteString(w, text); err != nil {
+		t.Fatal(err)
+	}
+}
+
+func TestFastReplay(t *testing.T) {
+	name := filepath.Join(t.TempDir(), "port")
+	device := drivertest.Pty(t, name)
+	b := newBench(t, parse(t, textOn("x", name, inMs)).Instruments...)
+	stop := b.run()
+	b.await("x", connected)
+	const n = 50_000
+	for range 2 {
+		write(t, device, "time,load\n"+lines(0, 0.1, n))
+	}
+	b.await("x", frames(2*n))
+	stop()
+	r := b.got["x"]
+	if steps := slices.Compact(r.steps()); len(r.Times) != 2*n || len(steps) != 3 || steps[0] != ms/10 || steps[2] != ms/10 {
+		t.Errorf("%d frames have %d kinds of step", len(r.Times), len(steps))
+	}
+	if !slices.Contains(r.kinds(), Restarted) || !strings.HasSuffix(string(b.Recent("x")), "4999.9000,1\n") || len(b.Recent("x")) != recentSize {
+		t.Errorf("the events are %v, and the last bytes %q", r.kinds(), b.Recent("x"))
+	}
+}
+
+func TestReplugOnAnotherNode(t *testing.T) {
+	folder := t.TempDir()
+	first, second := filepath.Join(folder, "a"), filepath.Join(folder, "b")
+	a, other := drivertest.Pty(t, first), drivertest.Pty(t, second)
+	b := newBench(t, parse(t, textOn("a", first, plain)+textOn("b", second, plain)).Instruments...)
+	stop := b.run()
+	b.await("a", connected)
+	b.await("b", connected)
+	write(t, a, "\n1\n12.")
+	write(t, other, "\n1\n2")
+	b.await("a", frames(1))
+	if err := a.Close(); err != nil {
+		t.Fatal(err)
+	}
+	if err := os.Remove(first); err != nil {
+		t.Fatal(err)
+	}
+	b.await("a", func(h Health) bool { return strings.HasSuffix(h.Problem, "does not exist") })
+	write(t, other, "2\n")
+	a = drivertest.Pty(t, first)
+	b.await("a", connected)
+	write(t, a, "7\n8.0\n")
+	b.await("a", frames(2))
+	b.await("b", frames(2))
+	stop()
+	// On a stalled machine the port may have been quiet for long enough to vouch for the 7.
+	got := slices.DeleteFunc(b.got["a"].Values, func(v float64) bool { return v == 7 })
+	if !slices.Equal(got, []float64{1, 8}) || !slices.Equal(b.got["b"].Values, []float64{1, 22}) {
+		t.Errorf("got %v and %v", got, b.got["b"].Values)
+	}
+	wantKinds(t, b.got["a"], Lost, Resumed)
+}
+
+func TestDeviceServer(t *testing.T) {
+	server, err := net.Listen("tcp", "127.0.0.1:0")
+	if err != nil {
+		t.Fatal(err)
+	}
+	defer server.Close()
+	b := newBench(t, parse(t, textOn("x", "tcp://"+server.Addr().String(), plain)).Instruments...)
+	stop := b.run()
+	for i := range int64(2) {
+		c, err := server.Accept()
+		if err != nil {
+			t.Fatal(err)
+		}
+		write(t, c, "\n1.5\n12.")
+		b.await("x", frames(i+1))
+		if err := c.Close(); err != nil {
+			t.Fatal(err)
+		}
+	}
+	stop()
+	if r := b.got["x"]; !slices.Equal(r.Values, []float64{1.5, 1.5}) || !slices.Contains(r.kinds(), Resumed) {
+		t.Errorf("got %+v", r.Batch)
+	}
+}
+
+func TestPymodbus(t *testing.T) {
+	const python = "/usr/bin/python3"
+	if err := exec.Command(python, "-c", "import pymodbus, serial").Run(); err != nil {
+		if os.Getenv("RIGD_REQUIRE_TOOLS") == "1" {
+			t.Fatal("python3-pymodbus is missing:", err)
+		}
+		t.Skip("python3-pymodbus is not installed")
+	}
+	// Two pseudo-terminals, joined back to back, make a null-modem cable.
+	folder := t.TempDir()
+	ours, theirs := filepath.Join(folder, "ours"), filepath.Join(folder, "theirs")
+	var relays sync.WaitGroup
+	t.Cleanup(relays.Wait)
+	left, right := drivertest.Pty(t, ours), drivertest.Pty(t, theirs)
+	relays.Go(func() { _, _ = io.Copy(left, right) })
+	relays.Go(func() { _, _ = io.Copy(right, left) })
+
+	server := exec.CommandContext(t.Context(), python, filepath.Join("testdata", "modbus_server.py"), theirs)
+	server.Stderr = t.Output()
+	if err := server.Start(); err != nil {
+		t.Fatal(err)
+	}
+	t.Cleanup(func() { _ = server.Wait() }) // killed as the test ends
+
+	common := fmt.Sprintf("driver = 'modbus'\nport = %q\nbaud = 115200\ntimeout = '1 s'", ours)
+	b := newBench(t, parse(t, `
+		[instruments.one]
+		`+common+`
+		registers.abcd = { register = 0, type = "float32", order = "ABCD" }
+		registers.cdab = { register = 2, type = "float32", order = "CDAB" }
+		registers.badc = { register = 4, type = "float32", order = "BADC" }
+		registers.dcba = { register = 6, type = "float32", order = "DCBA" }
+		registers.long = { register = 8, type = "int32" }
+		registers.short = { register = 10, type = "int16" }
+		[instruments.two]
+		`+common+`
+		address = 2
+		function = 4
+		registers.long = { register = 0, type = "uint32", order = "CDAB" }
+		registers.short = { register = 2, type = "uint16" }
+		[instruments.wrong]
+		`+common+`
+		address = 3
+		registers.a = { register = 500, type = "int16" }`).Instruments...)
+	stop := b.run()
+	b.await("one", frames(3))
+	b.await("two", frames(3))
+	b.await("wrong", func(h Health) bool { return strings.Contains(h.Problem, "exception 2") })
+	stop()
+	for name, want := range map[string][]float64{"one": {123.456, 123.456, 123.456, 123.456, -52696, -2}, "two": {3_000_000_000, 40_000}} {
+		for row := range slices.Chunk(b.got[name].Values, len(want)) {
+			if !drivertest.Same(row, want) {
+				t.Fatalf("%s gives %v, want %v", name, row, want)
+			}
+		}
+	}
+}
+
+// Benchmark32Instruments reports the share of a core that 32 instruments at 1 kHz
+// take. They are written by another process, whose work is not counted.
+func Benchmark32Instruments(b *testing.B) {
+	const script = `
+import os, time
+start = time.monotonic()
+for i in range(10**9):
+    time.sleep(max(0, start + i/1000 - time.monotonic()))
+    for fd in range(3, 35):
+        os.write(fd, b"%d,1520.5,3.217\r\n" % i)`
+	sender, lab := exec.CommandContext(b.Context(), "python3", "-c", script), ""
+	for i := range 32 {
+		name := filepath.Join(b.TempDir(), "port")
+		sender.ExtraFiles = append(sender.ExtraFiles, drivertest.Pty(b, name))
+		lab += textOn(fmt.Sprint("i", i), name, "fields = ['t', 'a', 'b']\nclock = { field = 't', unit = 'ms' }")
+	}
+	if err := sender.Start(); err != nil {
+		b.Skip("python3 is needed to send:", err)
+	}
+	p, err := New(parse(b, lab).Instruments, func() int64 { return time.Now().UnixNano() }, func(string, *Batch) {})
+	if err != nil {
+		b.Fatal(err)
+	}
+	var wg sync.WaitGroup
+	wg.Go(func() { p.Run(b.Context()) })
+	wg.Go(func() { _ = sender.Wait() })
+	b.Cleanup(wg.Wait)
+	cpu := func() float64 {
+		var u syscall.Rusage
+		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &u); err != nil {
+			b.Fatal(err)
+		}
+		return time.Duration(u.Utime.Nano() + u.Stime.Nano()).Seconds()
+	}
+	before := cpu()
+	for b.Loop() {
+		time.Sleep(time.Second)
+	}
+	b.ReportMetric(100*(cpu()-before)/b.Elapsed().Seconds(), "%core")
+	b.ReportMetric(float64(p.Health()["i31"].Frames)/b.Elapsed().Seconds(), "frames/s/port")
+}
