@@ -14,8 +14,10 @@ type Sample struct {
 const (
 	opening = 6     // samples that show how a signal moves, before any is judged
 	quick   = 150e6 // ns between samples, under which nothing real is over in three
+	wiggle  = 0.05  // share of the scale under which several readings in a row are real
 	memory  = 16.0  // samples over which the signal's steps and noise are remembered
-	tiny    = 1e-100
+	// tiny keeps what fades on a steady signal from becoming a slow, subnormal number.
+	tiny = 1e-100
 )
 
 // A Despiker passes over wild readings and leaves every other exactly as it is.
@@ -27,9 +29,12 @@ const (
 type Despiker struct {
 	scale      float64
 	last       Sample
-	step, bend float64 // the last first and second differences
-	rise, fall float64 // the largest recent steps, fading
+	step       float64 // to last from the one before
+	calm, bend float64 // that step with any jump cut off, and its change
+	rise, fall stride
+	swerve     float64 // the largest recent bend, fading faster
 	noise      float64
+	highest    float64
 	resolution float64 // the smallest step yet
 	interval   float64
 	pushed     int64
@@ -72,7 +77,8 @@ func (d *Despiker) Push(t int64, v float64) []Sample {
 	}
 	d.pushed, d.passed = t, 0
 	if step := v - d.last.V; d.nHeld == 0 && d.opened {
-		if slack := 6 * d.noise; step <= 2*d.rise+slack && -step <= 2*d.fall+slack {
+		slack := 6*d.noise + 0.001*d.highest
+		if step <= 2*d.rise.usual+slack && -step <= 2*d.fall.usual+slack && math.Abs(step-d.step) <= 2*d.swerve+slack {
 			d.pass(Sample{t, v}, step)
 			return d.out[:1]
 		}
@@ -113,10 +119,13 @@ func (d *Despiker) release(ended bool, keep int) {
 			return
 		}
 		if s := d.held[0]; spike {
-			d.spikes++
+			// A load cell chatters once its load is gone. That is passed over too, but is no news.
+			if small := 0.1 * d.highest; math.Abs(d.last.V) >= small || math.Abs(s.V) >= small {
+				d.spikes++
+			}
 		} else {
 			// A jump is no noise, so only what was within reach counts as such.
-			reach := 2*lesser(d.rise, d.fall) + d.slack()
+			reach := 2*lesser(d.rise.usual, d.fall.usual) + d.slack()
 			d.pass(s, max(-reach, min(s.V-d.last.V, reach)))
 		}
 		d.nHeld = copy(d.held[:], d.held[1:d.nHeld])
@@ -127,7 +136,7 @@ func (d *Despiker) release(ended bool, keep int) {
 func (d *Despiker) open() {
 	d.opened, d.last = true, d.held[0]
 	if d.nHeld < 4 {
-		d.rise, d.fall = d.scale, d.scale // too few to call any of them wild
+		d.assume(d.scale) // too few to call any of them wild
 		return
 	}
 	var room [opening]float64
@@ -136,8 +145,8 @@ func (d *Despiker) open() {
 		steps[i] = math.Abs(d.held[i+1].V - d.held[i].V)
 	}
 	slices.Sort(steps)
-	usual := steps[len(steps)/2]
-	d.rise, d.fall = 2*usual, 2*usual
+	usual := min(steps[len(steps)/2], 10*steps[1]+0.005*d.scale) // a jump and a spike make three large steps
+	d.assume(2 * usual)
 	first, reach := d.held[0].V, 8*usual+0.01*d.scale
 	second, third := d.held[1].V, d.held[2].V
 	// A record may well open with one reading at rest, before the load comes on.
@@ -149,28 +158,38 @@ func (d *Despiker) open() {
 	}
 }
 
+func (d *Despiker) assume(step float64) {
+	d.rise, d.fall, d.swerve = stride{step, step}, stride{step, step}, step
+}
+
 // slack is how far a reading may stray through noise and rounding alone.
 func (d *Despiker) slack() float64 {
-	return 6*d.noise + max(0.002*math.Abs(d.last.V), min(2.5*d.resolution, 0.005*d.scale), 5e-5*d.scale)
+	return 6*d.noise + max(0.002*math.Abs(d.last.V), 0.001*d.highest, min(2.5*d.resolution, 0.005*d.scale), 5e-5*d.scale)
 }
 
 // judge says whether the first held reading is a spike, if that is known yet.
 func (d *Despiker) judge(ended bool) (spike, known bool) {
 	held, from := d.held[:d.nHeld], d.last.V
-	sign, stride := 1.0, d.rise
-	if held[0].V < from {
-		sign, stride = -1, d.fall
-	}
+	sign := math.Copysign(1, held[0].V-from)
+	stride := max(d.stride(sign).usual, sign*d.step)
+	stretch := 1.0
 	if d.interval > 0 { // lost readings make for a longer step
-		stride *= max(1, min(float64(held[0].T-d.last.T)/d.interval, 3))
+		stretch = max(1, min(float64(held[0].T-d.last.T)/d.interval, 3))
 	}
 	slack := d.slack()
-	reach := 2*stride + slack
+	reach := 2*stride*stretch + slack + 0.2*max(0, -sign*d.step) // a jump may rebound
 	fast := d.interval < quick
+	if !fast { // a load that rises in jerks may take a larger one yet
+		reach += min(d.swerve, 2*d.stride(sign).usual)
+	}
+
+	if away := sign * (held[0].V - from); away <= reach {
+		return d.judgeNear(sign, away, max(sign*d.step, 0)*stretch, ended)
+	}
 
 	away := math.Inf(1) // how far the nearest of the first n readings is from the last sound one
 	for n := 1; n <= 2 || fast && n == 3; n++ {
-		if away = min(away, sign*(held[n-1].V-from)); away <= reach {
+		if away = min(away, sign*(held[n-1].V-from)); away <= reach || n > 1 && away <= wiggle*d.scale {
 			return false, true
 		}
 		// One reading shows that a single one came back; more need two.
@@ -184,31 +203,72 @@ func (d *Despiker) judge(ended bool) (spike, known bool) {
 		back := max(sign*(after[0].V-from), sign*(after[len(after)-1].V-from))
 		// A real step may overshoot. And two slow readings before a fall may be a real last pull.
 		overshoot := 0.6 * max(0, back-reach)
-		if away-back > slack+overshoot && (n == 1 || fast || back >= -3*reach) {
-			return true, true
+		if away-back <= slack+overshoot || n > 1 && !fast && back < -slack-3*d.stride(-sign).usual {
+			continue
 		}
+		// After a real fall, a spike can pass for the signal coming back higher than its trend.
+		if n == 1 && sign < 0 && -back > 2*max(d.step, 0)+2*d.swerve+slack {
+			if len(held) < 3 {
+				return true, ended
+			}
+			return from-held[2].V < away/2, true
+		}
+		return true, true
 	}
 	return false, true
+}
+
+// judgeNear judges a reading that is within reach. It is wild only if it breaks a
+// pattern to which the next returns: a smooth trend, or the level that a jump has led to.
+func (d *Despiker) judgeNear(sign, away, trend float64, ended bool) (spike, known bool) {
+	slack := d.slack()
+	bends := 2*d.swerve + slack
+	offTrend := away > trend+bends
+	offLevel := away > 1.25*trend+slack && trend > 4*d.stride(sign).usual+slack
+	if !offTrend && !offLevel {
+		return false, true
+	} else if d.nHeld < 2 {
+		return false, ended
+	}
+	back := sign * (d.held[1].V - d.last.V)
+	return offTrend && away-back > bends+0.6*max(0, back-2*trend) && math.Abs(back-2*sign*d.step) <= 3*bends ||
+		offLevel && math.Abs(back) <= 2*slack, true
+}
+
+func (d *Despiker) stride(sign float64) stride {
+	if sign < 0 {
+		return d.fall
+	}
+	return d.rise
 }
 
 // pass lets a reading through, and learns from it. Its step counts as calm for the noise.
 func (d *Despiker) pass(s Sample, calm float64) {
 	step := s.V - d.last.V
-	const fade = 1 - 1/memory
-	// Without tiny, a steady signal would fade these into slow, subnormal numbers.
-	d.rise, d.fall = greater(d.rise*fade+tiny, step), greater(d.fall*fade+tiny, -step)
+	d.rise.learn(step)
+	d.fall.learn(-step)
 	if size := math.Abs(step); size < d.resolution && size > 0 {
 		d.resolution = size
 	}
 	// Noise bends a curve one way and then the other, as no smooth curve or corner does.
-	bend, zigzag := calm-d.step, tiny
+	bend, zigzag := calm-d.calm, tiny
 	if bend*d.bend < 0 {
 		zigzag = lesser(math.Abs(bend), math.Abs(d.bend))
 	}
 	d.noise += (zigzag - d.noise) / (2 * memory)
-	d.last, d.step, d.bend = s, calm, bend
+	d.swerve = greater(0.8*d.swerve+tiny, math.Abs(step-d.step))
+	d.last, d.step, d.calm, d.bend, d.highest = s, step, calm, bend, greater(d.highest, s.V)
 	d.out[d.passed] = s
 	d.passed++
+}
+
+// A stride holds the two largest recent steps one way, fading. One jump makes no habit, so the second is the usual.
+type stride struct{ largest, usual float64 }
+
+func (s *stride) learn(step float64) {
+	const fade = 1 - 1/memory
+	largest := s.largest*fade + tiny
+	s.largest, s.usual = greater(largest, step), greater(s.usual*fade+tiny, lesser(largest, step))
 }
 
 // greater and lesser spare every sample the care that max and min take over NaN.

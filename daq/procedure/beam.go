@@ -54,10 +54,12 @@ type bending struct {
 	staircase
 	steps []plateau
 
-	straight   float64 // the displacement with no load
-	bent       float64 // the deflection under the last load held
-	compliance float64 // the most deflection that a newton has added
-	inflated   float64 // the pressure when the load came on
+	straight          float64 // the displacement with no load
+	lowest, highest   float64 // and its range in the seconds before the load
+	place, bent       float64 // the displacement and the deflection under the last load held
+	compliance        float64 // the most deflection that a newton has added
+	inflated, stepAir float64 // the pressure when the first weight came on, and the last
+	sagged            int64   // since when it has been below the latter, or never
 
 	// Since when the deflection has been too much for the load, since when far too
 	// much, and since when the pressure has been too low; or never.
@@ -70,7 +72,9 @@ func (w *beam) begin() {
 	began := w.load.began
 	w.bending = bending{doubted: never, folded: never, leaked: never, offRange: never, inflated: w.air.V}
 	w.staircase = staircase{mean: curve.Sample{T: began, V: w.load.zero}, now: plateau{load: w.load.zero, from: began, to: began}}
-	w.straight = w.history.at(began - w.span("pre_trigger"))
+	w.sagged, w.stepAir = never, w.air.V
+	w.straight = w.history.at(max(w.load.foot, began-w.span("pre_trigger")) - second/10)
+	w.lowest, w.highest = w.history.extremes(began - w.span("pre_trigger"))
 }
 
 func (w *beam) observe(r role, s curve.Sample) {
@@ -81,15 +85,18 @@ func (w *beam) observe(r role, s curve.Sample) {
 		}
 	case displacement:
 		if w.history.empty() {
-			w.straight = s.V
+			w.straight, w.lowest, w.highest = s.V, s.V, s.V
 		}
 		w.history.add(s)
 	case pressure:
 		if w.air.T == 0 && w.air.V == 0 {
-			w.air, w.inflated = s, s.V
+			w.air, w.inflated, w.stepAir = s, s.V, s.V
 		}
 		w.air = curve.Sample{T: s.T, V: smooth(w.air.V, s.V, s.T-w.air.T, second/10)}
-		w.leaked = since(w.leaked, s.T, w.inflated > 20*w.sensors[pressure].Noise() && s.V < w.keeps*w.inflated)
+		if w.inflated > 20*w.sensors[pressure].Noise() {
+			w.leaked = since(w.leaked, s.T, s.V < w.keeps*w.inflated)
+			w.sagged = since(w.sagged, s.T, w.air.V < (1-(1-w.keeps)/10)*w.stepAir)
+		}
 	}
 }
 
@@ -107,10 +114,20 @@ func since(from, now int64, so bool) int64 {
 func (w *beam) hold() {
 	p := w.held
 	// The middle of a step is safe from a weight that is entered early or late.
-	bent := math.Abs(w.history.at(p.from+(p.to-p.from)/2) - w.straight)
-	w.compliance = max(w.compliance, (bent-w.bent)/w.weight, bent/p.load)
-	w.bent = bent
-	if w.offRange != never && w.offRange < p.from+(p.to-p.from)/2 {
+	halfway := p.from + (p.to-p.from)/2
+	place := w.history.at(halfway)
+	if w.manual && w.count == 2 {
+		// The first weight may have been on before its entry. Only now is it clear which way is down.
+		if w.straight = w.lowest; place < w.place {
+			w.straight = w.highest
+		}
+	}
+	w.bent = math.Abs(place - w.straight)
+	if w.count >= 2 {
+		w.compliance = max(w.compliance, math.Abs(place-w.place)/w.weight, w.bent/p.load)
+	}
+	w.place, w.stepAir, w.sagged = place, w.air.V, never
+	if w.offRange != never && w.offRange < halfway {
 		w.doubted, w.folded = never, never // it stands, though the gauge cannot follow
 	}
 	w.surged = false
@@ -155,6 +172,14 @@ func (w *beam) onset(now int64) int64 {
 }
 
 func (w *beam) end(now int64, h horizon) record.End {
+	end := w.fate(now, h)
+	if end == record.Collapse && w.sagged != never && w.sagged <= w.onset(now)-second/4 && w.air.V < (1-(1-w.keeps)/3)*w.stepAir {
+		return record.PressureLoss // it was the air that gave way, not the beam
+	}
+	return end
+}
+
+func (w *beam) fate(now int64, h horizon) record.End {
 	l := &w.load
 	deflection := w.judge(now)
 	lasted := func(from, wait int64) bool {
@@ -164,7 +189,8 @@ func (w *beam) end(now int64, h horizon) record.End {
 	if w.manual { // leave time to enter the last weight, or to correct a slip
 		wait, gone = 2*w.settle, l.last.V <= 0 && (h == finished || now-l.last.T >= w.settle)
 	}
-	if w.leaked != never && w.leaked <= w.onset(now)+second/10 {
+	// A slower gauge shows a leak later than it began.
+	if w.leaked != never && w.leaked <= w.onset(now)+max(0, w.sensors[pressure].Interval()-w.sensors[displacement].Interval()/2) {
 		if air := w.sensors[pressure].last.T; air-w.leaked >= w.settle || h != flowing && air > w.leaked {
 			return record.PressureLoss
 		} else if h == flowing && now-w.leaked < 2*w.settle {
@@ -190,34 +216,4 @@ func (w *beam) end(now int64, h horizon) record.End {
 		return record.Collapse
 	}
 	return record.Unloaded
-}
-
-// A history holds the last quarter minute or more of a signal, coarsely.
-type history struct {
-	means [128]curve.Sample
-	n     int
-	sum   float64
-	count float64
-}
-
-func (h *history) empty() bool { return h.n == 0 }
-
-func (h *history) add(s curve.Sample) {
-	h.sum, h.count = h.sum+s.V, h.count+1
-	if h.n == 0 || s.T-h.means[(h.n-1)%len(h.means)].T >= second/8 {
-		h.means[h.n%len(h.means)] = curve.Sample{T: s.T, V: h.sum / h.count}
-		h.n, h.sum, h.count = h.n+1, 0, 0
-	}
-}
-
-// at returns the last value up to t, or else the oldest.
-func (h *history) at(t int64) float64 {
-	var v float64
-	for i := h.n - 1; i >= max(0, h.n-len(h.means)); i-- {
-		m := h.means[i%len(h.means)]
-		if v = m.V; m.T <= t {
-			break
-		}
-	}
-	return v
 }

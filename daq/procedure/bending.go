@@ -52,9 +52,11 @@ func deriveBeam(d *derivation) {
 		d.set("collapse_load", last.load)
 		run.Censored = run.End != record.Collapse
 	}
-	if _, to := d.window(last); w.offRange != never && run.Seconds(w.offRange) < to && (d.manual || d.load.lowCount == 0) {
-		run.Censored = true
-		d.reject("off_range", "the deflection left the gauge's range while the beam still stood, so the collapse was not seen")
+	if _, to := d.window(last); w.offRange != never && run.Seconds(w.offRange) < to {
+		if run.Flag("off_range"); d.manual || d.load.lowCount == 0 {
+			run.Censored = true
+			d.reject("off_range", "the deflection left the gauge's range while the beam still stood, so the collapse was not seen")
+		}
 	}
 	d.protectZero(d.began, onset, 0.02)
 	for r := range roles {
@@ -99,17 +101,32 @@ func (d *derivation) stays(w *beam, onset float64) []stay {
 		if topped {
 			last.to = min(last.to, d.run.Seconds(peak.T))
 		}
-		if last.length() > 0 && (topped || last.length() >= 0.75*usual) && !d.sinking(w, last) {
+		stood := last.length() >= 0.6*usual || d.run.End == record.Unloaded
+		if last.length() > 0 && (topped || stood && !d.sinking(w, last)) {
 			all = append(all, last)
 		}
 	}
-	for i, s := range all {
-		if from, to := d.window(s); !d.manual && d.known(force, from, to) {
-			all[i].load = d.settled(force, s)
-		}
-		all[i].load = units.Round(all[i].load)
+	if d.manual {
+		return all
 	}
-	return all
+	return d.weigh(all)
+}
+
+// weigh gives steps their settled loads, and keeps the later of two that then prove to be one.
+func (d *derivation) weigh(all []stay) []stay {
+	var out []stay
+	var load, added float64
+	for _, s := range all {
+		if from, to := d.window(s); d.known(force, from, to) {
+			s.load = d.settled(force, s)
+		}
+		if s.load = units.Round(s.load); len(out) > 0 && s.load-load < min(0.25*added, 0.04*load) {
+			out[len(out)-1] = s
+			continue
+		}
+		out, load, added = append(out, s), s.load, s.load-load
+	}
+	return out
 }
 
 // sinking reports whether the beam was on its way down under a load, however slowly.
@@ -118,7 +135,7 @@ func (d *derivation) sinking(w *beam, s stay) bool {
 	if w.offRange != never && d.run.Seconds(w.offRange) < to {
 		return true
 	}
-	if w.count == 0 || !d.known(displacement, from, to) {
+	if w.count < 2 || !d.known(displacement, from, to) {
 		return false
 	}
 	trace, half := d.whole[displacement], (from+to)/2

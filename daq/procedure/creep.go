@@ -13,7 +13,7 @@ func creepKind() Kind {
 		Needs: []string{record.Force}, Uses: []string{record.Displacement},
 		Specimen: append([]Setting(nil), strip...),
 		Rules: []Setting{
-			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime,
+			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime.withDefault(3),
 			{Name: "bump_force", Unit: "N", Default: 10, OfCapacity: true, Help: "a loading with a lower peak may be a bump from handling"},
 			{Name: "min_peak", Unit: "N", Default: 1, OfCapacity: true, Help: "a run with a lower load is left out of its series"},
 			{Name: "reached_at", Unit: "%", Default: 99, Help: "share of the held load from which the time counts"},
@@ -26,7 +26,7 @@ func creepKind() Kind {
 			{"held_force", "N", "mean force while the load was held"},
 		},
 		watch: func(r *rig) watcher {
-			return &creep{pull{rig: r}, r.value("bump_force"), r.span("bump_time"), r.span("runout_time")}
+			return &creep{pull: pull{rig: r}, bumpForce: r.value("bump_force"), bumpTime: r.span("bump_time"), runout: r.span("runout_time")}
 		},
 		derive: deriveCreep, highest: true, valid: []record.End{record.Rupture, record.Runout},
 	}
@@ -36,6 +36,19 @@ type creep struct {
 	pull
 	bumpForce        float64
 	bumpTime, runout int64
+	settled          int64 // when the loading began whose overshoot has been dealt with
+}
+
+// observe measures the fall from the held load, where a dropped weight overshot it by far.
+func (w *creep) observe(r role, s curve.Sample) {
+	w.pull.observe(r, s)
+	l := &w.load
+	if r != force || w.settled == l.began || s.T-max(l.lastStair, l.grown.T) < 2*l.settle || l.lowCount > 0 || l.samples < 6 {
+		return
+	}
+	if w.settled = l.began; l.left() < 0.9 && l.left() > 0.4 && !l.saturated() {
+		l.peak.V, l.sudden, l.most, l.snaps = s.V, 0, 0, 0
+	}
 }
 
 func (w *creep) earnest() bool { return w.load.peak.V >= w.bumpForce && w.load.samples > 3 }
@@ -46,7 +59,7 @@ func (w *creep) end(_ int64, h horizon) record.End {
 	switch {
 	case end == "" && l.halfCount == 0 && (l.last.T-l.grown.T >= w.runout || h == finished):
 		return record.Runout
-	case end == "":
+	case end == "", h == flowing && l.lowCount == 0 && w.settled != l.began:
 		return ""
 	case l.peak.V < w.bumpForce && l.lastStair-l.began < w.bumpTime:
 		return falseStart
@@ -71,9 +84,13 @@ func deriveCreep(d *derivation) {
 	level := d.heldLevel(bins)
 
 	// A rupture may take a moment, while an unloading ends the hold as soon as it begins.
-	reach, leave := d.share("reached_at")*level, 0.9*level
-	if last := bins[lastAt(bins, leave)].T; run.End != record.Rupture {
-		leave = max(leave, 0.98*median(trace.Within(d.began+0.8*(last-d.began), last)))
+	lately := func(above float64) float64 {
+		last := bins[lastAt(bins, above*level)].T
+		return median(trace.Within(d.began+0.8*(last-d.began), last))
+	}
+	reach, leave := d.share("reached_at")*level, max(0.9*level, 0.98*lately(0.9))
+	if run.End == record.Rupture {
+		leave = 0.9 * min(level, lately(0.5))
 	}
 	reached := d.crossing(bins[min(firstAt(bins, reach), len(bins)-1)].T, reach, true)
 	left := max(reached, d.crossing(bins[lastAt(bins, leave)].T, leave, false))
@@ -86,7 +103,8 @@ func deriveCreep(d *derivation) {
 	d.set("time_to_failure", left-reached)
 	d.mark("start", d.began, trace.At(d.began))
 	d.mark("loaded", reached, held)
-	d.mark("peak", run.Seconds(d.load.peak.T), d.load.peak.V)
+	peakT, peak := curve.Highest(bins)
+	d.mark("peak", peakT, peak)
 	d.mark("end", left, held)
 
 	if drift := d.share("load_drift") * held; highest-held > drift || held-lowest > drift {
@@ -169,7 +187,7 @@ func (d *derivation) holding(trace *curve.Trace, from, to float64) (mean, lowest
 	const parts = 50
 	var sum, n float64
 	lowest, highest = math.Inf(1), math.Inf(-1)
-	for i := range parts {
+	for i := 1; i < parts-1; i++ { // not the overshoot or the tearing
 		a, b := from+(to-from)*float64(i)/parts, from+(to-from)*float64(i+1)/parts
 		v := trace.Mean(a, b)
 		if _, holed := d.hole(force, a, b); holed {
@@ -179,10 +197,7 @@ func (d *derivation) holding(trace *curve.Trace, from, to float64) (mean, lowest
 			}
 			v = median(bins)
 		}
-		sum, n = sum+v, n+1
-		if i > 0 && i < parts-1 { // not the overshoot or the tearing
-			lowest, highest = min(lowest, v), max(highest, v)
-		}
+		sum, n, lowest, highest = sum+v, n+1, min(lowest, v), max(highest, v)
 	}
 	if n == 0 {
 		return trace.At(from), lowest, highest

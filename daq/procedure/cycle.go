@@ -40,7 +40,7 @@ func (d *Detector) begin(s curve.Sample) {
 		zero = min(d.trigger.rest, 0.05*d.replay.peak.V, s.V/1.01)
 	}
 	d.loaded = true
-	d.load.begin(s, zero)
+	d.load.begin(s, max(d.trigger.foot, s.T-max(longestFoot, 2*d.sensors[force].Interval())), zero)
 	if s.T >= d.tailUntil {
 		d.tail = 0
 	}
@@ -87,7 +87,7 @@ func (d *Detector) weigh(now int64, h horizon) {
 	switch {
 	case !remains && (d.watcher.earnest() || on && l.lowCount == 0 && l.samples >= 3 && lasted >= earnestTime):
 		d.running, d.since, d.peak, d.tail = true, l.began, 0, 0
-		d.from = max(max(d.trigger.foot, l.began-longestFoot)-d.preTrigger, d.notBefore)
+		d.from = max(l.foot-d.preTrigger, d.notBefore)
 		d.announce(Started)
 	case !on:
 		d.abandon(now)
@@ -97,7 +97,10 @@ func (d *Detector) weigh(now int64, h horizon) {
 // abandon drops a loading that was no test. A run that it started waits for the real one.
 func (d *Detector) abandon(now int64) {
 	l := &d.load
-	d.loaded, d.bumped, d.peak = false, now, max(d.peak, l.peak.V)
+	d.loaded, d.bumped = false, now
+	if d.running {
+		d.peak = max(d.peak, l.peak.V)
+	}
 	if l.left() > 0.5 && l.last.V > d.trigger.rest+d.trigger.rise {
 		d.trigger.lock(l.zero + 0.5*l.height())
 	}
@@ -125,6 +128,7 @@ func (d *Detector) finish(end record.End) {
 		d.trigger.lock(l.zero + max(l.fallsTo*l.height(), 0.5*(l.last.V-l.zero)))
 	}
 	d.trigger.reset()
+	d.peak = max(d.peak, l.peak.V)
 	d.loaded, d.running, d.end, d.notBefore = false, false, end, d.now+1
 	d.announce(Ended)
 }

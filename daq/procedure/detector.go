@@ -22,7 +22,7 @@ const (
 	// earnestTime is how long a small load must last to start a run.
 	earnestTime = second
 	// longestFoot bounds how far a run reaches back for the foot of a slow rise.
-	longestFoot = 20 * second
+	longestFoot = 120 * second
 	// patience is how long a run that a bump started waits for the specimen.
 	patience = 30 * second
 	// longestTail is how long the remains of a broken specimen may go on pulling.
@@ -42,12 +42,12 @@ type Detector struct {
 
 	// A loading becomes a run once it is earnest, and a run outlasts a loading that was a bump.
 	loaded, running bool
-	now             int64
+	now             int64 // the time of the latest sample
 	since           int64 // when the run started
 	bumped          int64 // when its last false start ended
 	notBefore       int64 // what is earlier belongs to the last run, or to another zero
 	from            int64
-	peak            float64 // of the run's false starts
+	peak            float64 // of the run's loadings that are over
 	end             record.End
 
 	// After a break, a load under tail is the same specimen's, until the rig has been at rest.
@@ -110,16 +110,16 @@ func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
 }
 
 // From returns, after Started, the time from which the run's samples are to be kept.
-// It is at most pre_trigger and about half a minute ago, and after the last run's end.
+// It is at most pre_trigger and about two minutes ago, and after the last run's end.
 func (d *Detector) From() int64 { return d.from }
 
 // End returns, after Ended, why the run ended.
 func (d *Detector) End() record.End { return d.end }
 
-// Peak returns the highest sound force of the run so far, and false between runs.
+// Peak returns the highest sound force of the run so far. Between runs it returns the last one's, and false.
 func (d *Detector) Peak() (float64, bool) {
 	if !d.running {
-		return 0, false
+		return d.peak, false
 	}
 	return max(d.peak, d.load.peak.V), true
 }
@@ -140,7 +140,7 @@ func (d *Detector) Observe(channel int, t int64, value float64) Event {
 			d.take(r, sound)
 		}
 	}
-	if r != d.watched && d.now-d.sensors[d.watched].heard >= d.settle {
+	if r != d.watched && t-d.sensors[d.watched].heard >= d.settle {
 		return d.Advance(t)
 	}
 	return d.next()
@@ -154,8 +154,8 @@ func (d *Detector) Fault(channel int, kind record.FaultKind, t int64) Event {
 	}
 	switch {
 	case r != force:
-	case kind == record.Restart && !(d.loaded && d.running):
-		d.loaded, d.notBefore = false, max(d.notBefore, t)
+	case kind == record.Restart && (!d.loaded || !d.running && d.replay == nil):
+		d.loaded, d.notBefore = false, max(d.notBefore, d.sensors[force].heard+1)
 		d.trigger.reset()
 	case d.loaded:
 		d.load.interrupt(kind, t)
@@ -165,22 +165,22 @@ func (d *Detector) Fault(channel int, kind record.FaultKind, t int64) Event {
 
 // Advance says that sample time has reached t with no new sample.
 func (d *Detector) Advance(t int64) Event {
-	d.now = max(d.now, t)
+	// t is not kept: a port that only stalled delivers earlier samples afterwards.
 	s := &d.sensors[d.watched]
-	quiet, h := d.now-s.heard, flowing
+	quiet, h := t-s.heard, flowing
 	// A beam's deflection that is off its range is not silent: it tells of the collapse.
 	if quiet >= max(d.settle, 5*s.Interval()) && d.replay == nil && !(d.manual && s.overloaded) {
 		h = silent
 		for r := range roles {
-			if d.now-d.sensors[r].heard >= max(d.settle, 5*d.sensors[r].Interval()) {
+			if t-d.sensors[r].heard >= max(d.settle, 5*d.sensors[r].Interval()) {
 				for _, sound := range d.sensors[r].Pause() {
 					d.take(r, sound)
 				}
 			}
 		}
 	}
-	d.decide(d.now, h)
-	if h == silent && d.running && d.maxGap > 0 && min(quiet, d.now-d.since) >= d.maxGap {
+	d.decide(t, h)
+	if h == silent && d.running && d.maxGap > 0 && min(quiet, t-d.since) >= d.maxGap {
 		if d.loaded {
 			d.finish(record.Faulted)
 		} else {

@@ -59,6 +59,7 @@ type slide struct {
 	origin, furthest float64
 	moved            int64 // when it last went further
 	pace             int64 // the longest that has lately taken
+	waited           int64
 	reversed         bool
 	returning        bool // the load is that of the last slide's way back
 }
@@ -90,8 +91,9 @@ func (w *friction) observe(r role, s curve.Sample) {
 	case w.distance() >= w.minTravel && (s.V-w.furthest)*(w.furthest-w.origin) < 0:
 		w.reversed = w.reversed || math.Abs(s.V-w.furthest) > max(3*play, 0.05*w.distance())
 	case gain > play && !w.reversed:
+		// A wait counts once the carriage has gone on after it, since noise can add a last step to a standstill.
 		if w.furthest != w.origin {
-			w.pace = max(s.T-w.moved, w.pace-w.pace/64)
+			w.pace, w.waited = max(w.waited, w.pace-w.pace/64), s.T-w.moved
 		}
 		w.furthest, w.moved = s.V, s.T
 	}

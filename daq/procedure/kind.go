@@ -72,7 +72,7 @@ var (
 	fallsTo     = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
 	settleTime  = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
 	breakTime   = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
-	bumpTime    = Setting{Name: "bump_time", Unit: "s", Default: 3, Help: "a loading shorter than this may be a bump from handling"}
+	bumpTime    = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
 	maxGap      = Setting{Name: "max_gap", Unit: "s", Default: 10, Help: "time without readings that ends a run as a fault"}
 	maxDuration = Setting{Name: "max_duration", Unit: "s", Default: 4 * 3600, Help: "time after which a run ends as a timeout"}
 )

@@ -16,10 +16,11 @@ type load struct {
 
 // loading is the part of a load that each loading starts afresh.
 type loading struct {
-	began      int64
-	zero       float64 // what the fall is measured to
-	last, peak curve.Sample
-	samples    int
+	foot        int64 // when the force was last at rest, before the trigger
+	began       int64
+	zero, first float64 // what the fall is measured to, and the force at the trigger
+	last, peak  curve.Sample
+	samples     int
 
 	// The rise is over at the last sample that added much to the peak.
 	grown        curve.Sample
@@ -47,13 +48,15 @@ type descent struct {
 	stair        float64      // the top of the present one
 	brink        curve.Sample // the last sample near that top
 	sudden, most float64      // force lost suddenly and not regained; the most that has been
+	drops        [2]float64   // from sample to sample, the latest first
 	lastStair    int64
 	lastSudden   int64
+	snaps        int  // how many stairs were sudden
 	snapped      bool // a sudden stair ended with the load gone
 }
 
-func (l *load) begin(s curve.Sample, zero float64) {
-	l.loading = loading{began: s.T, zero: zero, last: s, peak: s, grown: s, high: s.T, samples: 1, grownSamples: 1}
+func (l *load) begin(s curve.Sample, foot int64, zero float64) {
+	l.loading = loading{foot: foot, began: s.T, zero: zero, first: s.V, last: s, peak: s, grown: s, high: s.T, samples: 1, grownSamples: 1}
 	l.descent = descent{stair: s.V, brink: s, lastStair: s.T, lastSudden: never}
 }
 
@@ -62,7 +65,10 @@ func (l *load) height() float64 { return l.peak.V - l.zero }
 // left is the share of the peak that the last sample holds.
 func (l *load) left() float64 { return (l.last.V - l.zero) / l.height() }
 
-func (l *load) riseTime() int64 { return l.grown.T - l.began }
+// riseTime allows for the part of the rise that came before the trigger.
+func (l *load) riseTime() int64 {
+	return int64(float64(l.grown.T-l.began) / max(0.5, (l.peak.V-l.first)/l.height()))
+}
 
 // broke reports whether much of the load went suddenly.
 func (l *load) broke() bool { return l.most >= 0.2*l.height() }
@@ -94,7 +100,8 @@ func (l *load) resume(t int64) {
 		l.overloadedAt = l.peak.V
 	}
 	seenToGo := l.lowCount >= 2 || l.halfCount >= 2 && l.broke()
-	if !seenToGo && (!short || l.fault == record.Gap || l.fault == record.Restart) {
+	missed := l.fault == record.Gap && t-l.last.T > 3*l.cell.Interval()/2 // else the port only stalled
+	if !seenToGo && (!short || missed || l.fault == record.Restart) {
 		l.blind = true
 	}
 	l.fault = ""
@@ -117,6 +124,7 @@ func (l *load) observe(s curve.Sample) {
 	height, above := l.height(), s.V-l.zero
 	low := above <= l.fallsTo*height
 	l.descend(s, height, low)
+	l.drops = [2]float64{l.last.V - s.V, l.drops[0]}
 	l.last = s
 
 	if !low && above > 0.5*height {
@@ -126,7 +134,7 @@ func (l *load) observe(s curve.Sample) {
 		}
 		// A drop that the specimen recovered from, or long outlived, is not its end.
 		if l.most > 0 && (above >= 0.97*height || s.T-l.lastSudden > 4*l.settle) {
-			l.sudden, l.most = 0, 0
+			l.sudden, l.most, l.snaps = 0, 0, 0
 		}
 		return
 	}
@@ -143,6 +151,10 @@ func (l *load) observe(s curve.Sample) {
 }
 
 func (l *load) descend(s curve.Sample, height float64, low bool) {
+	// Readings far apart cannot time a drop, but one that stands alone between level readings was sudden.
+	if drop := l.drops[0]; drop >= 0.1*height && l.lastSudden != l.last.T && max(l.drops[1], l.last.V-s.V) < drop/4 {
+		l.snap(drop, l.last.T, l.lowCount > 0)
+	}
 	if s.V >= l.stair {
 		if l.sudden > 0 {
 			l.sudden = max(0, l.sudden-(s.V-l.stair))
@@ -164,8 +176,12 @@ func (l *load) descend(s curve.Sample, height float64, low bool) {
 	within := min(l.breakTime, (l.brink.T-l.began+l.cell.Interval())/2)
 	drop := l.brink.V - s.V
 	if drop*float64(within) >= height*float64(s.T-l.brink.T) || l.last.V-s.V >= 0.4*height {
-		l.sudden += drop
-		l.most, l.lastSudden, l.snapped = max(l.most, l.sudden), s.T, low
+		l.snap(drop, s.T, low)
 	}
 	l.stair, l.brink, l.lastStair = s.V, s, s.T
+}
+
+func (d *descent) snap(drop float64, t int64, low bool) {
+	d.sudden, d.snaps = d.sudden+drop, d.snaps+1
+	d.most, d.lastSudden, d.snapped = max(d.most, d.sudden), t, low
 }

@@ -26,8 +26,10 @@ type staircase struct {
 	longest   int64
 }
 
-// steadyTime is how long a force must stay put to be a step.
-const steadyTime = 2 * second / 5
+const (
+	steadyTime = 2 * second / 5 // for which a force must stay put to be a step
+	settling   = 3 * second     // for which a step's load may still move
+)
 
 // climb takes a sample of the force. It reports whether a new weight has come on
 // top of another, which is then in held.
@@ -45,6 +47,9 @@ func (c *staircase) climb(s curve.Sample, entered bool, least, noise float64) bo
 	c.mean = curve.Sample{T: s.T, V: smooth(c.mean.V, s.V, dt, tau)}
 	off := c.mean.V - c.now.load
 	if size := math.Abs(off); size <= least || size <= 0.01*c.now.load || size*size*float64(dt+2*tau) <= 25*noise*noise*float64(dt) {
+		if c.started && s.T-c.now.from < settling {
+			c.now.load = smooth(c.now.load, c.mean.V, dt, 2*tau)
+		}
 		c.now.to, c.wandering = s.T, false
 		return false
 	}
@@ -56,7 +61,7 @@ func (c *staircase) climb(s curve.Sample, entered bool, least, noise float64) bo
 	}
 	// A step that was found while it still rang settles a little above or below.
 	added := c.now.load - c.held.load
-	same := c.started && off > -0.6*added && off < 0.35*added && (off < 0 || s.T-c.now.from < 3*second)
+	same := c.started && off > -0.6*added && off < 0.35*added && (off < 0.08*added || s.T-c.now.from < settling)
 	c.wandering = false
 	return (same || off > 0) && c.step(curve.Sample{T: c.candidate.T, V: c.mean.V}, same)
 }

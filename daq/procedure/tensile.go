@@ -55,8 +55,12 @@ func (w *tensile) bump() bool {
 	if l.grownSamples <= 2 && l.samples > 3 {
 		return true
 	}
-	snapped := l.broke() && l.riseTime() >= 2*second/5 && l.peak.V >= 0.3*w.bumpForce
-	return l.peak.V < w.bumpForce && l.riseTime() < w.bumpTime && !snapped
+	if l.peak.V >= w.bumpForce {
+		return false
+	}
+	rise := l.riseTime()
+	snapped := l.broke() && rise >= 2*second/5 && l.lastSudden-l.grown.T <= 3*rise && l.peak.V >= 0.3*w.bumpForce
+	return rise < w.bumpTime && !snapped
 }
 
 func (w *tensile) earnest() bool { return w.load.grownSamples > 2 && !w.bump() }
@@ -80,7 +84,7 @@ func deriveTensile(d *derivation) {
 		}
 	}
 
-	from := d.began - float64(longestFoot+d.preTrigger)/1e9
+	from := run.Seconds(d.load.foot - d.preTrigger)
 	trace := d.zoom(force, from, d.ended)
 	start, rest := d.slackEnd(trace.Within(from, peakT), peakT)
 	d.mark("start", start, trace.At(start))
@@ -177,11 +181,11 @@ func (d *derivation) stretch(trace *curve.Trace, start, peakT, end float64) {
 	if d.run.End == record.Break && d.known(force, start, end) && d.known(displacement, start, end) {
 		work, t := 0.0, start
 		for _, b := range trace.Within(start, end) {
-			before := trace.At(t)
-			if before-b.V < 0.4*peak { // what moves during the snap itself takes no work
-				work += (before + b.V) / 2 * sign * (travel.At(b.T) - travel.At(t))
+			before, step := trace.At(t), sign*(travel.At(b.T)-travel.At(t))
+			if before-b.V > 0.1*peak { // an extensometer's jump at the snap takes no work
+				step = max(0, min(step, 2*sign*extension*(b.T-t)/(peakT-start)))
 			}
-			t = b.T
+			work, t = work+step*(before+b.V)/2, b.T
 		}
 		d.set("energy", work/1000)
 	}
@@ -231,7 +235,7 @@ func (d *derivation) judgeRest(end float64) {
 	if d.run.End != record.Break && d.run.End != record.Rupture {
 		return
 	}
-	if l.halfCount < 2 && l.lastSudden == l.last.T && l.brink.T == l.last.T && l.high >= l.last.T-3*l.cell.Interval()/2 {
+	if l.snaps == 1 && l.lastSudden == l.last.T {
 		d.run.Flag("unconfirmed")
 	}
 	after := d.whole[force].Within((end+d.ended)/2, d.ended)
