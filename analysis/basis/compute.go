@@ -20,7 +20,16 @@ func Compute(s Sample, o Options) (Result, error) {
 	if err := checkValues(s.Values()); err != nil {
 		return Result{}, err
 	}
-	s = s.named()
+	r, err := route(s.named(), o)
+	if err != nil {
+		return Result{}, err
+	}
+	r.reviewLabels("conditions", s.conditions(), func(o Observation) string { return o.Condition })
+	r.reviewLabels("batches", s.batches(), func(o Observation) string { return o.Batch })
+	return r, nil
+}
+
+func route(s Sample, o Options) (Result, error) {
 	if conditions := s.conditions(); len(conditions) > 1 {
 		return acrossConditions(conditions, o)
 	}

@@ -73,6 +73,8 @@ func TestOddSamplesAreWarnedOf(t *testing.T) {
 	mentions(t, compute(t, NewSample(-1, 0, 1), Options{}).Warnings, "the mean is zero")
 	mentions(t, compute(t, NewSample(5, 0, 6, 7), Options{}).Warnings, "value 2 is 0")
 	mentions(t, compute(t, batched("", bell(5, 100, 3), []float64{101}), Options{Method: ANOVA}).Warnings, "a batch of one")
+	twice := slices.Concat(batched("RTD", bell(5, 100, 3)), batched("rtd.", bell(5, 100, 3)))
+	mentions(t, compute(t, twice, Options{}).Warnings, `"RTD" and "rtd." are taken as different conditions`)
 }
 
 func TestAnySample(t *testing.T) {

@@ -3,6 +3,7 @@ package basis
 import (
 	"fmt"
 	"slices"
+	"strings"
 )
 
 // review attaches the diagnostics, and warns of each that bears on the method used.
@@ -59,6 +60,20 @@ func (r *Result) reviewBatches(batches []Sample) {
 	}
 	if len(lone) > 0 {
 		r.warn("a batch of one specimen shows nothing of the scatter within it: %s", list(lone))
+	}
+}
+
+// reviewLabels warns of the first two groups that are likely one, typed in two ways.
+func (r *Result) reviewLabels(kind string, groups []Sample, labelOf func(Observation) string) {
+	seen := map[string]string{}
+	for _, g := range groups {
+		name := labelOf(g[0])
+		key := strings.TrimRight(strings.Join(strings.Fields(strings.ToLower(name)), ""), ".,;")
+		if other, ok := seen[key]; ok {
+			r.warn("%q and %q are taken as different %s; if they are one, spell them alike", other, name, kind)
+			return
+		}
+		seen[key] = name
 	}
 }
 

@@ -3,6 +3,7 @@ package main
 import (
 	"cmp"
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
@@ -55,9 +56,12 @@ func (c *sampleColumns) measured(t *table.Table) ([]*table.Column, error) {
 	return found, nil
 }
 
+var indexHeading = regexp.MustCompile(`(?i)^(specimen|id|index|no|nr|number)\b`)
+
 // valueColumn returns the named column or, with no name, the only one that it can be.
 func (c *sampleColumns) valueColumn(t *table.Table, name string) (*table.Column, error) {
-	if name != "" || len(t.Columns) == 1 {
+	// A lone column holds the values, even 1, 2, 3, unless its heading says otherwise.
+	if name != "" || len(t.Columns) == 1 && !indexHeading.MatchString(t.Columns[0].Name) {
 		return t.Column(cmp.Or(name, "1"))
 	}
 	found, err := c.measured(t)
@@ -68,6 +72,10 @@ func (c *sampleColumns) valueColumn(t *table.Table, name string) (*table.Column,
 		return nil, fmt.Errorf("%s has several columns of numbers: %s; choose one with --column", t.Name, quoteColumns(found))
 	}
 	return found[0], nil
+}
+
+func isBlank(c *table.Column) bool {
+	return !slices.ContainsFunc(c.Cells, func(cell string) bool { return cell != "" })
 }
 
 func quoteColumns(columns []*table.Column) string {

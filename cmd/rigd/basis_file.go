@@ -81,6 +81,9 @@ func (s *fileSample) label(role, name string, apply func(*basis.Observation, str
 	if c == s.column {
 		return usagef("--%s-column names %q, which holds the values", role, c.Name)
 	}
+	if role != "censored" && isBlank(c) {
+		return fmt.Errorf("%s: the column %q is empty; fill in each specimen's %s", s.table.Name, c.Name, role)
+	}
 	for i, row := range s.rows {
 		if err := apply(&s.sample[i], c.Cells[row]); err != nil {
 			return c.Errorf(row, "%w", err)

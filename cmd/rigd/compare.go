@@ -82,6 +82,11 @@ func (a *app) basesToCompare(ctx context.Context, files, columns, names []string
 		if err != nil {
 			return nil, err
 		}
+		for _, c := range t.Columns {
+			if len(columns) == 0 && !slices.Contains(chosen, c) && isBlank(c) {
+				a.warn(fmt.Sprintf("%s: the column %q is empty, and is not compared", t.Name, c.Name))
+			}
+		}
 		for _, column := range chosen {
 			s, err := f.read(t, column)
 			if err != nil {

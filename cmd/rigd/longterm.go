@@ -86,6 +86,9 @@ func (f *longTermFlags) creepColumns(t *table.Table) (loads, times *table.Column
 	if err != nil {
 		return nil, nil, err
 	}
+	if len(candidates) == 1 && (f.timeColumn == "" || f.loadColumn == "") {
+		return nil, nil, fmt.Errorf("%s needs a column of loads and one of times to rupture, but only %s holds measurements", t.Name, quoteColumns(candidates))
+	}
 	pick := func(role, name string, fits func(*table.Column) bool) (*table.Column, error) {
 		if name != "" {
 			return t.Column(name)

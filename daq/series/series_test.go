@@ -104,6 +104,7 @@ func TestNothingMixesSilently(t *testing.T) {
 		"run r3 is a creep test":          func(r *record.Run) { r.Test = "creep" },
 		"exclude run r3":                  func(r *record.Run) { r.Simulated = true },
 		"although flagged: run r3 (slip)": func(r *record.Run) { r.Flag("slip") },
+		"load cell's limit: run r3":       func(r *record.Run) { r.Included, r.Censored, r.Flags = false, true, []string{"saturated"} },
 		"condition wet has no basis":      func(r *record.Run) { r.Condition = "wet" },
 		"1 of the 10 values are censored": func(r *record.Run) { r.Censored = true },
 		"run r3: strength":                func(r *record.Run) { r.Results["strength"] = units.Quantity{Value: 1, Unit: "s"} },

@@ -92,12 +92,16 @@ func usable(runs []record.Run) (Data, error) {
 		return d, errors.New("the series has no runs")
 	}
 	d.Series, d.Test = runs[0].Series, runs[0].Test
+	var saturated []string
 	for _, r := range (record.Query{}).Page(slices.Clone(runs)) {
 		switch {
 		case r.State != record.Ended:
 			d.LeftOut = append(d.LeftOut, LeftOut{r.ID, "still recording"})
 		case !r.Included:
 			d.LeftOut = append(d.LeftOut, LeftOut{r.ID, cmp.Or(r.Reason, "excluded")})
+			if r.Censored && slices.Contains(r.Flags, "saturated") {
+				saturated = append(saturated, r.ID)
+			}
 		default:
 			d.runs = append(d.runs, r)
 		}
@@ -105,6 +109,9 @@ func usable(runs []record.Run) (Data, error) {
 	if len(d.runs) == 0 {
 		last := d.LeftOut[len(d.LeftOut)-1]
 		return d, fmt.Errorf("no run has ended and is included (the latest, %s: %s)", last.Run, last.Reason)
+	}
+	if len(saturated) > 0 {
+		d.warn("left out for reaching the load cell's limit: %s. Without its strongest specimens a series shows too little scatter; \"rigd include\" counts one as a lower bound", runList(saturated))
 	}
 	d.Test = d.runs[0].Test
 	if i := slices.IndexFunc(d.runs, func(r record.Run) bool { return r.Test != d.Test }); i >= 0 {
