@@ -64,6 +64,7 @@ func Read(name string, r io.Reader, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	layout.Now = time.Now().Truncate(time.Millisecond)
 	found, err := machine.Read(name, data, layout)
 	if err != nil {
 		return nil, err
@@ -73,9 +74,8 @@ func Read(name string, r io.Reader, o Options) (*File, error) {
 		Name: name, Encoding: found.Encoding, Separator: found.Separator, Decimal: found.Decimal,
 		Warnings: append([]string{}, found.Warnings...), data: data, sum: hex.EncodeToString(sum[:]),
 	}
-	now := time.Now().Truncate(time.Millisecond)
 	for i, m := range found.Specimens {
-		s, err := f.specimen(m, i, len(found.Specimens), o, now)
+		s, err := f.specimen(m, i, len(found.Specimens), o)
 		if setting := new(procedure.SettingError); errors.As(err, &setting) && setting.Section == "channels" {
 			return nil, fmt.Errorf("%s: %w; name its column with --%s", name, err, setting.Key)
 		} else if err != nil {
@@ -86,18 +86,17 @@ func Read(name string, r io.Reader, o Options) (*File, error) {
 	return f, nil
 }
 
-func (f *File) specimen(m *machine.Specimen, part, parts int, o Options, now time.Time) (Specimen, error) {
+func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specimen, error) {
 	s := Specimen{Sheet: m.Sheet, FirstLine: m.FirstLine, LastLine: m.LastLine, Rows: m.Rows, Time: m.Time, Stated: []string{}}
 	run := record.Run{
 		Rig: cmp.Or(o.Rig, defaultRig), Test: o.Test, Labels: o.Labels, Bench: record.BenchName(o.Bench), State: record.Ended,
-		Started: now.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
+		Started: m.Started.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
 		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{},
 		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), SHA256: f.sum, Part: part + 1},
 	}
 	run.Name = f.specimenName(m.Name, o.Name, part, parts)
-	// A date before machines wrote files, or still to come, is that of a clock never set.
-	if m.Started.Year() >= 1980 && m.Started.Before(now.Add(24*time.Hour)) {
-		run.Started, s.Stated = m.Started.UTC(), append(s.Stated, "started")
+	if m.Dated {
+		s.Stated = append(s.Stated, "started")
 	}
 	kind, err := procedure.Lookup(o.Test)
 	if err != nil {
@@ -115,10 +114,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options, now tim
 		return s, err
 	}
 	for name, b := range m.Samples {
-		run.Samples[name], run.Duration = int64(b.Len()), max(run.Duration, float64(b.Times[b.Len()-1])/1e9)
-		for i, start := 0, run.Started.UnixNano(); i < b.Len(); i++ {
-			b.Times[i] += start
-		}
+		run.Samples[name], run.Duration = int64(b.Len()), max(run.Duration, run.Seconds(b.Times[b.Len()-1]))
 	}
 	s.Samples = record.InMemory(m.Samples)
 	if err := procedure.Derive(&run, s.Samples); err != nil {

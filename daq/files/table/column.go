@@ -23,7 +23,6 @@ type Column struct {
 	heading         string
 	evidence        grid.Evidence
 	numbers, filled int
-	suffix          string // the unit, where every cell repeats it
 }
 
 // String gives the name with its unit.
@@ -84,17 +83,20 @@ func (c *Column) Errorf(row int, format string, args ...any) error {
 	return c.table.sheet.Errorf(c.table.Lines[row], "column %q: %w", c.Name, fmt.Errorf(format, args...))
 }
 
+// bare takes the column's own unit off a cell.
 func (c *Column) bare(cell string) string {
-	return strings.TrimSpace(strings.TrimSuffix(cell, c.suffix))
+	if number, unit, ok := grid.CutUnit(cell); ok && unit == c.Unit {
+		return number
+	}
+	return cell
 }
 
-// survey counts the column's numbers, and finds a unit that is written in its cells.
+// survey counts the column's numbers, and finds a unit that is written in all its cells.
 func (c *Column) survey() {
-	if i := slices.IndexFunc(c.Cells, func(cell string) bool { return cell != "" }); i >= 0 {
-		suffix, unit := unitSuffix(c.Cells[i])
-		lacks := func(cell string) bool { return cell != "" && !strings.HasSuffix(cell, suffix) }
-		if unit != "" && (c.Unit == unit || c.Unit == "" && !slices.ContainsFunc(c.Cells, lacks)) {
-			c.suffix, c.Unit = suffix, unit
+	if i := slices.IndexFunc(c.Cells, func(cell string) bool { return cell != "" }); i >= 0 && c.Unit == "" {
+		_, c.Unit, _ = grid.CutUnit(c.Cells[i])
+		if slices.ContainsFunc(c.Cells, grid.IsNumber) {
+			c.Unit = ""
 		}
 	}
 	for row, cell := range c.Cells {
@@ -105,19 +107,6 @@ func (c *Column) survey() {
 			c.numbers++
 		}
 	}
-}
-
-var numberThenText = regexp.MustCompile(`^[-+]?[\d.,]*\d\s*([^\d\s.,].*)$`)
-
-// unitSuffix finds the unit of a cell such as "443.2 N/mm".
-func unitSuffix(cell string) (suffix, unit string) {
-	if m := numberThenText.FindStringSubmatch(cell); m != nil {
-		// A lone letter straight after the digits, as in "1d", is more likely a label.
-		if unit, ok := grid.Unit(m[1]); ok && (len(m[1]) > 1 || strings.ContainsAny(cell, " N%")) {
-			return m[1], unit
-		}
-	}
-	return "", ""
 }
 
 var labelName = regexp.MustCompile(`^((specimen|sample|coupon|test|run|trial|shot|batch|lot|roll|panel|row|probe|proben|charge|eprouvette|` +

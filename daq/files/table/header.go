@@ -22,7 +22,7 @@ func isValue(cell string) bool {
 	if cell == "" || cell == "-" {
 		return false
 	}
-	_, unit := unitSuffix(cell)
+	_, unit, _ := grid.CutUnit(cell)
 	return grid.IsNumber(cell) || grid.IsPlaceholder(cell) || unit != "" && !strings.Contains(unit, "°") ||
 		damagedNumber.MatchString(cell) && strings.Count(cell, ".") < 2
 }

@@ -51,6 +51,9 @@ func (e *Evidence) See(cell string, line int) bool {
 	return true
 }
 
+// Settled reports whether so many cells agree that more need not be seen.
+func (e *Evidence) Settled() bool { return e.points+e.commas >= 1000 && min(e.points, e.commas) == 0 }
+
 // Add counts the proofs of another column too.
 func (e *Evidence) Add(other Evidence) {
 	e.points += other.points

@@ -7,6 +7,7 @@ import (
 	"strings"
 	"unicode"
 	"unicode/utf8"
+	"unsafe"
 
 	"golang.org/x/text/encoding"
 	"golang.org/x/text/encoding/htmlindex"
@@ -21,7 +22,7 @@ func (f *File) decode(data []byte, named string) (string, error) {
 	case f.Encoding != "":
 	case named != "":
 		f.Encoding = strings.ToLower(named)
-	case utf8.Valid(data):
+	case utf8.Valid(data) || mostlyUTF8(data):
 		f.Encoding = "utf-8"
 	default:
 		f.Encoding, f.Unsure = guessCodePage(data)
@@ -41,7 +42,21 @@ func (f *File) decode(data []byte, named string) (string, error) {
 		return "", fmt.Errorf("line %d holds binary data, so this is not a text table, or it is damaged; export it again as CSV or xlsx",
 			bytes.Count(data[:at], []byte("\n"))+1)
 	}
-	return string(data), nil
+	return unsafe.String(unsafe.SliceData(data), len(data)), nil // a copy would double the memory
+}
+
+// mostlyUTF8 tells UTF-8 with a stray byte from a code page, which seldom makes a valid sequence.
+func mostlyUTF8(data []byte) bool {
+	valid, stray := 0, 0
+	for rest := data[:min(len(data), 1<<20)]; len(rest) > 0; {
+		r, size := utf8.DecodeRune(rest)
+		if rest = rest[size:]; size > 1 {
+			valid++
+		} else if r == utf8.RuneError {
+			stray++
+		}
+	}
+	return valid > 0 && valid >= 4*stray
 }
 
 // markedEncoding goes by the byte-order mark, or by the zeros that UTF-16 puts beside every digit.

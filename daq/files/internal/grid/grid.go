@@ -5,6 +5,7 @@ package grid
 
 import (
 	"bytes"
+	"errors"
 	"fmt"
 	"io"
 	"io/fs"
@@ -59,7 +60,7 @@ type Sheet struct {
 
 // ReadAll reads a file's bytes, up to the limit.
 func ReadAll(name string, r io.Reader) ([]byte, error) {
-	var buf bytes.Buffer
+	size := 0
 	if f, ok := r.(fs.File); ok {
 		info, err := f.Stat()
 		switch {
@@ -69,23 +70,45 @@ func ReadAll(name string, r io.Reader) ([]byte, error) {
 		case info.Size() > MaxBytes:
 			return nil, tooLarge(name)
 		default:
-			buf.Grow(int(info.Size()) + bytes.MinRead)
+			size = int(info.Size())
 		}
 	}
-	if _, err := buf.ReadFrom(io.LimitReader(r, MaxBytes+1)); err != nil {
-		return nil, fmt.Errorf("reading %s: %w", name, err)
+	if held, ok := r.(interface{ Len() int }); ok {
+		size = min(held.Len(), MaxBytes)
 	}
-	if buf.Len() > MaxBytes {
-		return nil, tooLarge(name)
+	// A stream is gathered in pieces, so that one past the limit takes no more memory than the limit.
+	var pieces [][]byte
+	for total, next := 0, max(size+1, 64<<10); ; next = min(total, 16<<20) {
+		piece := make([]byte, next)
+		n, err := fill(r, piece)
+		pieces, total = append(pieces, piece[:n]), total+n
+		switch ended := errors.Is(err, io.EOF); {
+		case total > MaxBytes:
+			return nil, tooLarge(name)
+		case ended && len(pieces) == 1:
+			return pieces[0], nil
+		case ended:
+			return bytes.Join(pieces, nil), nil
+		case err != nil:
+			return nil, fmt.Errorf("reading %s: %w", name, err)
+		}
 	}
-	return buf.Bytes(), nil
+}
+
+// fill is io.ReadFull, except that a file's end stays distinct from an upload that breaks off.
+func fill(r io.Reader, piece []byte) (n int, err error) {
+	for got := 0; n < len(piece) && err == nil; n += got {
+		got, err = r.Read(piece[n:])
+	}
+	return n, err
 }
 
 func tooLarge(name string) error {
 	return fmt.Errorf("%s is larger than the limit of %d MB; split it, or save fewer rows", name, MaxBytes>>20)
 }
 
-// Parse decodes a file. What it is, is told from its content and never from its name.
+// Parse decodes a file. What it is, is told from its content and never from
+// its name. The result shares the data, which must not change afterwards.
 func Parse(name string, data []byte, o Options) (*File, error) {
 	if err := o.Check(); err != nil {
 		return nil, err

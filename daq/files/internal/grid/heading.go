@@ -2,6 +2,7 @@ package grid
 
 import (
 	"regexp"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -116,17 +117,42 @@ func SplitHeading(cell string) Heading {
 		tail := strings.TrimPrefix(strings.TrimLeft(cell[i:], " _,/"), "in ")
 		tail = strings.NewReplacer("_per_", "/", " per ", "/").Replace(tail)
 		if unit, ok := Unit(tail); ok && !strings.Contains(tail, " ") {
-			name := cell[:i]
-			// In "speed_mm_s" the last word is only half of the unit.
-			if before := strings.LastIndexAny(name, "_ "); before >= 0 && len(name)-before > 2 && r == '_' {
-				if over, ok := Unit(name[before+1:]); ok && over != "min" && units.Known(over+"/"+unit) {
-					name, unit = name[:before], over+"/"+unit
-				}
-			}
-			return Heading{Name: name, Unit: unit, Loose: r != ','}
+			return lastWords(cell, i, unit)
 		}
 	}
 	return Heading{Name: cell}
+}
+
+// lastWords splits a heading before its last word, which in "speed_mm_s" and
+// "load k N" is only half of the unit.
+func lastWords(cell string, at int, unit string) Heading {
+	h := Heading{Name: cell[:at], Unit: unit, Loose: cell[at] != ','}
+	before := strings.LastIndexAny(h.Name, "_ ")
+	word := h.Name[before+1:]
+	over, isUnit := Unit(word)
+	switch {
+	case before < 0 || !h.Loose:
+	case strings.EqualFold(word, "k") && units.Known("k"+unit):
+		h.Name, h.Unit = h.Name[:before], "k"+unit
+	case slices.Contains([]string{"m", "da", "µ", "u", "c", "milli", "kilo", "per", "x10", "x100", "x1000"}, strings.ToLower(word)):
+		return Heading{Name: cell}
+	case isUnit && cell[at] == '_' && (len(word) > 1 || word == "N") && over != "min" && units.Known(over+"/"+unit):
+		h.Name, h.Unit = h.Name[:before], over+"/"+unit
+	}
+	return h
+}
+
+// CutUnit parts a cell such as "443.2 N/mm" into its number and its unit.
+func CutUnit(cell string) (number, unit string, ok bool) {
+	at := strings.IndexFunc(cell, func(r rune) bool { return !strings.ContainsRune("0123456789.,+-", r) })
+	if at <= 0 || !IsNumber(cell[:at]) {
+		return cell, "", false
+	}
+	// A lone letter straight after the digits, as in "1d", is more likely a label.
+	if unit, ok = Unit(cell[at:]); !ok || len(cell)-at == 1 && unit != "N" && unit != "%" {
+		return cell, "", false
+	}
+	return cell[:at], unit, true
 }
 
 // Fold reduces a name to lower-case words without accents, for comparing.

@@ -58,6 +58,15 @@ func IsNumber(cell string) bool {
 	return f != 0
 }
 
+// IsReading reports whether a cell is a number, alone or with its unit.
+func IsReading(cell string) bool {
+	if IsNumber(cell) {
+		return true
+	}
+	_, _, ok := CutUnit(cell)
+	return ok
+}
+
 // Decimal reads a lone number, in which a single point or comma is the decimal mark.
 func Decimal(cell string) (float64, bool) {
 	v, f := Point.parse(cell)

@@ -91,7 +91,7 @@ func (c *cursor) next() bool {
 		}
 		if c.at == len(text) || text[c.at] != '"' || c.separator == cellBreak || !c.quoted() {
 			end := c.at
-			for end < len(text) && !c.ends(text[end]) {
+			for end < len(text) && (text[end]-'-' <= '9'-'-' || !c.ends(text[end])) {
 				end++
 			}
 			c.cells, c.at = append(c.cells, trim(text[c.at:end])), end
@@ -119,11 +119,13 @@ func (c *cursor) finish(start int) {
 	c.line++
 	c.unended = c.at == len(c.text)
 	// CR CR LF is what a Windows program writes when it converts line ends twice.
-	for _, end := range [...]string{"\n", "\r\n", "\r\r\n", "\r"} {
-		if strings.HasPrefix(c.text[c.at:], end) {
-			c.at += len(end)
-			break
-		}
+	switch rest := c.text[c.at:]; {
+	case strings.HasPrefix(rest, "\r\n"):
+		c.at += 2
+	case strings.HasPrefix(rest, "\r\r\n"):
+		c.at += 3
+	case rest != "":
+		c.at++
 	}
 }
 

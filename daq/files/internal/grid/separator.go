@@ -14,7 +14,7 @@ func separatorNamed(name string) (byte, error) {
 	if b, ok := separatorNames[strings.ToLower(name)]; ok {
 		return b, nil
 	}
-	if len(name) == 1 && strings.Contains(",;\t |:~^!/", name) {
+	if len(name) == 1 && strings.Contains(",;\t |:~^!", name) {
 		return name[0], nil
 	}
 	return 0, fmt.Errorf("%s cannot be the separator; give comma, semicolon, tab, bar, space or none", Quote(name))
@@ -77,15 +77,15 @@ func (s *Sheet) cleanLines(separator byte) int {
 	text := s.text
 	if len(text) > 2*window {
 		text = text[len(text)/2:]
-		text = text[strings.IndexAny(text, "\r\n")+1:]
 		text = text[:min(len(text), 8*window)]
+		text = text[strings.IndexAny(text, "\r\n")+1:]
 	}
 	c, clean := cursor{text: text, separator: separator}, 0
 	for c.at < len(text) && c.line < 1000 && c.next() {
 		if len(c.cells) < 2 && separator != noSeparator && !strings.Contains(text[max(0, c.at-3):c.at], string(separator)) {
 			continue
 		}
-		if slices.ContainsFunc(c.cells, IsNumber) && !slices.ContainsFunc(c.cells, isWreck) {
+		if slices.ContainsFunc(c.cells, IsReading) && !slices.ContainsFunc(c.cells, isWreck) {
 			clean++
 		}
 	}

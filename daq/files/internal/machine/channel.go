@@ -91,14 +91,14 @@ func (d description) samples(s *Specimen, role string, times []int64) record.Blo
 	c := d.curve
 	values := c.values[role]
 	if !slices.ContainsFunc(values, func(v float64) bool { return !finite(v) }) {
-		return record.Block{Times: slices.Clone(times), Raw: values}
+		return record.Block{Times: times, Raw: values}
 	}
 	// Channels that are logged at different instants leave each other's cells empty.
 	interleaved := c.interleaved()
 	var b record.Block
 	faults, firstLine, open := 0, int32(0), false
 	for i, v := range values {
-		at := float64(times[i]) / 1e9
+		at := float64(times[i]-times[0]) / 1e9
 		if open {
 			s.Faults[len(s.Faults)-1].To = at
 		}
@@ -108,7 +108,7 @@ func (d description) samples(s *Specimen, role string, times []int64) record.Blo
 			open = false
 		case !math.IsNaN(v) || !interleaved:
 			if faults++; !open && (len(s.Faults) < maxFaults || firstLine == 0) {
-				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: role, From: float64(times[max(i-1, 0)]) / 1e9, To: at})
+				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: role, From: float64(times[max(i-1, 0)]-times[0]) / 1e9, To: at})
 			}
 			open, firstLine = true, cmp.Or(firstLine, c.lines[i])
 		}

@@ -86,9 +86,9 @@ func (c *clock) addDays(times []float64) error {
 	return nil
 }
 
-// nanoseconds counts times from the first, and makes them rise strictly: rows that
+// nanoseconds counts times from a start, and makes them rise strictly: rows that
 // share a coarse time are spread evenly up to the next. It returns how many it moved.
-func nanoseconds(times []float64, scale float64) (out []int64, moved int) {
+func nanoseconds(times []float64, scale float64, start int64) (out []int64, moved int) {
 	// Large times, such as Unix seconds, have no true digits below the microsecond.
 	grain := 1.0
 	if math.Abs(times[0])*scale > 1e6 {
@@ -96,7 +96,7 @@ func nanoseconds(times []float64, scale float64) (out []int64, moved int) {
 	}
 	out = make([]int64, len(times))
 	for i, t := range times {
-		out[i] = int64(math.Round((t-times[0])*scale*1e9/grain) * grain)
+		out[i] = start + int64(math.Round((t-times[0])*scale*1e9/grain)*grain)
 	}
 	step := int64(1e6)
 	for i := 0; i < len(out); {

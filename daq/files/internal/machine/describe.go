@@ -101,13 +101,13 @@ var dimensions = []string{"width", "thickness", "gauge_length"}
 // quantity returns a fact in a unit, if it is positive.
 func (d description) quantity(key, unit string) (float64, bool) {
 	f, ok := d.find(key)
-	v, _ := grid.Decimal(f.value)
-	if !ok || v <= 0 {
+	v, number := grid.Decimal(f.value)
+	if !ok || number && v <= 0 {
 		return 0, false
 	}
 	v, err := units.Quantity{Value: v, Unit: f.unit}.In(unit)
-	if err != nil && slices.Contains(dimensions, key) && d.Options.Dimensions[key].Value == 0 {
-		d.warn("%s:%d: the %s has no unit of length, and was not taken; give --set %[3]s=...", f.sheet, f.line, key)
+	if (err != nil || !number) && slices.Contains(dimensions, key) && d.Options.Dimensions[key].Value == 0 {
+		d.warn("%s:%d: the %s is not a number with a unit of length, and was not taken; give --set %[3]s=...", f.sheet, f.line, key)
 	}
 	return v, err == nil && v > 0
 }

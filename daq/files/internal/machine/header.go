@@ -83,10 +83,7 @@ func couldName(row, first grid.Row) bool {
 	if slices.ContainsFunc(row.Cells[1:], looksNumeric) && !isUnits(row) {
 		return false
 	}
-	if row.Filled() > 1 {
-		return true
-	}
-	if isUnits(row) {
+	if row.Filled() > 1 && !strings.Contains(row.Cells[0], "=") || isUnits(row) {
 		return true
 	}
 	return first.Filled() <= 2 && (first.Filled() == 1 || !grid.IsNumber(first.Cell(1))) && !strings.ContainsAny(firstCell(row), "=:")
@@ -136,6 +133,9 @@ func readColumn(i int, name, below string, first grid.Row) column {
 	cell := first.Cell(i)
 	c.folded, c.stamp = grid.Fold(c.Name), isStamp(cell)
 	c.text = cell != "" && c.Unit == "" && !c.stamp && !looksNumeric(cell) && !grid.IsPlaceholder(cell)
+	if _, unit, ok := grid.CutUnit(cell); ok && c.Unit == "" {
+		c.Unit = unit
+	}
 	if unit, ok := grid.Unit(first.Cell(i + 1)); ok && c.Unit == "" && grid.IsNumber(cell) {
 		c.Unit, c.unitIn = unit, i+1
 	}

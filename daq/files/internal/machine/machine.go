@@ -38,6 +38,8 @@ type Options struct {
 	Sign float64
 	// Dimensions turn stress and strain into force and displacement, where the file has none.
 	Dimensions map[string]units.Quantity
+	// Now is when a test started whose file leaves its date in doubt.
+	Now time.Time
 	// Timeless admits a curve of force and displacement that has no time.
 	Timeless bool
 }
@@ -55,12 +57,13 @@ type Specimen struct {
 	Sheet               string
 	FirstLine, LastLine int
 	Rows                int
-	// Started is zero unless the file's date can be read in only one way.
+	// Started is the file's own date where Dated says so, and else Options.Now.
 	Started time.Time
+	Dated   bool
 	// Time says where the samples' times came from.
 	Time     string
 	Channels []record.Channel
-	// Samples holds each channel's values as in the file, with times in nanoseconds from 0.
+	// Samples holds each channel's values as in the file.
 	Samples    map[string]record.Block
 	Dimensions map[string]units.Quantity
 	Faults     []record.Fault

@@ -33,6 +33,11 @@ func pull(pattern string) string {
 	return b.String()
 }
 
+func read(data []byte, o Options) (*File, error) {
+	o.Now = time.Date(2030, 1, 1, 0, 0, 0, 0, time.UTC)
+	return Read("f", data, o)
+}
+
 func encode(page, text string) string {
 	enc, err := htmlindex.Get(page)
 	if err == nil {
@@ -59,7 +64,7 @@ func outline(f *File) string {
 			if c.Name == record.Force {
 				v = s.Peak
 			}
-			words, last = append(words, units.Format(v, 6)+c.Unit), max(last, b.Times[b.Len()-1])
+			words, last = append(words, units.Format(v, 6)+c.Unit), max(last, b.Times[b.Len()-1]-s.Started.UnixNano())
 		}
 		words = append(words, units.Format(float64(last)/1e9, 9)+"s")
 		for _, key := range slices.Sorted(maps.Keys(s.Dimensions)) {
@@ -96,6 +101,9 @@ var understood = []struct {
 	{name: "spaces", text: "# Time(s) Force(N) Stroke(mm)\n" + pull("  T   F  X"), want: plain},
 	{name: "hash header", text: "# time [s], force [N], stroke [mm]\n" + pull("T, F, X"), want: plain},
 	{name: "unit in each row", text: "Reading\tLoad\tUnit\tTime (s)\n" + pull("X\tF\tlbf\tT"), want: "135.671N 2s"},
+	{name: "unit in each cell", text: "Time,Load\n" + pull("T s,F kN"), want: "30500N 2s"},
+	{name: "unit split in two", text: "Timestamp S,Current K N\n" + pull("T,F"), want: "30500N 2s"},
+	{name: "stray byte", text: "Épaisseur éprouvette à été,2,mm\n\xe9\n" + names + pull("T,F,X"), want: plain + " t=2"},
 	{name: "text columns first", text: "Set,Cycle,Time_S,Size_mm,Displacement_mm,Force_N\n" + pull("pull,1-up,T,9X,X,F"), want: plain},
 	{name: "set points", text: "C_1_Temps[s];Force Command[kN];C_1_Force[kN];C_1_Déform1[mm];Cycles[];C_1_Déplacement[mm]\n" + pull("T;9;F;T;0;X"), want: "30500N 4mm 2s"},
 	{name: "one force twice", text: "Time (s),Load (N),Compressive load (N)\n" + pull("T,-F,F"), want: "30.5N 2s"},
@@ -160,13 +168,13 @@ var understood = []struct {
 	{name: "overload", want: "2N 3s", text: "Time (s),Force (N)\n0,1\n1,2\n2,9.9E37\n3,1\n", warning: "f:4: column 2 \"Force\" has no reading"},
 	{name: "cut short", want: plain, text: names + pull("T,F,X") + "2.5,1", warning: "f:7: the last line seems cut short"},
 	{name: "two widths", want: plain, text: "Width,20,mm\nWidth,25,mm\n" + names + pull("T,F,X"), warning: "different values of width"},
-	{name: "split width", want: plain, text: "Width: 25,4 mm\n" + names + pull("T,F,X"), warning: "the width has no unit"},
+	{name: "split width", want: plain, text: "Width: 25,4 mm\n" + names + pull("T,F,X"), warning: "the width is not a number with a unit"},
 	{name: "another peak", want: plain, text: "# Peak Force: 30.5 kN\n" + names + pull("T,F,X"), warning: "states a peak of 30500 N"},
 }
 
 func TestUnderstood(t *testing.T) {
 	for _, c := range understood {
-		f, err := Read("f", []byte(c.text), c.options)
+		f, err := read([]byte(c.text), c.options)
 		if err != nil {
 			t.Errorf("%s: %v", c.name, err)
 			continue
@@ -207,9 +215,10 @@ func TestRefused(t *testing.T) {
 		{"Unit=N\nRate=10 Hz\n1.5\n2.5\nERR 4\n3.5\n4.5\n", "f:5:"},
 		{"Time,Load (N)\n10:00,1\n10:01,2\n", "may be minutes and seconds, or hours and minutes"},
 		{"Time (s),Load,Unit\n0,1.5,N\n1,2.5,lbf\n", `f:3: column 2 "Load": its unit changes`},
+		{two + "0,1.5 N\n1,2.5 kN\n", "f:3: column 2 \"Force\": its unit changes"},
 		{strings.Repeat("words,and,more\n", 100000), "limit of 200000 cells of text"},
 	} {
-		if f, err := Read("f", []byte(c.text), Options{}); err == nil {
+		if f, err := read([]byte(c.text), Options{}); err == nil {
 			t.Errorf("%.60q: read as %s", c.text, outline(f))
 		} else if !strings.Contains(err.Error(), c.want) {
 			t.Errorf("%.60q:\n got %v\nwant %s", c.text, err, c.want)
@@ -218,7 +227,7 @@ func TestRefused(t *testing.T) {
 }
 
 func TestMissingReadingsAreFaults(t *testing.T) {
-	f, err := Read("f", []byte("Time (s),Force (N)\n0,1\n1,2\n2,NaN\n3,\n4,1\n"), Options{})
+	f, err := read([]byte("Time (s),Force (N)\n0,1\n1,2\n2,NaN\n3,\n4,1\n"), Options{})
 	if err != nil {
 		t.Fatal(err)
 	}
@@ -238,15 +247,16 @@ func TestOnlyAnUnambiguousDateIsTaken(t *testing.T) {
 		"Date: 01/02/2024":                      "",
 		"Date: 15.05.22":                        "",
 		"Calibration date: 2020-01-01":          "",
+		"Date: 2031-01-01":                      "",
 		"Date: 2024-02-30":                      "",
 		"Date: 2024-02-01\nEnd date,2024-02-02": "2024-02-01 00:00:00",
 	} {
-		f, err := Read("f", []byte(above+"\n"+names+pull("T,F,X")), Options{})
+		f, err := read([]byte(above+"\n"+names+pull("T,F,X")), Options{})
 		if err != nil {
 			t.Fatal(err)
 		}
-		if got := f.Specimens[0].Started; got.IsZero() != (want == "") || want != "" && got.Format(time.DateTime) != want {
-			t.Errorf("%q: got %v, want %q", above, got, want)
+		if got := f.Specimens[0]; got.Dated != (want != "") || got.Dated && got.Started.Format(time.DateTime) != want {
+			t.Errorf("%q: got %v, want %q", above, got.Started, want)
 		}
 	}
 }
@@ -275,7 +285,7 @@ func TestWorkbookWithASheetForEachSpecimen(t *testing.T) {
 		t.Fatal(err)
 	}
 	for sheet, want := range map[string]string{"": "Probe 1: 30.5N 2s w=20 | Probe 2: 9N 3600s w=30", "probe 2": "9N 3600s w=30"} {
-		f, err := Read("f", buf.Bytes(), Options{Options: grid.Options{Sheet: sheet}})
+		f, err := read(buf.Bytes(), Options{Options: grid.Options{Sheet: sheet}})
 		if err != nil {
 			t.Fatal(err)
 		}
@@ -290,7 +300,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(c.text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := Read("f", data, Options{Timeless: true})
+		file, err := read(data, Options{Timeless: true})
 		if err != nil {
 			return
 		}
@@ -298,7 +308,7 @@ func FuzzRead(f *testing.F) {
 			for _, c := range s.Channels {
 				b := s.Samples[c.Name]
 				for i, raw := range b.Raw {
-					if v := c.Value(raw); math.IsNaN(v-v) || b.Times[i] < 0 || i > 0 && b.Times[i] <= b.Times[i-1] {
+					if v := c.Value(raw); math.IsNaN(v-v) || b.Times[i] < s.Started.UnixNano() || i > 0 && b.Times[i] <= b.Times[i-1] {
 						t.Fatalf("%s has %v at %v", c.Name, b.Raw, b.Times)
 					}
 				}

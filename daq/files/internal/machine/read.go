@@ -125,9 +125,10 @@ func (r *reading) sources(l *layout) ([]*source, error) {
 
 // take adds a row, unless it has nothing of this specimen.
 func (c *curve) take(row grid.Row, sources []*source) error {
-	if !slices.ContainsFunc(sources, func(s *source) bool {
-		return row.Cell(s.index) != "" && s.role != timeRole && s.index >= c.from && s.index <= c.to
-	}) && (c.beside || row.Cell(c.from) == "") {
+	own := func(s *source) bool {
+		return row.Cell(s.index) != "" && (!c.beside || s.role != timeRole && s.index >= c.from && s.index <= c.to)
+	}
+	if !slices.ContainsFunc(sources, own) {
 		return nil
 	}
 	for _, s := range sources {
@@ -157,6 +158,13 @@ func (s *source) value(row grid.Row, c *curve) (float64, error) {
 		return 0, errUnitChanges(c.table.head[0].Cell(s.unitIn), row.Cell(s.unitIn))
 	}
 	v, ok := s.reader.Read(cell, row.Line)
+	if !ok {
+		number, unit, cut := grid.CutUnit(cell)
+		if cut && unit != s.Unit {
+			return 0, errUnitChanges(s.Unit, unit)
+		}
+		v, ok = s.reader.Read(number, row.Line)
+	}
 	switch {
 	case ok && math.Abs(v) < outOfRange:
 		return v, nil

@@ -92,7 +92,7 @@ func (s *scanner) isData(row grid.Row) bool {
 	switch {
 	case inBlock && texts == 0:
 		return true
-	case !slices.ContainsFunc(row.Cells, grid.IsNumber):
+	case !slices.ContainsFunc(row.Cells, grid.IsReading):
 		return inBlock && values > 0 && looksNumeric(first) && isStamp(first)
 	case looksNumeric(first) || grid.IsPlaceholder(first):
 		// Bluehill puts the specimen's number before the columns' names.
@@ -111,7 +111,7 @@ func looksNumeric(cell string) bool {
 		case b-'0' <= 9:
 			digits = true
 		case b != '.' && b != ',' && b != '-':
-			return grid.IsNumber(cell) || isStamp(cell)
+			return grid.IsReading(cell) || isStamp(cell)
 		}
 	}
 	return digits
@@ -181,6 +181,9 @@ func (s *scanner) add(row grid.Row) {
 		t.evidence = append(t.evidence, make([]grid.Evidence, missing)...)
 	}
 	for i, cell := range row.Cells {
-		t.evidence[i].See(cell, row.Line)
+		if e := &t.evidence[i]; !e.Settled() && !e.See(cell, row.Line) {
+			number, _, _ := grid.CutUnit(cell)
+			e.See(number, row.Line)
+		}
 	}
 }

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"slices"
+	"time"
 
 	"rigd/analysis/units"
 	"rigd/daq/record"
@@ -21,10 +22,14 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 	d := description{r, c, part, parts}
 	s := &Specimen{
 		Sheet: c.table.sheet.Name, FirstLine: int(c.lines[0]), LastLine: int(c.lines[len(c.lines)-1]), Rows: len(c.lines),
-		Started: d.started(), Samples: map[string]record.Block{}, Dimensions: map[string]units.Quantity{},
+		Started: r.Now, Samples: map[string]record.Block{}, Dimensions: map[string]units.Quantity{},
 	}
 	if s.Rows < 2 || !slices.ContainsFunc(c.values[record.Force], finite) {
 		return nil, c.table.sheet.Errorf(s.FirstLine, "the curve that starts here has fewer than two readings; export the raw data of the whole test")
+	}
+	// A date before machines wrote files, or still to come, is that of a clock never set.
+	if t := d.started(); t.Year() >= 1980 && t.Before(r.Now.Add(24*time.Hour)) {
+		s.Started, s.Dated = t, true
 	}
 	name, _ := d.find("name")
 	if s.Name = cmp.Or(c.name, name.value); parts > 1 {
@@ -91,7 +96,7 @@ func (d description) times(s *Specimen) ([]int64, error) {
 	if span := (times[len(times)-1] - times[0]) * scale; !(span > 0 && span < longest) {
 		return nil, c.table.sheet.Errorf(s.FirstLine, "by %s the test lasts %v s; give the right --time, --time-unit or --rate", s.Time, span)
 	}
-	out, moved := nanoseconds(times, scale)
+	out, moved := nanoseconds(times, scale, s.Started.UnixNano())
 	if moved > 0 {
 		s.Time += fmt.Sprintf("; %d rows that repeat a time were spread evenly", moved)
 	}
