@@ -49,7 +49,11 @@ func (s *simulation) announce() error {
 			fmt.Fprintf(w, "\nThis lab file reads the simulated rig (--lab FILE writes it):\n\n%s\n", text)
 			return
 		}
-		fmt.Fprintf(w, "\nTo record the simulated rig:\n  rigd -c %[1]q serve\n  rigd -c %[1]q arm %s --series trial --repeat\n\n", s.labPath, s.name)
+		path := s.labPath
+		if strings.Contains(path, " ") {
+			path = `"` + path + `"`
+		}
+		fmt.Fprintf(w, "\nTo record the simulated rig:\n  rigd -c %[1]s serve\n  rigd -c %[1]s arm %s --series trial --repeat\n\n", path, s.name)
 	})
 }
 

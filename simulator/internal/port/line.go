@@ -19,6 +19,8 @@ const (
 	patience = 2 * time.Second
 	// A host flushes a port on opening it, which looks like one read, so it takes several to prove a reader.
 	readsOfProof = 4
+	// longestQueue, in bytes, bounds what waits for a host that keeps asking and never reads.
+	longestQueue = 8 << 20
 )
 
 // A Line is a port with a queue of frames. It drops only whole frames, and only
@@ -52,7 +54,7 @@ func newLine(name string, w wire) *Line { return &Line{Name: name, wire: w, plug
 
 // Send queues a frame, unless nobody would get it. Sent, if not nil, is called once it has all gone.
 func (l *Line) Send(b []byte, sent func()) {
-	if !l.plugged || l.backlog && l.reads == 0 && !l.Lossless {
+	if !l.plugged || !l.Lossless && (l.backlog && l.reads == 0 || len(l.queue) > longestQueue) {
 		return
 	}
 	l.frames = append(l.frames, frame{len(l.queue), len(l.queue) + len(b), sent})
