@@ -1,7 +1,6 @@
 package main
 
 import (
-	"cmp"
 	"fmt"
 	"regexp"
 	"slices"
@@ -56,13 +55,15 @@ func (c *sampleColumns) measured(t *table.Table) ([]*table.Column, error) {
 	return found, nil
 }
 
-var indexHeading = regexp.MustCompile(`(?i)^(specimen|id|index|no|nr|number)\b`)
+var indexHeading = regexp.MustCompile(`(?i)^(specimen|id|index|no|nr|number)\.?$`)
 
 // valueColumn returns the named column or, with no name, the only one that it can be.
 func (c *sampleColumns) valueColumn(t *table.Table, name string) (*table.Column, error) {
-	// A lone column holds the values, even 1, 2, 3, unless its heading says otherwise.
-	if name != "" || len(t.Columns) == 1 && !indexHeading.MatchString(t.Columns[0].Name) {
-		return t.Column(cmp.Or(name, "1"))
+	if name != "" {
+		return t.Column(name)
+	}
+	if len(t.Columns) == 1 && indexHeading.MatchString(t.Columns[0].Name) {
+		return nil, fmt.Errorf("%s has no column of measured numbers, only %s; if that holds the values, name it with --column", t.Name, quoteColumns(t.Columns))
 	}
 	found, err := c.measured(t)
 	if err != nil {
