@@ -86,17 +86,17 @@ func (s *Station) Stretches(ctx context.Context, name string) ([]Stretch, error)
 		if event == procedure.Started {
 			found = append(found, Stretch{From: time.Unix(0, max(detector.From(), lastEnd+1, run.Started.UnixNano())).UTC()})
 		}
-		last := &found[len(found)-1]
-		peak, _ := detector.Peak()
-		last.To, last.Peak = time.Unix(0, t).UTC(), units.Quantity{Value: peak, Unit: "N"}
-		if event == procedure.Ended {
+		n := len(found)
+		if n == 0 || found[n-1].End != "" {
+			return
+		}
+		last := &found[n-1]
+		if last.To = time.Unix(0, t).UTC(); event == procedure.Ended {
 			last.End, lastEnd = detector.End(), t
+		} else if peak, ok := detector.Peak(); ok {
+			last.Peak = units.Quantity{Value: peak, Unit: "N"}
 		}
 	})
-	if n := len(found); n > 0 && found[n-1].End == "" {
-		found[n-1].To = time.Unix(0, run.Nanos(run.Duration)).UTC()
-		found[n-1].Peak.Value, _ = detector.Peak()
-	}
 	for i := 0; err == nil && i < len(found); i++ {
 		middle := found[i].From.Add(found[i].To.Sub(found[i].From) / 2)
 		var holder *record.Run
@@ -108,7 +108,7 @@ func (s *Station) Stretches(ctx context.Context, name string) ([]Stretch, error)
 }
 
 // replay passes a run's samples and faults through a detector, with shift taken
-// off their times, and tells of each start and end.
+// off their times, and tells what it finds after each.
 func replay(run *record.Run, samples record.Samples, shift int64, d *procedure.Detector, tell func(procedure.Event, int64)) error {
 	names := make([]string, len(run.Channels))
 	for i, c := range run.Channels {
@@ -123,16 +123,11 @@ func replay(run *record.Run, samples record.Samples, shift int64, d *procedure.D
 		}
 		t := row.Time - shift
 		for ; len(faults) > 0 && run.Nanos(faults[0].From) < row.Time; faults = faults[1:] {
-			if event := d.Fault(slices.Index(names, faults[0].Channel), faults[0].Kind, run.Nanos(faults[0].From)-shift); event != procedure.Nothing {
-				tell(event, t)
-			}
+			tell(d.Fault(slices.Index(names, faults[0].Channel), faults[0].Kind, run.Nanos(faults[0].From)-shift), t)
 		}
 		for i, raw := range row.Raw {
-			if math.IsNaN(raw) {
-				continue
-			}
-			if event := d.Observe(i, t, run.Channels[i].Value(raw)); event != procedure.Nothing {
-				tell(event, t)
+			if !math.IsNaN(raw) {
+				tell(d.Observe(i, t, run.Channels[i].Value(raw)), t)
 			}
 		}
 	}

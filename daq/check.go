@@ -7,6 +7,7 @@ import (
 	"strconv"
 
 	"rigd/config"
+	"rigd/daq/files"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
@@ -24,9 +25,8 @@ func Check(lab *config.Lab) error {
 		errs = append(errs, locate(lab, []string{"rigs", rig.Name}, err))
 	}
 	for i, w := range lab.Watches {
-		_, err := procedure.Lookup(w.Test)
-		errs = append(errs, locate(lab, []string{"watch", strconv.Itoa(i), "test"}, err),
-			locate(lab, []string{"watch", strconv.Itoa(i), "series"}, record.Labels{Series: w.Series}.Check()))
+		_, err := files.NewWatcher(w, "", nil, nil)
+		errs = append(errs, locate(lab, []string{"watch", strconv.Itoa(i)}, err))
 	}
 	return errors.Join(errs...)
 }
@@ -34,13 +34,6 @@ func Check(lab *config.Lab) error {
 func locate(lab *config.Lab, table []string, err error) error {
 	if err == nil {
 		return nil
-	}
-	if joined, ok := err.(interface{ Unwrap() []error }); ok {
-		var errs []error
-		for _, one := range joined.Unwrap() {
-			errs = append(errs, locate(lab, table, one))
-		}
-		return errors.Join(errs...)
 	}
 	var setting *procedure.SettingError
 	if errors.As(err, &setting) {

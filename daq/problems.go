@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"log/slog"
 	"slices"
+	"strings"
 	"time"
 
 	"rigd/daq/record"
@@ -15,7 +16,7 @@ import (
 type Problem struct {
 	// Fault is true where samples are being lost or cannot be had; else it is a warning.
 	Fault  bool   `json:"fault"`
-	Where  string `json:"where"` // "store", "influx", "instrument NAME", "rig NAME", ...
+	Where  string `json:"where"` // "store", "influx", "instrument NAME", "rig NAME" or "folder PATH"
 	Text   string `json:"text"`
 	Remedy string `json:"remedy,omitempty"`
 }
@@ -35,8 +36,13 @@ func (s *Station) problems(status *Status) []Problem {
 			all = append(all, channelProblems(r.config.Name, status.Rigs[r.config.Name].Channels[c.Name], s.clock.wall())...)
 		}
 	}
-	if status.Influx != nil && status.Influx.Error != "" {
-		all = append(all, Problem{Where: "influx", Text: status.Influx.Error})
+	if in := status.Influx; in != nil && in.Error+in.Warning != "" {
+		all = append(all, Problem{Where: "influx", Text: cmp.Or(in.Error, in.Warning)})
+	}
+	for _, w := range status.Watches {
+		if w.Error != "" {
+			all = append(all, Problem{Where: "folder " + w.Folder, Text: w.Error})
+		}
 	}
 	slices.SortStableFunc(all, func(a, b Problem) int { return cmp.Compare(b.level(), a.level()) })
 	return all
@@ -83,7 +89,7 @@ func (p Problem) level() slog.Level {
 }
 
 // logProblems logs each place's problems when they come, and when they have gone.
-// The forwarder logs its own.
+// The forwarder and the watchers log their own.
 func (s *Station) logProblems(ctx context.Context) {
 	ticker := time.NewTicker(time.Second)
 	defer ticker.Stop()
@@ -96,7 +102,7 @@ func (s *Station) logProblems(ctx context.Context) {
 		}
 		now := map[string]bool{}
 		for _, p := range s.Status().Problems {
-			if p.Where == "influx" {
+			if p.Where == "influx" || strings.HasPrefix(p.Where, "folder ") {
 				continue
 			}
 			if now[p.Where] = true; !troubled[p.Where] {

@@ -17,6 +17,7 @@ import (
 	"rigd/analysis/spelling"
 	"rigd/config"
 	"rigd/daq/archive"
+	"rigd/daq/files"
 	"rigd/daq/influx"
 	"rigd/daq/record"
 	"rigd/daq/review"
@@ -35,6 +36,7 @@ type Station struct {
 	store     *store.Store
 	archive   *archive.Archive
 	forwarder *influx.Forwarder // nil without [influx]
+	watchers  []*files.Watcher
 	ports     *drivers.Ports
 	rigs      []*rig
 	byName    map[string]*rig
@@ -106,6 +108,13 @@ func (s *Station) openData(ctx context.Context) error {
 			return err
 		}
 	}
+	for _, watch := range s.lab.Watches {
+		w, err := files.NewWatcher(watch, s.bench, s.store, s.log)
+		if err != nil {
+			return err
+		}
+		s.watchers = append(s.watchers, w)
+	}
 	if s.lab.Influx == nil {
 		s.archive = archive.New(s.store, nil)
 		return nil
@@ -165,6 +174,9 @@ func (s *Station) Run(ctx context.Context) error {
 	wg.Go(func() { s.logProblems(background) })
 	for _, r := range s.rigs {
 		wg.Go(func() { r.finishLoop(background) })
+	}
+	for _, w := range s.watchers {
+		wg.Go(func() { w.Run(background) })
 	}
 	if s.forwarder != nil {
 		wg.Go(func() { s.forwarder.Run(background) })

@@ -4,6 +4,7 @@ import (
 	"time"
 
 	"rigd/analysis/units"
+	"rigd/daq/files"
 	"rigd/daq/influx"
 	"rigd/daq/record"
 	"rigd/drivers"
@@ -23,6 +24,7 @@ type Status struct {
 	Rigs        map[string]RigStatus      `json:"rigs"`
 	Instruments map[string]drivers.Health `json:"instruments"`
 	Influx      *influx.Status            `json:"influx,omitempty"`
+	Watches     []files.WatchStatus       `json:"watches,omitempty"`
 	Store       StoreStatus               `json:"store"`
 	Problems    []Problem                 `json:"problems"`
 }
@@ -83,6 +85,9 @@ func (s *Station) Status() Status {
 	if s.forwarder != nil {
 		forwarding := s.forwarder.Status()
 		status.Influx = &forwarding
+	}
+	for _, w := range s.watchers {
+		status.Watches = append(status.Watches, w.Status())
 	}
 	for _, r := range s.rigs {
 		status.Rigs[r.config.Name] = r.status()

@@ -56,6 +56,10 @@ func printStatus(w io.Writer, status daq.Status) {
 	if status.Influx != nil {
 		rows = append(rows, []string{"InfluxDB", fmt.Sprintf("%d samples to send", status.Influx.Backlog)})
 	}
+	for _, watch := range status.Watches {
+		rows = append(rows, []string{"Watching", fmt.Sprintf("%s for %s: %d runs imported, %d files waiting, %d refused",
+			watch.Folder, watch.Series, watch.Imported, watch.Waiting, watch.Refused)})
+	}
 	printTable(w, rows)
 	for _, p := range status.Problems {
 		level := "Warning"
