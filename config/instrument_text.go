@@ -216,7 +216,7 @@ func readCommands(t *table, in *Instrument) {
 	}
 	if poll := t.text("poll", ""); poll != "" {
 		x.Poll, in.Polled, in.Rate = poll+end, true, readRate(t, 10, 1000)
-	} else if t.has("rate") && !t.has("preset") {
+	} else if t.has("rate") {
 		t.fail("rate", `"rate" says how often to send "poll", which is not set; a device that streams keeps its own rate`)
 	}
 }

@@ -4,6 +4,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rigd/daq/record"
+	"rigd/drivers/probe"
 )
 
 func (a *app) rootCommand() *cobra.Command {
@@ -31,7 +32,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Simulate", a.simCommand())
 
-	group("Set up instruments") // ports, probe
+	group("Set up instruments", a.portsCommand(probe.List), a.probeCommand(), a.driversCommand())
 
 	group("At the bench", a.statusCommand(), a.tareCommand(), a.armCommand(), a.stopCommand(),
 		a.weightCommand(), a.captureCommand(), a.calibrateCommand(), a.calibrationsCommand())

@@ -1,0 +1,60 @@
+package main
+
+import (
+	"errors"
+	"fmt"
+	"io"
+	"strings"
+	"time"
+
+	"github.com/spf13/cobra"
+
+	"rigd/drivers/probe"
+)
+
+func (a *app) probeCommand() *cobra.Command {
+	var o probe.Options
+	cmd := &cobra.Command{
+		Use:   "probe PORT",
+		Short: "Find what is on a port, and print its block for the lab file",
+		Long: "Shows the bytes that arrive, finds the baud rate and the format, and prints a block\n" +
+			"for the lab file. It sends nothing, unless --send allows it.",
+		Example: "  rigd probe /dev/ttyUSB0\n  rigd probe COM3 --send --name gauge\n  rigd probe tcp://192.0.2.10:4001 >> lab.toml",
+		Args:    cobra.ExactArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			if o.Wait <= 0 || o.Baud < 0 {
+				return usagef("--wait and --baud must be above zero")
+			}
+			fmt.Fprintf(a.stderr, "Listening to %s ...\n", printable(args[0]))
+			found, err := probe.Port(cmd.Context(), args[0], o)
+			if err != nil && len(found.Raw) == 0 {
+				return err
+			}
+			return errors.Join(err, a.print(found, func(w io.Writer) { printFinding(w, found) }))
+		},
+	}
+	flags := cmd.Flags()
+	flags.BoolVar(&o.Send, "send", false, "if listening fails, ask for a reading in each known protocol; not for a port that controls a machine")
+	flags.IntVar(&o.Baud, "baud", 0, "try only this baud rate")
+	flags.DurationVar(&o.Wait, "wait", 3*time.Second, "how long to wait for bytes at each rate")
+	flags.StringVar(&o.Name, "name", "device", "the instrument's name in the block")
+	return cmd
+}
+
+// printFinding puts all but the block into comments, so that the whole can be pasted.
+func printFinding(w io.Writer, f probe.Finding) {
+	fmt.Fprintln(w, "\n# The last bytes heard:")
+	for _, line := range f.Raw {
+		fmt.Fprintln(w, "#  ", line)
+	}
+	if f.Config == "" {
+		return
+	}
+	if f.Rate > 0 {
+		fmt.Fprintf(w, "# About %g frames a second.\n", f.Rate)
+	}
+	for _, note := range f.Notes {
+		fmt.Fprintln(w, "#", note)
+	}
+	fmt.Fprintf(w, "# Fields for a rig's channels: %s\n%s", strings.Join(f.Fields, ", "), f.Config)
+}

@@ -1,0 +1,147 @@
+package probe
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"math/bits"
+	"regexp"
+	"slices"
+	"time"
+
+	"rigd/drivers/internal/port"
+	"rigd/drivers/internal/wire"
+)
+
+var (
+	errSilent = errors.New("nothing arrives; check the cable and the power, wait longer with --wait, " +
+		"or use --send for a device that speaks only when asked")
+	errText   = errors.New(`text arrives, but in no format that rigd can tell; describe it with the text driver's "pattern"`)
+	errBinary = errors.New("bytes arrive, but they are not text at any rate tried; give the rate with --baud, " +
+		"or use --send for a device that sends binary data")
+
+	lineEnd = regexp.MustCompile(`[^\r\n]+[\r\n]*`)
+	bareKey = regexp.MustCompile(`^[\w-]+$`)
+)
+
+// A capture is what was heard with one setting of the line.
+type capture struct {
+	data  []byte
+	reads []read
+	ends  int // of lines, where CR LF counts as two
+}
+
+// A read says that the data up to end had come by some time.
+type read struct {
+	end int
+	at  time.Time
+}
+
+func (c *capture) span() time.Duration {
+	if len(c.reads) == 0 {
+		return 0
+	}
+	return c.reads[len(c.reads)-1].at.Sub(c.reads[0].at)
+}
+
+// hear reads until it has enough or the time is up.
+func (c *capture) hear(ctx context.Context, conn port.Conn, limit time.Duration, enough func() bool) error {
+	const most = 4 << 20
+	buffer := make([]byte, 4096)
+	for start := time.Now(); time.Since(start) < limit && !enough() && len(c.data) < most && ctx.Err() == nil; {
+		n, err := conn.Read(buffer, wire.Tick)
+		if err != nil {
+			return fmt.Errorf("the port went away: %w", err)
+		}
+		if n == 0 {
+			continue
+		}
+		c.data = append(c.data, buffer[:n]...)
+		c.reads = append(c.reads, read{len(c.data), time.Now()})
+		for _, b := range buffer[:n] {
+			if b&0x7F == '\r' || b&0x7F == '\n' {
+				c.ends++
+			}
+		}
+	}
+	return ctx.Err()
+}
+
+// listen tries each baud rate until the bytes make sense. The port stays open
+// throughout, since each opening would restart an Arduino.
+func (p *prober) listen(ctx context.Context, conn port.Conn, bauds []int) (guess, error) {
+	heardAny := false
+	for i, baud := range bauds {
+		if i == 2 && !heardAny {
+			break
+		}
+		if p.line = (port.Settings{Baud: baud, Framing: "8N1"}); i > 0 && conn.Configure(p.line) != nil {
+			continue // the adapter lacks this rate
+		}
+		var c capture
+		if err := c.hear(ctx, conn, p.Wait, func() bool { return len(c.data) >= 128 }); err != nil {
+			return guess{}, err
+		}
+		if len(c.data) == 0 {
+			continue
+		}
+		if !heardAny {
+			p.show(c.data)
+		}
+		heardAny = true
+		if g, ok := p.binaryFormat(&c); ok {
+			p.show(c.data)
+			return g, nil
+		}
+		if _, ok := sevenBit(c.data); !ok && !isText(c.data) && len(bauds) > 1 {
+			continue
+		}
+		// A clock shows its unit only over time, and a greeting must be out of the way.
+		if err := c.hear(ctx, conn, 2*p.Wait, func() bool { return c.span() >= 2*time.Second && c.ends >= 24 }); err != nil {
+			return guess{}, err
+		}
+		if framing, ok := sevenBit(c.data); ok {
+			p.line.Framing = framing
+			for i := range c.data {
+				c.data[i] &= 0x7F
+			}
+		}
+		p.show(c.data)
+		if g, ok := p.textFormat(&c); ok {
+			return g, nil
+		}
+		if isText(c.data) {
+			return guess{}, errText // the rate is right, so no other will do better
+		}
+	}
+	if heardAny {
+		return guess{}, errBinary
+	}
+	return guess{}, errSilent
+}
+
+// share returns how many of the later bytes, as a fraction, are of some kind.
+// The earlier ones may be a starting device's noise.
+func share(data []byte, is func(byte) bool) float64 {
+	data = data[len(data)/2:]
+	return 1 - float64(len(slices.DeleteFunc(slices.Clone(data), is)))/float64(len(data))
+}
+
+func isPlain(b byte) bool { return b >= ' ' && b <= '~' || b == '\t' || b == '\r' || b == '\n' }
+
+func isText(data []byte) bool { return share(data, isPlain) >= 0.85 }
+
+// sevenBit knows text of 7 bits and parity that was received as 8 bits: the top
+// bit then makes every byte's parity the same.
+func sevenBit(data []byte) (framing string, ok bool) {
+	if isText(data) || share(data, func(b byte) bool { return isPlain(b & 0x7F) }) < 0.85 {
+		return "", false
+	}
+	switch even := share(data, func(b byte) bool { return bits.OnesCount8(b)%2 == 0 }); {
+	case even > 0.97:
+		return "7E1", true
+	case even < 0.03:
+		return "7O1", true
+	}
+	return "", false
+}
