@@ -5,17 +5,20 @@ import "time"
 // A pacer lets a fast stream's bytes gather between reads, because a wake-up
 // costs far more than a frame does.
 type pacer struct {
-	last  int64
-	bytes float64 // lately, in one gathering
+	read, frame int64   // the times of the last read and of its last frame
+	bytes       float64 // lately, in one gathering
 }
 
-// pause returns how long to wait after reading n bytes.
-func (p *pacer) pause(n int, now int64) time.Duration {
+// pause returns how long to wait after reading n bytes, whose last frame has the given time.
+func (p *pacer) pause(n int, frame, now int64) time.Duration {
 	const gathering = int64(16 * time.Millisecond)
-	p.bytes = p.bytes*max(0, 1-float64(now-p.last)/float64(gathering)) + float64(n)
-	p.last = now
-	if p.bytes > 2*backlog {
-		return 0 // the port's buffer would fill and hold the sender up
+	waited, covered := now-p.read, frame-p.frame
+	p.read, p.frame = now, frame
+	p.bytes = p.bytes*max(0, 1-float64(waited)/float64(gathering)) + float64(n)
+	// A pause would hold up a sender that fills the port's buffer, or a replay
+	// that goes as fast as it is read.
+	if p.bytes > 2*backlog || covered > max(4*waited, 2*gathering) {
+		return 0
 	}
 	return time.Duration(gathering - now%gathering) // all ports wake together
 }

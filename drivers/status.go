@@ -10,6 +10,9 @@ import (
 	"rigd/drivers/internal/wire"
 )
 
+// nothingParses is how many bad frames in a row are a problem.
+const nothingParses = 3
+
 // A status is what the port's goroutine tells others about an instrument.
 type status struct {
 	mu sync.Mutex
@@ -56,6 +59,9 @@ func (s *status) started(err error) {
 func (s *status) count(now int64, bytes int, frames *wire.Frames, b *Batch, flowing bool) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
+	if s.flowing && !flowing && s.badRun < nothingParses {
+		s.badRun, s.unparsed = 0, 0 // it fell silent; a last broken frame is not the trouble
+	}
 	s.flowing = flowing
 	s.unparsed += bytes
 	if frames.Skipped > 0 {
@@ -107,7 +113,7 @@ func (s *status) health(in config.Instrument, now int64, recent []byte) Health {
 		h.Remedy = "check its power, its cable and its settings in the lab file; " + checkLine
 	case s.badRun > 0 && s.refused:
 		h.Problem, h.Remedy = s.reason, "compare the lab file with the device's manual"
-	case s.badRun >= 3 || s.badRun > 0 && !s.flowing:
+	case s.badRun >= nothingParses || s.badRun > 0 && !s.flowing:
 		h.Problem = "bytes arrive, but nothing parses; the last frame was refused: " + s.reason
 		if h.Remedy = "compare the last bad frame with the lab file" + probe; !wire.IsText(s.lastBad) {
 			h.Remedy = checkLine + probe

@@ -71,7 +71,7 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 			retryAt = now + int64(max(retryEvery, min(f.silenceLimit(), time.Minute)))
 		}
 		if n > 0 && f.mayGather() {
-			time.Sleep(pace.pause(n, l.now()))
+			time.Sleep(pace.pause(n, f.last, l.now()))
 		}
 	}
 	return talker.Err()
