@@ -113,13 +113,14 @@ var labelName = regexp.MustCompile(`^((specimen|sample|coupon|test|run|trial|sho
 	`echantillon|essai|probeta|muestra|lote|provino|amostra|образец|партия|试样|試料|試験片|시편) ?)?` +
 	`(id|no|nr|n|num|number|nummer|numero|index|name|номер|编号|序号|番号|번호|unnamed 0)?$`)
 
+func (c *Column) namedAsLabel() bool {
+	return c.Unit == "" && c.heading != "" && labelName.MatchString(grid.Fold(c.heading))
+}
+
 // isLabel reports whether the column's numbers only name the specimens.
 func (c *Column) isLabel() bool {
-	if c.Unit != "" {
-		return false
-	}
-	if c.heading != "" && labelName.MatchString(grid.Fold(c.heading)) {
-		return true
+	if c.Unit != "" || c.namedAsLabel() {
+		return c.Unit == ""
 	}
 	first, err := strconv.Atoi(c.Cells[0])
 	for row, cell := range c.Cells {
@@ -137,7 +138,11 @@ func (c *Column) setHeading(name, below string) {
 	c.heading = name
 	h := grid.SplitHeading(name)
 	// "mu_s" is not in seconds, "load_min" not in minutes, and "batch d" not in days.
-	if h.Loose && (units.Same(h.Unit, "s") && !timeName.MatchString(grid.Fold(h.Name)) || !units.Same(h.Unit, "s") && len(h.Unit) == 1 && !strings.Contains("N%", h.Unit)) {
+	doubtful := len(h.Unit) == 1 && !strings.Contains("N%", h.Unit)
+	if units.Same(h.Unit, "s") {
+		doubtful = !timeName.MatchString(grid.Fold(h.Name))
+	}
+	if h.Loose && doubtful {
 		h = grid.Heading{Name: name}
 	}
 	if unit, ok := grid.Unit(below); ok {

@@ -154,7 +154,7 @@ func (t *Table) Measured() []*Column {
 			measured = append(measured, c)
 		}
 	}
-	if len(measured) == 0 && len(t.Columns) == 1 {
+	if len(t.Columns) == 1 && !t.Columns[0].namedAsLabel() {
 		return numeric
 	}
 	return measured

@@ -45,6 +45,7 @@ func TestResavingsGiveTheSameColumn(t *testing.T) {
 		"byte-order mark": "\ufeff" + clean,
 		"UTF-16":          encode(t, "utf-16le", "\ufeff"+clean),
 		"bare UTF-16":     encode(t, "utf-16be", clean),
+		"capitals":        strings.ToUpper(clean),
 		"CR":              strings.ReplaceAll(clean, "\n", "\r"),
 		"CR CR LF":        strings.ReplaceAll(clean, "\n", "\r\r\n"),
 		"Ctrl-Z":          clean + "\x1a",

@@ -16,23 +16,24 @@ import (
 var localUnits = func() map[string]string {
 	m := map[string]string{}
 	for unit, spellings := range map[string]string{
-		"N":   "н 牛 牛顿 牛頓 ニュートン 뉴턴",
-		"kN":  "кн 千牛 kilonewton kilonewtons",
-		"kgf": "кгс 公斤力 千克力",
+		"N":   "n н 牛 牛顿 牛頓 ニュートン 뉴턴",
+		"kN":  "kn кн 千牛 kilonewton kilonewtons",
+		"kgf": "kgf кгс 公斤力 千克力",
 		"kg":  "кг 公斤 千克 kgs",
 		"g":   "г 克 gram grams",
-		"lbf": "pound pounds lbsf lb-f lb_f",
-		"mm":  "мм 毫米 millimeter millimeters millimetre millimetres",
-		"cm":  "см 厘米",
+		"lbf": "lbf pound pounds lbsf lb-f lb_f",
+		"mm":  "mm мм 毫米 millimeter millimeters millimetre millimetres",
+		"cm":  "cm см 厘米",
 		"m":   "м 米",
 		"µm":  "мкм 微米 micron microns",
-		"in":  `" in. zoll`,
+		"in":  `" in in. zoll`,
 		"s":   "с сек сек. 秒 초 sec. sek sek. sekunden seg seg. segundos secondes secondi",
 		"ms":  "мс 毫秒 ミリ秒 millis msecs millisecond milliseconds",
 		"us":  "мкс micros usec microseconds",
-		"min": "мин 分 分钟 분 min. minuten minutos minuti",
+		"min": "min мин 分 分钟 분 min. minuten minutos minuti",
 		"h":   "ч час 小时 std stunden heures horas hrs",
-		"Pa":  "па", "kPa": "кпа 千帕", "MPa": "мпа 兆帕", "bar": "бар", "Hz": "гц",
+		"psi": "psi", "MPa": "mpa мпа 兆帕", "kPa": "kpa кпа 千帕",
+		"Pa": "па", "bar": "бар", "Hz": "гц",
 	} {
 		for spelling := range strings.FieldsSeq(spellings) {
 			m[spelling] = unit
@@ -52,12 +53,17 @@ func Unit(cell string) (string, bool) {
 	if text == "" || IsNumber(text) || numberedName.MatchString(text) {
 		return "", false
 	}
-	if units.Known(text) {
+	known := units.Known(text)
+	if known && (text != strings.ToUpper(text) && text != strings.ToLower(text) || len(text) == 1) {
 		return text, true
 	}
-	parts := strings.Split(norm.NFKC.String(text), "/")
+	if !known {
+		text = norm.NFKC.String(text)
+	}
+	parts := strings.Split(text, "/")
 	for i, part := range parts {
-		if unit, ok := localUnits[strings.ToLower(strings.TrimSpace(part))]; ok {
+		// A millipascal is a real unit, and must not pass for its look-alike.
+		if unit, ok := localUnits[strings.ToLower(strings.TrimSpace(part))]; ok && !strings.Contains(part, "mPa") && !strings.Contains(part, "мПа") {
 			parts[i] = unit
 		}
 	}

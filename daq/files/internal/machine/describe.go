@@ -109,7 +109,7 @@ func (d description) quantity(key, unit string) (float64, bool) {
 	if (err != nil || !number) && slices.Contains(dimensions, key) && d.Options.Dimensions[key].Value == 0 {
 		d.warn("%s:%d: the %s is not a number with a unit of length, and was not taken; give --set %[3]s=...", f.sheet, f.line, key)
 	}
-	return v, err == nil && v > 0
+	return v, err == nil && v > 0 && v < 1e9
 }
 
 // rate returns the samples a second that the file states, as a rate or as an interval.

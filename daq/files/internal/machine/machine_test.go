@@ -164,6 +164,7 @@ var understood = []struct {
 	{name: "remark", want: "30.5N 3s", text: "Time (s),Force (N)\n0,1\n1,2\nbattery low\n2,30.5\n3,1\n", warning: `f:4: passed over the text "battery low"`},
 	{name: "below the header", want: plain, text: "Time (s),Force (N),Stroke (mm)\nabc,30.5\n" + pull("T,F,X"), warning: "f:2: this line"},
 	{name: "named under one clock", want: "A: 30.5N 4s | B: 4N 4s", text: "Specimen,Time (s),Force (N)\n" + pull("A,X,F") + pull("B,1X,X")},
+	{name: "time runs on", want: plain, text: names + pull("T,F,X") + "2.5,,\n3,,\n"},
 	{name: "footer", want: plain, text: names + pull("T,F,X") + "Max,30.5,4\n", warning: "f:7: the lines from here on"},
 	{name: "overload", want: "2N 3s", text: "Time (s),Force (N)\n0,1\n1,2\n2,9.9E37\n3,1\n", warning: "f:4: column 2 \"Force\" has no reading"},
 	{name: "cut short", want: plain, text: names + pull("T,F,X") + "2.5,1", warning: "f:7: the last line seems cut short"},

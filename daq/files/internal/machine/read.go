@@ -183,6 +183,12 @@ const outOfRange = 1e30
 
 // keep checks the columns as wholes, and gives them to the curve.
 func (r *reading) keep(c *curve, sources []*source) error {
+	// A spreadsheet's time column may run on below the last reading.
+	rows := len(c.lines)
+	for rows > 0 && !slices.ContainsFunc(sources, func(s *source) bool { return s.role != timeRole && !math.IsNaN(s.values[rows-1]) }) {
+		rows--
+	}
+	c.lines = c.lines[:rows]
 	for _, s := range sources {
 		if s.clock != nil {
 			if err := s.clock.addDays(s.values); err != nil {
@@ -194,7 +200,7 @@ func (r *reading) keep(c *curve, sources []*source) error {
 			r.warn("%s: in %s, the mark in %q was read as parting thousands; if it is a decimal mark, give --decimal", c.table.sheet, s.column, cell)
 		}
 		if s.role != "" {
-			c.values[s.role] = s.values
+			c.values[s.role] = s.values[:rows]
 		} else if !agree(sources[0], s) {
 			return c.table.errorf("both %s and %s could be the force, and they differ; choose with --force %d, or give --force once for each if they are specimens",
 				sources[0].column, s.column, sources[0].index+1)
