@@ -21,7 +21,11 @@ func (d *Detector) take(r role, s curve.Sample) {
 		d.begin(s)
 	}
 	d.watcher.observe(r, s)
-	d.decide(s.T, flowing)
+	// Every rule takes far longer than this to be met, so a fast rig need not ask at each sample.
+	if wait := s.T - d.decided; wait >= second/250 || wait < -second/250 || d.sensors[r].Interval() >= second/250 || d.manual {
+		d.decided = s.T
+		d.decide(s.T, flowing)
+	}
 }
 
 func (d *Detector) fires(s curve.Sample) bool {

@@ -43,6 +43,7 @@ type Detector struct {
 	// A loading becomes a run once it is earnest, and a run outlasts a loading that was a bump.
 	loaded, running bool
 	now             int64 // the time of the latest sample
+	decided         int64 // when the rules were last applied to one
 	since           int64 // when the run started
 	bumped          int64 // when its last false start ended
 	notBefore       int64 // what is earlier belongs to the last run, or to another zero
@@ -82,7 +83,7 @@ func NewDetector(run *record.Run) (*Detector, error) {
 }
 
 func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
-	d := &Detector{rig: rig{rules: run.Rules, specimen: run.Specimen}, now: never, notBefore: never}
+	d := &Detector{rig: rig{rules: run.Rules, specimen: run.Specimen}, now: never, decided: never, notBefore: never}
 	for _, c := range run.Channels {
 		r := role(slices.Index(roleNames[:], c.Name))
 		if r < 0 || d.sensors[r].present || !slices.Contains(kind.Needs, c.Name) && !slices.Contains(kind.Uses, c.Name) {

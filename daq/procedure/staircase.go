@@ -46,24 +46,31 @@ func (c *staircase) climb(s curve.Sample, entered bool, least, noise float64) bo
 	dt := s.T - c.mean.T
 	c.mean = curve.Sample{T: s.T, V: smooth(c.mean.V, s.V, dt, tau)}
 	off := c.mean.V - c.now.load
-	if size := math.Abs(off); size <= least || size <= 0.01*c.now.load || size*size*float64(dt+2*tau) <= 25*noise*noise*float64(dt) {
+	size, added := math.Abs(off), c.now.load-c.held.load
+	// Between few readings, ringing looks like noise; but noise that hid a weight would have hidden the last.
+	noisy := size*size*float64(dt+2*tau) <= 25*noise*noise*float64(dt) && (!c.started || size < 0.35*added)
+	if noisy || size <= least || size <= 0.01*c.now.load {
 		if c.started && s.T-c.now.from < settling {
 			c.now.load = smooth(c.now.load, c.mean.V, dt, 2*tau)
 		}
 		c.now.to, c.wandering = s.T, false
 		return false
 	}
-	if !c.wandering || math.Abs(c.mean.V-c.candidate.V) > 0.2*math.Abs(off) {
+	if !c.wandering || math.Abs(c.mean.V-c.candidate.V) > 0.2*size {
 		c.candidate, c.wandering = c.mean, true
 	}
 	if s.T-c.candidate.T < steadyTime {
 		return false
 	}
 	// A step that was found while it still rang settles a little above or below.
-	added := c.now.load - c.held.load
 	same := c.started && off > -0.6*added && off < 0.35*added && (off < 0.08*added || s.T-c.now.from < settling)
 	c.wandering = false
-	return (same || off > 0) && c.step(curve.Sample{T: c.candidate.T, V: c.mean.V}, same)
+	if !same && off < 0 {
+		return false
+	}
+	onTop := c.step(curve.Sample{T: c.candidate.T, V: c.mean.V}, same)
+	c.now.to = s.T
+	return onTop
 }
 
 // step moves to a new load, or corrects the present one.
