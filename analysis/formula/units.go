@@ -16,7 +16,7 @@ var baseUnits = [...]string{"kg", "m", "s", "K"}
 func (d dimension) plus(e dimension, times float64) dimension {
 	for i := range d {
 		// Rounding lets a cube root, cubed, be whole again.
-		d[i] = math.Round((d[i]+times*e[i])*720720)/720720 + 0
+		d[i] = math.Round((d[i]+times*e[i])*720720) / 720720
 	}
 	return d
 }
@@ -69,7 +69,9 @@ func (f *Formula) WithUnits(unitOf map[string]string, fixed map[string]float64) 
 			return nil, "", fmt.Errorf("%s is in %s, which formulas cannot work with; they take units of mass, length, time and temperature", name, unitOf[name])
 		}
 		c.of[name] = d
-		if _, ok := c.names[d]; !ok {
+		// A margin is a difference, which a unit such as °C would shift.
+		_, offset, _ := units.Conversion(unitOf[name], d.String())
+		if _, ok := c.names[d]; !ok && offset == 0 {
 			c.names[d] = unitOf[name]
 		}
 	}
@@ -90,7 +92,7 @@ func (f *Formula) WithUnits(unitOf map[string]string, fixed map[string]float64) 
 	})
 	unit := c.unit(d)
 	if scale, offset, err := units.Conversion(d.String(), unit); err != nil || offset != 0 {
-		unit = d.String() // a margin is a difference, which °C would shift
+		unit = d.String()
 	} else if scale != 1 {
 		root = apply(multiply, root, number(scale))
 	}

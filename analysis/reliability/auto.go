@@ -1,8 +1,8 @@
 package reliability
 
 import (
+	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 
@@ -23,7 +23,7 @@ type automatic struct {
 }
 
 func (s *space) automatic(o Options) *automatic {
-	a := &automatic{space: s, o: o, target: 0.005, budget: 6e8, search: true}
+	a := &automatic{space: s, o: o, target: 0.005, budget: 7e8, search: true}
 	if o.Rough {
 		a.target, a.budget = 0.02, 1e8
 	}
@@ -76,7 +76,7 @@ func (a *automatic) run(ctx context.Context) ([]Estimate, error) {
 	}
 	// Where neither did well, as with a margin that only jumps, plain sampling may yet.
 	best, _ := choose(append(estimates, pilot))
-	if most := a.affords(1.5, cost); best.Bound && best.PF > 1/float64(most) || best.CoV > 2*a.target && best.PF*float64(most)*best.CoV*best.CoV > 1 {
+	if most := a.affords(1.5, cost); best.Bound && best.PF > 1/float64(most) || best.CoV > 4*a.target && best.PF*float64(most)*best.CoV*best.CoV > 1 {
 		if pilot, err = draw(min(most, needs(pilot, a.target))); err != nil {
 			return nil, err
 		}
@@ -92,10 +92,10 @@ func (a *automatic) findSites(ctx context.Context, hints [][]float64) error {
 }
 
 func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
-	const firstRuns = 16
-	levels := &subsetSampler{space: a.space, seed: a.o.Seed, size: 2000}
+	const firstRuns, sorting = 16, 100 // the latter in nanoseconds a sample
+	levels := &subsetSampler{space: a.space, seed: a.o.Seed, size: 1000}
 	if a.o.Rough {
-		levels.size = 500
+		levels.size = 400
 	}
 	if err := levels.extend(ctx, firstRuns, Options{}); err != nil {
 		return nil, err
@@ -104,23 +104,28 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 	if err := a.findSites(ctx, levels.failures()); err != nil {
 		return nil, err
 	}
-	weighted, ok, err := a.weighted(ctx, levels.failures())
+	e := levels.estimate()
+	most := a.affords(2, a.space.cost()+sorting)
+	rival := math.Inf(1) // the CoV that subset simulation could reach
+	if !e.Bound {
+		rival = e.CoV * math.Sqrt(float64(e.Samples)/float64(most))
+	}
+	weighted, ok, err := a.weighted(ctx, levels.failures(), rival)
 	if err != nil {
 		return nil, err
 	}
 	a.o.report(0.7)
-	e := levels.estimate()
-	// Subset simulation gets its full effort where it may be the answer, or disputes it.
-	if !e.Bound && (!ok || weighted.CoV > 2*a.target || e.exceeds(weighted) || weighted.exceeds(e)) {
-		const sorting = 80 // nanoseconds a sample
-		perRun := float64(e.Samples) / firstRuns
-		most := 2 * a.budget / (1.5*a.space.cost() + sorting) / perRun
-		if a.o.Samples > 0 {
-			most = float64(a.o.Samples) / perRun
-		}
-		if err := levels.extend(ctx, int(min(most, float64(needs(e, 2*a.target))/perRun)), Options{}); err != nil {
-			return nil, err
-		}
+	// Subset simulation gets its full effort where it may be the answer, and some more where it falls short.
+	samples := int64(0)
+	switch {
+	case e.Bound:
+	case !ok || weighted.CoV > max(3*a.target, rival) || e.exceeds(weighted):
+		samples = min(most, needs(e, 2*a.target))
+	case weighted.exceeds(e):
+		samples = min(most, 4*e.Samples)
+	}
+	if err := levels.extend(ctx, int(samples*firstRuns/e.Samples), Options{}); err != nil {
+		return nil, err
 	}
 	if ok {
 		return []Estimate{weighted, levels.estimate()}, nil
@@ -128,16 +133,30 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 	return []Estimate{levels.estimate()}, nil
 }
 
-// weighted samples about the design points, and about any failures that lie in
-// a direction where there is none.
-func (a *automatic) weighted(ctx context.Context, failures [][]float64) (e Estimate, ok bool, err error) {
+// centres returns the design points, and any failed points in a direction where
+// there is none, as there is not where the margin jumps.
+func (a *automatic) centres(failures [][]float64) [][]float64 {
 	centres := centresOf(a.sites)
+	if a.space.dim() > 12 {
+		return centres // among many variables, a failed sample is mostly noise
+	}
+	d := descent{a.space.worker(), 1}
+	failures = append(failures, slices.DeleteFunc(d.rayStarts(a.o.Seed), func(u []float64) bool { return safe(d.at(u)) })...)
+	slices.SortStableFunc(failures, func(u, v []float64) int { return cmp.Compare(norm(u), norm(v)) })
 	for _, u := range failures {
-		// Within a few variables, a failed sample is a fair centre; among many it is mostly noise.
-		if len(u) <= 12 && !slices.ContainsFunc(centres, func(c []float64) bool { return floats.Dot(u, c) > 0.8*floats.Dot(c, c) }) {
+		covered := slices.ContainsFunc(centres, func(c []float64) bool {
+			return floats.Dot(u, c) >= 0.8*floats.Dot(c, c) || floats.Dot(u, u)-floats.Dot(c, c) > negligible
+		})
+		if !covered {
 			centres = append(centres, u)
 		}
 	}
+	return centres
+}
+
+// weighted is importance sampling. It gives up once it cannot beat a rival's CoV.
+func (a *automatic) weighted(ctx context.Context, failures [][]float64, rival float64) (e Estimate, ok bool, err error) {
+	centres := a.centres(failures)
 	if len(centres) == 0 {
 		return e, false, nil
 	}
@@ -145,48 +164,16 @@ func (a *automatic) weighted(ctx context.Context, failures [][]float64) (e Estim
 	if err != nil {
 		return e, false, err
 	}
-	most := a.affords(1, s.cost())
-	for n := min(most, 2*chunk); n > s.total().n; n = min(most, needs(e, a.target), 8*n) {
+	// The last of the precision is worth only a little of the budget.
+	some, most := a.affords(0.25, s.cost()), a.affords(1.5, s.cost())
+	for n := min(most, 2*chunk); n > s.total().n; {
 		if err := s.extend(ctx, n, nil); err != nil {
 			return e, false, err
 		}
-		if e, ok = s.estimate(); !ok || e.Bound || e.CoV <= a.target {
+		if e, ok = s.estimate(); !ok || e.Bound || e.CoV <= a.target || needs(e, max(rival, 3*a.target)) > 2*most {
 			break
 		}
+		n = min(max(min(some, needs(e, a.target)), min(most, needs(e, 3*a.target))), 8*n)
 	}
 	return e, ok, nil
-}
-
-// choose returns the most precise estimate that no other clearly exceeds. Each
-// method errs by missing a way to fail, so of two that disagree the higher is
-// the one to believe. It warns if they do.
-func choose(estimates []Estimate) (best Estimate, warnings []string) {
-	// An estimate that rests on a few failures is too skewed to overrule another.
-	disputes := func(e, f Estimate) bool { return e.exceeds(f) && (e.CoV < 0.3 || f.Bound) }
-	found := false
-	for _, e := range estimates {
-		if slices.ContainsFunc(estimates, func(f Estimate) bool { return disputes(f, e) }) {
-			continue
-		}
-		better := e.CoV < best.CoV
-		if e.Bound && best.Bound {
-			better = e.PF < best.PF
-		} else if e.Bound || best.Bound {
-			better = best.Bound && e.PF <= best.PF || e.Bound && e.PF < best.PF
-		}
-		if !found || better {
-			best, found = e, true
-		}
-	}
-	for _, e := range estimates {
-		if disputes(best, e) && !e.Bound {
-			warnings = append(warnings, fmt.Sprintf("the methods disagree: %s gives %.3g and %s %.3g; the higher is reported, since a method errs by missing a way to fail",
-				best.Method.title(), best.PF, e.Method.title(), e.PF))
-		}
-	}
-	return best, warnings
-}
-
-func (m Method) title() string {
-	return map[Method]string{MonteCarlo: "Monte Carlo", Importance: "importance sampling", Subset: "subset simulation"}[m]
 }

@@ -20,6 +20,7 @@ type problem struct {
 	Formula   string `json:"limit_state"`
 	Variables []map[string]any
 	PF        float64
+	Slow      bool
 }
 
 func problems(t testing.TB) map[string]problem {
@@ -97,16 +98,33 @@ func (p problem) analyse(t testing.TB, o Options) Analysis {
 	return analyse(t, o, p.variables(t), nil, p.Formula).LimitStates[0]
 }
 
+func (p problem) checkAuto(t testing.TB, seed uint64) {
+	t.Helper()
+	a := p.analyse(t, Options{Method: Auto, Seed: seed})
+	if a.Bound || !(a.CoV > 0) || !(math.Abs(a.PF/p.PF-1) < 0.1) {
+		t.Errorf("got %+v, want %g; checks %+v; %q", a.Estimate, p.PF, a.Checks, a.Warnings)
+	}
+}
+
 func TestAutoSolvesEveryProblem(t *testing.T) {
 	for name, p := range problems(t) {
 		t.Run(name, func(t *testing.T) {
-			if testing.Short() && len(p.Variables) > 10 {
-				t.Skip("a large problem")
+			if p.Slow {
+				t.Skip("it takes a second or more, so BenchmarkAuto checks it")
 			}
-			a := p.analyse(t, Options{Method: Auto, Seed: 1})
-			if a.Bound || !(a.CoV > 0) || !(math.Abs(a.PF/p.PF-1) < 0.1) {
-				t.Errorf("got %+v, want %g; checks %+v; %q", a.Estimate, p.PF, a.Checks, a.Warnings)
-			}
+			p.checkAuto(t, 1)
 		})
+	}
+}
+
+func TestTheHigherOfTwoThatDisagreeIsReported(t *testing.T) {
+	low, high := Estimate{Method: Importance, PF: 1e-6, CoV: 0.005}, Estimate{Method: Subset, PF: 5e-6, CoV: 0.04}
+	unseen := Estimate{Method: MonteCarlo, PF: 2e-5, Bound: true}
+	if best, warnings := choose([]Estimate{low, high, unseen}); best != high || !mentions(warnings, "disagree") {
+		t.Errorf("%+v, %q", best, warnings)
+	}
+	high.PF = 1.05e-6
+	if best, warnings := choose([]Estimate{unseen, high, low}); best != low || warnings != nil {
+		t.Errorf("%+v, %q", best, warnings)
 	}
 }

@@ -27,7 +27,7 @@ type descent struct {
 const farthest = 1e6
 
 var (
-	errFlat      = errors.New("the margin does not change with the variables where the search stood")
+	errFlat      = errors.New("the margin levels off without reaching zero, and leaves no slope to follow")
 	errNoZero    = errors.New("the margin does not reach zero along the search's way")
 	errWandering = errors.New("the steps did not settle, as happens where the margin jumps or oscillates")
 	errFarSide   = errors.New("the search found only the far side of the failure region")

@@ -89,13 +89,16 @@ func (s *space) findSites(ctx context.Context, seed uint64, hints [][]float64) (
 	return distinct(sites), nil
 }
 
+// A point whose squared distance exceeds another's by negligible is 100000 times less likely.
+const negligible = 2 * 5 * math.Ln10
+
 // distinct sorts sites by distance, and drops repeats and those too far off to matter.
 func distinct(sites []site) []site {
 	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(math.Abs(a.beta), math.Abs(b.beta)) })
 	var out []site
 	for _, p := range sites {
 		repeat := slices.ContainsFunc(out, func(q site) bool { return floats.Distance(p.u, q.u, 2) < 0.1*max(1, math.Abs(q.beta)) })
-		if !repeat && p.beta*p.beta-sites[0].beta*sites[0].beta < 2*math.Log(1e5) {
+		if !repeat && p.beta*p.beta-sites[0].beta*sites[0].beta < negligible {
 			out = append(out, p)
 		}
 	}

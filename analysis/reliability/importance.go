@@ -4,7 +4,6 @@ import (
 	"context"
 	"math"
 	"math/rand/v2"
-	"slices"
 
 	"gonum.org/v1/gonum/floats"
 
@@ -51,7 +50,7 @@ func (m mixture) guarded() mixture {
 	out := mixture{shift: m.shift}
 	for _, b := range m.bells {
 		wide := 1 + 1.5/math.Sqrt(float64(len(b.centre)))
-		out.bells = append(out.bells, bell{b.centre, 1, (1 - twin) * b.share}, bell{b.centre, wide, twin * b.share})
+		out.bells = append(out.bells, bell{b.centre, b.sd, (1 - twin) * b.share}, bell{b.centre, b.sd * wide, twin * b.share})
 	}
 	return out
 }
@@ -89,62 +88,6 @@ func (m mixture) weigher() func(u []float64) (weight float64, parts []float64) {
 	}
 }
 
-// adapted moves each bell to the mean of the failures that it accounts for, and
-// its share towards theirs: a step of the cross-entropy method. A bell with too
-// few failures for its dimension stays.
-func (m mixture) adapted(ctx context.Context, s *space, seed uint64, step int) (mixture, error) {
-	type moments struct {
-		tallies []tally
-		sums    [][]float64
-	}
-	empty := func() moments { return moments{make([]tally, len(m.bells)), columns(len(m.bells), s.dim())} }
-	const tasks, blocks = 8, 8
-	results, err := inParallel(ctx, step*tasks, tasks, func() func(int) moments {
-		w, weigh := s.worker(), m.weigher()
-		return func(task int) moments {
-			rng, out := stream(seed, forAdapting, task), empty()
-			for range blocks {
-				m.draw(rng, w.u, block)
-				for i, g := range w.evaluate(block) {
-					if safe(g) {
-						continue
-					}
-					u := w.get(i)
-					weight, parts := weigh(u)
-					for k, part := range parts {
-						own := weight * (weight * part)
-						out.tallies[k].add(tally{sum: own, squares: own * own})
-						floats.AddScaled(out.sums[k], own, u)
-					}
-				}
-			}
-			return out
-		}
-	})
-	if err != nil {
-		return m, err
-	}
-	all, total := empty(), 0.0
-	for _, r := range results {
-		for k := range m.bells {
-			all.tallies[k].add(r.tallies[k])
-			floats.Add(all.sums[k], r.sums[k])
-			total += r.tallies[k].sum
-		}
-	}
-	if !(total > 0 && finite(total)) {
-		return m, nil
-	}
-	out := mixture{slices.Clone(m.bells), m.shift}
-	for k, t := range all.tallies {
-		if t.squares > 0 && t.sum*t.sum/t.squares > float64(10+2*s.dim()) {
-			out.bells[k].centre = floats.ScaleTo(all.sums[k], 1/t.sum, all.sums[k])
-		}
-		out.bells[k].share = 0.3*m.bells[k].share + 0.7*t.sum/total
-	}
-	return out, nil
-}
-
 // An importanceSampler draws about the likely ways to fail, and weighs each sample back.
 type importanceSampler struct {
 	sampler
@@ -152,12 +95,9 @@ type importanceSampler struct {
 }
 
 func (s *space) importance(ctx context.Context, centres [][]float64, seed uint64) (*importanceSampler, error) {
-	m := newMixture(centres)
-	for step := range 2 {
-		var err error
-		if m, err = m.adapted(ctx, s, seed, step); err != nil {
-			return nil, err
-		}
+	m, err := newMixture(centres).adapted(ctx, s, seed)
+	if err != nil {
+		return nil, err
 	}
 	m = m.guarded()
 	start := func(w *worker) func(*rand.Rand, int, []tally) {
@@ -179,7 +119,7 @@ func (s *space) importance(ctx context.Context, centres [][]float64, seed uint64
 }
 
 func (s *importanceSampler) cost() float64 {
-	return s.space.cost() + float64(len(s.mixture.bells)*(10+s.space.dim()/8))
+	return s.space.cost() + float64(len(s.mixture.bells)*(20+s.space.dim()/4))
 }
 
 // estimate is false where no sample failed, since weighted samples then bound nothing.

@@ -10,8 +10,8 @@ import (
 // within what that counts as a hit.
 type Miss func(x float64) (by, tolerance float64, err error)
 
-// ErrUnreached is the error of a search that found its target at no value.
-var ErrUnreached = errors.New("the target is not reached")
+// errUnreached is the error of a search that found its target at no value.
+var errUnreached = errors.New("the target is not reached")
 
 type trial struct {
 	x, by, tolerance float64
@@ -40,7 +40,7 @@ func (miss Miss) Between(lo, hi float64) (float64, error) {
 	if err != nil {
 		return 0, err
 	}
-	return 0, fmt.Errorf("%w from %.6g to %.6g", ErrUnreached, lo, hi)
+	return 0, fmt.Errorf("%w from %.6g to %.6g", errUnreached, lo, hi)
 }
 
 // Near returns a value that hits the target, searching outwards from start. A
@@ -72,7 +72,7 @@ func (miss Miss) Near(start float64) (float64, error) {
 			last[w], ways[w] = next, ways[w][1:]
 		}
 	}
-	return 0, fmt.Errorf("%w from %.6g to %.6g", ErrUnreached, min(last[0].x, last[1].x), max(last[0].x, last[1].x))
+	return 0, fmt.Errorf("%w from %.6g to %.6g", errUnreached, min(last[0].x, last[1].x), max(last[0].x, last[1].x))
 }
 
 // refine closes in by the Illinois form of false position.

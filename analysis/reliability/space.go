@@ -57,11 +57,11 @@ func (s *space) cost() float64 {
 	for j := range s.variables {
 		switch s.variable(j).Dist.(type) {
 		case dist.Normal:
-			cost += 8
+			cost += 13
 		case dist.Lognormal:
-			cost += 16
+			cost += 25
 		default:
-			cost += 50
+			cost += 70
 		}
 	}
 	if s.lower != nil {

@@ -68,7 +68,7 @@ func assessCladding(ctx context.Context, r *runner, s setting, q request) (*asse
 		newFigure("ductility_ratio", "its ductility ratio in that blast", ductility, ""),
 	)
 	if sheet.DuctilityLimit == 0 && ductility > 1 {
-		a.warn("the mean sheet yields (ductility ratio %.3g), and the paper's deflection margin grows with that ratio, so a weaker sheet can seem safer; set ductility_limit", ductility)
+		a.warn("the mean sheet yields (ductility ratio %.3g), and the paper's deflection margin then passes it, however far it bends, whenever ductility_factor is 1 or more; set ductility_limit", ductility)
 	}
 	if !q.detailed {
 		return a, nil

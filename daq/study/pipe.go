@@ -48,7 +48,7 @@ func assessPipe(ctx context.Context, r *runner, s setting, q request) (*assessme
 	}
 	v := s.fixedValues()
 	p := pipe.Pipe{
-		Diameter: v["diameter"], Thickness: v["thickness"], Modulus: v["modulus"], SoilModulus: v["soil_modulus"],
+		Diameter: v["diameter"], Thickness: v["thickness"], Modulus: v["modulus"],
 		Depth: v["depth"], TrenchWidth: v["trench_width"], UnitWeight: v["unit_weight"], WallFriction: v["wall_friction"],
 		Bedding: v["bedding"], Lag: v["lag_factor"], Buoyancy: v["buoyancy"], Vacuum: v["vacuum"],
 		SafetyFactor: v["safety_factor"], DeflectionLimit: v["deflection_limit"],
@@ -66,7 +66,7 @@ func assessPipe(ctx context.Context, r *runner, s setting, q request) (*assessme
 	normal := func(name, unit string, mean, cov float64) variable {
 		return variable{Variable: config.Variable{Name: name, Dist: "normal", Unit: unit, Parameters: map[string]float64{"mean": mean, "cov": cov}}}
 	}
-	s = s.with(normal(pipe.Load, "kN/m", p.Load(), loadCoV)).with(normal(pipe.SoilModulus, "kPa", p.SoilModulus, v["cov"]))
+	s = s.with(normal(pipe.Load, "kN/m", p.Load(), loadCoV)).with(normal(pipe.SoilModulus, "kPa", v[pipe.SoilModulus], v["cov"]))
 	s.correlations = []config.Correlation{{Between: [2]string{pipe.Load, pipe.SoilModulus}, Rho: v["correlation"]}}
 
 	a := newAssessment(s)

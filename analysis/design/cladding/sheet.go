@@ -50,14 +50,20 @@ func (s *Sheet) PressureMargin() float64 { return s.Resistance() - s.Overpressur
 //
 // The paper takes the former from the ductility ratio, and the latter as elastic:
 // 5·p·b·l⁴/(384·E·I) times the load factor, which is the yield deflection times
-// the load factor over the resistance. Here a capacity is never less than the
-// yield deflection. With a DuctilityLimit, the ratio is the demand instead.
+// the load factor over the resistance. As printed, that lets a weaker sheet pass
+// where a stronger one fails. So here the ratio is at least 1, and a sheet that is
+// lost at first yield is lost in any stronger blast too.
+//
+// With a DuctilityLimit, that is the capacity and the ductility ratio is the demand.
 func (s *Sheet) DeflectionMargin() float64 {
 	periods, resistance := s.Pulse/s.Period, s.Resistance()/s.Overpressure
 	if !(periods > 0 && resistance > 0 && s.Modulus > 0) {
 		return math.NaN()
 	}
 	elastic := LoadFactor(periods) / resistance
+	if s.DuctilityLimit == 0 && (elastic <= 1 || s.DuctilityFactor < 1) {
+		return s.yieldDeflection() * (s.DuctilityFactor - min(elastic, 1))
+	}
 	ductility := elastic
 	if elastic > 1 {
 		ductility = Ductility(periods, resistance)
@@ -65,5 +71,5 @@ func (s *Sheet) DeflectionMargin() float64 {
 	if s.DuctilityLimit > 0 {
 		return s.yieldDeflection() * (s.DuctilityLimit - s.DuctilityFactor*ductility)
 	}
-	return s.yieldDeflection() * (s.DuctilityFactor*max(1, ductility) - elastic)
+	return s.yieldDeflection() * (s.DuctilityFactor*ductility - elastic)
 }

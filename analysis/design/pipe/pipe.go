@@ -16,7 +16,6 @@ import (
 type Pipe struct {
 	Diameter, Thickness float64 // outside, and of the wall
 	Modulus             float64 // E of the wall
-	SoilModulus         float64 // E′, the mean modulus of soil reaction
 	Depth, TrenchWidth  float64 // of cover over the crown, and at the crown
 	UnitWeight          float64 // of the backfill
 	WallFriction        float64 // Kμ: Rankine's ratio times the friction on the trench's walls
@@ -32,7 +31,7 @@ func (p Pipe) Load() float64 {
 	return coefficient * p.UnitWeight * p.Diameter * p.TrenchWidth
 }
 
-// The random variables.
+// The random variables: the load, and E′, the modulus of soil reaction.
 const (
 	Load        = "load"
 	SoilModulus = "soil_modulus"
