@@ -35,7 +35,7 @@ type node struct {
 	op    operator
 	args  []*node
 	value float64 // of a constant
-	name  string  // of a variable or function, or of the input that a constant stands for
+	name  string  // of a variable or function, or of the input that this stands for in messages
 }
 
 func number(v float64) *node { return &node{op: constant, value: v} }

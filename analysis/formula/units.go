@@ -83,10 +83,10 @@ func (f *Formula) WithUnits(unitOf map[string]string, fixed map[string]float64) 
 		// The two units are of one kind, so there is no error.
 		scale, offset, _ := units.Conversion(unitOf[n.name], c.of[n.name].String())
 		if scale != 1 {
-			n = apply(multiply, n, number(scale))
+			n = &node{op: multiply, args: []*node{n, number(scale)}, name: n.name}
 		}
 		if offset != 0 {
-			n = apply(add, n, number(offset))
+			n = &node{op: add, args: []*node{n, number(offset)}, name: n.name}
 		}
 		return n
 	})

@@ -70,7 +70,8 @@ func (a *assessment) checkMeasuredBeams(b beam.Beam) {
 				return err == nil && math.Abs(tested/size-1) > 0.02
 			}
 			highest, ok := run.Results["pressure_max"]
-			if slices.Contains(set.Runs, run.ID) && (differs("radius", b.Radius) || differs("length", b.Length) || ok && run.Results["pressure_min"].Value > 1.02*b.Pressure.Hi || ok && highest.Value < 0.98*b.Pressure.Lo) {
+			apart := ok && (run.Results["pressure_min"].Value > 1.02*b.Pressure.Hi || highest.Value < 0.98*b.Pressure.Lo)
+			if slices.Contains(set.Runs, run.ID) && (apart || differs("radius", b.Radius) || differs("length", b.Length)) {
 				a.warn("%s: run %s was of another size or pressure than this beam, and measured loads are not scaled", name, run.ID)
 				break
 			}

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"slices"
 
@@ -101,7 +102,7 @@ func (r *runner) fragilitySurface(ctx context.Context, a *assessment, overpressu
 		line := Line{Name: digits(y, 3) + " ms", X: xs, Y: p[k*len(xs) : (k+1)*len(xs)]}
 		chart.Lines, table.Header = append(chart.Lines, line), append(table.Header, line.Name)
 		for i, share := range line.Y {
-			table.Rows[i] = append(table.Rows[i], probability(max(share, 3.0/samples), share < 3.0/samples))
+			table.Rows[i] = append(table.Rows[i], probability(cmp.Or(share, 3.0/samples), share == 0))
 		}
 	}
 	note := "The share of sheets lost under one blast, by its overpressure and duration, averaged over what is not known. The standard error is at most 0.0036."

@@ -5,6 +5,8 @@ import (
 	"context"
 	"slices"
 
+	"gonum.org/v1/gonum/floats"
+
 	"rigd/analysis/basis"
 	"rigd/analysis/design/plug"
 	"rigd/analysis/dist"
@@ -111,7 +113,8 @@ func (v variable) designFactor(tail string) (mean, factor float64, err error) {
 	if set, ok := v.governing(); ok {
 		value, err := set.takeBasis(v, tail)
 		// The variable's values follow any change of its unit or mean, and the set's do not.
-		return value.Mean * v.values[0] / set.sample[0].Value, value.Basis / value.Mean, err
+		read, _ := set.sample.Values()
+		return value.Mean * floats.Sum(v.values) / floats.Sum(read), value.Basis / value.Mean, err
 	}
 	if v.meanless() {
 		if v, err = v.withMean(1); err != nil {
