@@ -1,74 +1,62 @@
 package web
 
 import (
-	"encoding/json"
-	"errors"
-	"fmt"
-	"io"
 	"net/http"
+	"reflect"
+	"slices"
+	"time"
 
-	"rigd/daq"
+	"rigd/analysis/interval"
 	"rigd/daq/record"
-	"rigd/daq/review"
+	"rigd/daq/web/internal/openapi"
 )
 
-// A route is one operation of the API. What handle returns is sent as JSON.
-type route struct {
-	pattern string
-	handle  func(r *http.Request) (any, error)
+// routes lists every operation that is not a page.
+func (s *server) routes() []route {
+	self := raw(http.MethodGet, "/openapi.json", "describe", "This description", func(w http.ResponseWriter, _ *http.Request) error {
+		return writeJSON(w, describe(s.routes()))
+	}, "application/json")
+	return slices.Concat(s.stationRoutes(), s.rigRoutes(), s.runRoutes(), s.seriesRoutes(), s.importRoutes(), s.studyRoutes(), []route{self})
 }
 
-func (s *server) apiRoutes() []route {
-	return []route{
-		{"GET /api/v1/status", func(*http.Request) (any, error) { return s.station.Status(), nil }},
-		{"POST /api/v1/rigs/{rig}/arm", withBody(s.arm)},
-		{"POST /api/v1/rigs/{rig}/stop", s.stop},
-		{"POST /api/v1/rigs/{rig}/tare", withBody(s.tare)},
-		{"POST /api/v1/rigs/{rig}/weight", withBody(s.weight)},
-		{"GET /api/v1/rigs/{rig}/stretches", s.stretches},
-		{"POST /api/v1/rigs/{rig}/capture", withBody(s.capture)},
-		{"POST /api/v1/rigs/{rig}/channels/{channel}/measure", withBody(s.measure)},
-		{"POST /api/v1/rigs/{rig}/channels/{channel}/calibrate", withBody(s.calibrate)},
-		{"GET /api/v1/calibrations", func(r *http.Request) (any, error) { return s.station.Store().Calibrations(r.Context()) }},
+func describe(routes []route) openapi.Object {
+	var operations []openapi.Operation
+	for _, r := range routes {
+		operations = append(operations, r.Operation)
 	}
+	info := openapi.Object{
+		"title": "rigd", "version": record.Version(),
+		"description": "Rigs, runs and design values. Where the lab has tokens, the viewer's allows whatever changes nothing.",
+	}
+	return openapi.Describe(info, operations, reflect.TypeFor[failure](), map[reflect.Type]openapi.Object{
+		reflect.TypeFor[time.Time]():         {"type": "string", "format": "date-time"},
+		reflect.TypeFor[interval.Eta]():      {"type": []string{"number", "null"}, "description": "null where unbounded"},
+		reflect.TypeFor[interval.Interval](): {"type": "array", "items": openapi.Object{"type": "number"}, "minItems": 2, "maxItems": 2},
+	})
 }
 
-// A badRequest is the client's mistake.
-type badRequest struct{ error }
+// warningHeader tells of missing runs where an answer has no place for warnings.
+const warningHeader = "Rigd-Warning"
 
-// withBody decodes a request's JSON, which may be absent, for its handler.
-func withBody[T any](handle func(*http.Request, T) (any, error)) func(*http.Request) (any, error) {
-	return func(r *http.Request) (any, error) {
-		var body T
-		dec := json.NewDecoder(http.MaxBytesReader(nil, r.Body, 1<<20))
-		dec.DisallowUnknownFields()
-		if err := dec.Decode(&body); err != nil && !errors.Is(err, io.EOF) {
-			return nil, badRequest{fmt.Errorf("the request's JSON: %w", err)}
-		}
-		return handle(r, body)
-	}
+// A warningWriter adds the archive's warnings to an answer as it begins, by
+// when its handler has read the archive.
+type warningWriter struct {
+	http.ResponseWriter
+	warnings func() []string
 }
 
-func (s *server) api(handle func(*http.Request) (any, error)) http.HandlerFunc {
-	return func(w http.ResponseWriter, r *http.Request) {
-		result, err := handle(r)
-		w.Header().Set("Content-Type", "application/json")
-		if err != nil {
-			w.WriteHeader(statusOf(err))
-			result = map[string]string{"error": err.Error()}
-		}
-		_ = json.NewEncoder(w).Encode(result) // the client has gone
+func (w *warningWriter) Write(p []byte) (int, error) {
+	if w.warnings != nil {
+		w.Header()[warningHeader], w.warnings = w.warnings(), nil
 	}
+	return w.ResponseWriter.Write(p)
 }
 
-func statusOf(err error) int {
-	switch {
-	case errors.Is(err, daq.ErrUnknown), errors.Is(err, record.ErrNotFound):
-		return http.StatusNotFound
-	case errors.Is(err, daq.ErrConflict):
-		return http.StatusConflict
-	case errors.Is(err, daq.ErrInvalid), errors.Is(err, review.ErrRefused), errors.As(err, new(badRequest)):
-		return http.StatusBadRequest
+// warned marks a route whose answer may lack other benches' runs.
+func (s *server) warned(r route) route {
+	serve := r.serve
+	r.serve = func(w http.ResponseWriter, req *http.Request) error {
+		return serve(&warningWriter{w, s.station.Archive().Warnings}, req)
 	}
-	return http.StatusInternalServerError
+	return r
 }

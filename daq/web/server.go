@@ -3,35 +3,152 @@ package web
 
 import (
 	"context"
+	"crypto/tls"
 	"errors"
+	"fmt"
 	"log/slog"
 	"net"
 	"net/http"
-	"time"
+	"net/url"
+	"strings"
+	"sync"
+
+	"golang.org/x/net/netutil"
 
 	"rigd/daq"
+	"rigd/daq/web/internal/guard"
 )
 
 type server struct {
 	station *daq.Station
 	log     *slog.Logger
+	guard   *guard.Guard
+	mux     *http.ServeMux
+	events  broadcast
+	// These keep the work of browsers from crowding out acquisition.
+	streams, readers, downloads, imports, studies gate
+	// working is held for reading by each request, so that Serve can wait for the last.
+	working sync.RWMutex
 }
 
-// Serve answers requests on a listener until ctx ends, and closes it.
+// Serve answers requests on a listener until ctx ends, and closes it. When it
+// returns, no request is using the station.
 func Serve(ctx context.Context, listener net.Listener, station *daq.Station, log *slog.Logger) error {
-	s := &server{station: station, log: log}
-	mux := http.NewServeMux()
-	for _, r := range s.apiRoutes() {
-		mux.Handle(r.pattern, s.api(r.handle))
-	}
-	srv := &http.Server{
-		Handler: mux, ReadHeaderTimeout: 10 * time.Second,
-		BaseContext: func(net.Listener) context.Context { return ctx },
-	}
-	stop := context.AfterFunc(ctx, func() { _ = srv.Close() })
-	defer stop()
-	if err := srv.Serve(listener); !errors.Is(err, http.ErrServerClosed) {
+	defer listener.Close()
+	s, err := newServer(station, listener.Addr(), log)
+	if err != nil {
 		return err
 	}
-	return nil
+	ctx, cancel := context.WithCancel(ctx)
+	srv := &http.Server{
+		Handler: s, ReadHeaderTimeout: headerTime, ReadTimeout: bodyTime, IdleTimeout: idleTime, MaxHeaderBytes: maxHeader,
+		BaseContext: func(net.Listener) context.Context { return ctx },
+		ErrorLog:    slog.NewLogLogger(log.Handler(), slog.LevelWarn),
+	}
+	context.AfterFunc(ctx, func() { _ = srv.Close() })
+	defer s.working.Lock()
+	defer cancel()
+
+	listener = netutil.LimitListener(listener, maxConnections)
+	if access := station.Lab().Access; access.CertFile != "" {
+		certificate, loadErr := tls.LoadX509KeyPair(access.CertFile, access.KeyFile)
+		if loadErr != nil {
+			return fmt.Errorf("tls_cert %s and tls_key %s must be a PEM certificate and its key: %w", access.CertFile, access.KeyFile, loadErr)
+		}
+		srv.TLSConfig = &tls.Config{Certificates: []tls.Certificate{certificate}}
+		err = srv.ServeTLS(listener, "", "")
+	} else {
+		err = srv.Serve(listener)
+	}
+	if errors.Is(err, http.ErrServerClosed) {
+		return nil
+	}
+	return err
+}
+
+func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*server, error) {
+	g, err := guard.New(station.Lab(), address)
+	if err != nil {
+		return nil, err
+	}
+	s := &server{
+		station: station, log: log, guard: g, mux: http.NewServeMux(),
+		streams: newGate(maxStreams, 0, "event streams"), readers: newGate(maxReaders, queueTime, "curves and reports"),
+		downloads: newGate(maxDownloads, queueTime, "downloads"), imports: newGate(1, queueTime, "imports"), studies: newGate(1, queueTime, "studies"),
+	}
+	for _, r := range s.routes() {
+		s.handle(r.Method+" "+r.Path, r.needs, r.checked)
+	}
+	s.handle("/", guard.Viewer, s.noRoute)
+	return s, nil
+}
+
+// The pages may load only what this daemon serves, and run no inline code.
+const contentPolicy = "default-src 'none'; script-src 'self'; style-src 'self'; img-src 'self'; connect-src 'self'; " +
+	"form-action 'self'; base-uri 'none'; frame-ancestors 'none'"
+
+func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
+	h := w.Header()
+	h.Set("Content-Security-Policy", contentPolicy)
+	h.Set("X-Content-Type-Options", "nosniff")
+	h.Set("Referrer-Policy", "same-origin")
+	h.Set("Cross-Origin-Resource-Policy", "same-origin")
+	h.Set("Cache-Control", "no-store")
+	if !s.working.TryRLock() {
+		writeFailure(w, http.StatusServiceUnavailable, "rigd is shutting down")
+		return
+	}
+	defer s.working.RUnlock()
+	if err := s.guard.Check(r); err != nil {
+		writeFailure(w, http.StatusForbidden, err.Error())
+		return
+	}
+	s.mux.ServeHTTP(w, r)
+}
+
+// A handler answers a request, or returns why it has not.
+type handler func(http.ResponseWriter, *http.Request) error
+
+// handle is the only way onto the mux, so nothing is served without a stated role.
+func (s *server) handle(pattern string, needs guard.Role, h handler) {
+	s.mux.HandleFunc(pattern, func(plain http.ResponseWriter, r *http.Request) {
+		w := &impatientWriter{ResponseWriter: plain}
+		defer w.hurry()
+		var err error
+		switch role := s.guard.Role(r); {
+		case role >= needs:
+			err = h(w, r)
+		case role == guard.Viewer:
+			err = refusef(http.StatusForbidden, "the viewer token may only read; this needs the full token")
+		case isPage(r):
+			http.Redirect(w, r, "/login?next="+url.QueryEscape(r.URL.RequestURI()), http.StatusSeeOther)
+		default:
+			w.Header().Set("WWW-Authenticate", `Bearer realm="rigd"`)
+			err = refusef(http.StatusUnauthorized, "the token is missing or wrong; send the header \"Authorization: Bearer TOKEN\"")
+		}
+		if err != nil {
+			s.fail(w, r, err)
+		}
+	})
+}
+
+func isPage(r *http.Request) bool {
+	return !strings.HasPrefix(r.URL.Path, "/api/") && r.URL.Path != "/metrics" && r.URL.Path != "/healthz"
+}
+
+func (s *server) noRoute(w http.ResponseWriter, r *http.Request) error {
+	for _, method := range []string{http.MethodGet, http.MethodPost} {
+		other := r.Clone(r.Context())
+		other.Method = method
+		if _, pattern := s.mux.Handler(other); pattern != "/" {
+			w.Header().Add("Allow", method)
+		}
+	}
+	switch allowed := w.Header().Values("Allow"); {
+	case len(allowed) > 0:
+		return refusef(http.StatusMethodNotAllowed, "%s takes %s, not %s", r.URL.Path, strings.Join(allowed, " or "), r.Method)
+	case isPage(r):
+		return refusef(http.StatusNotFound, "there is no page %s", r.URL.Path)
+	}
+	return refusef(http.StatusNotFound, "there is no route %s; /api/v1/openapi.json lists them", r.URL.Path)
 }

@@ -1,0 +1,146 @@
+package web
+
+import (
+	"cmp"
+	"context"
+	"errors"
+	"net/http"
+	"path"
+	"strings"
+
+	"rigd/daq"
+	"rigd/daq/files/export"
+	"rigd/daq/record"
+	"rigd/daq/review"
+	"rigd/daq/store"
+	"rigd/daq/web/internal/thin"
+)
+
+var (
+	runFilters = parameters(
+		"series: only this series", "rig: only this rig", "test: only this kind of test", "batch: only this batch",
+		"condition: only this condition", "operator: only this operator", "bench: only this bench",
+		"end: only runs that ended this way", "flag: only runs with this flag", "included: true or false",
+		"since: a date, a time, today, or an age such as 7d", "until: like since",
+		"where...: a condition on a result, such as strength>400 or peak_force=2..3 kN",
+		"offset: runs to skip", "limit: the most runs to give", "newest: true counts offset and limit from the newest run")
+	pointsParameter = parameters("points: the most points of a channel, from 10 to 20000 (default 2000)")
+	formatParameter = parameters("format: csv (default), xlsx, parquet or json")
+	exportTypes     = []string{export.CSV.MediaType(), export.XLSX.MediaType(), export.Parquet.MediaType(), export.JSON.MediaType()}
+)
+
+func (q *query) points() int { return cmp.Or(q.count("points", 10, 20000), 2000) }
+
+func (q *query) format() export.Format {
+	return cmp.Or(read(q, "format", export.ParseFormat), export.CSV)
+}
+
+func (s *server) runRoutes() []route {
+	const run = "/runs/{run}"
+	return []route{
+		s.warned(get("/runs", "runs", "The runs that match, oldest first", s.runs)).taking(runFilters),
+		get(run, "run", "One run, by its id or the end of it", s.run),
+		get(run+"/curve", "curve", "A run's curve, thinned so that it keeps its extremes", s.curve).through(s.readers).taking(
+			pointsParameter, parameters("from: seconds from the run's start", "to: seconds from the run's start")),
+		raw(http.MethodGet, run+"/export", "exportRun", "Every sample of a run, as a file", s.exportRun, exportTypes...).through(s.downloads).taking(
+			formatParameter, parameters("raw: true adds what the instrument sent")),
+		raw(http.MethodGet, run+"/original", "original", "The file that a run was imported from", s.original, "application/octet-stream").through(s.downloads),
+		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.rule(review.Exclude)),
+		post(run+"/include", "include", "Take a run into its series' statistics", s.rule(review.Include)),
+		post(run+"/note", "note", "Add a note to a run's audit trail", s.note),
+		post(run+"/amend", "amend", "Correct a run, and derive its results again", s.amend),
+	}
+}
+
+func (s *server) runs(r *http.Request) ([]record.Run, error) {
+	q, err := daq.ParseQuery(r.URL.Query())
+	if err != nil {
+		return nil, invalid(err)
+	}
+	runs, err := s.station.Archive().Runs(r.Context(), q)
+	return orEmpty(runs), err
+}
+
+func (s *server) run(r *http.Request) (record.Run, error) {
+	return s.station.Archive().Run(r.Context(), r.PathValue("run"))
+}
+
+func (s *server) curve(r *http.Request) (*thin.Curve, error) {
+	run, err := s.run(r)
+	if err != nil {
+		return nil, err
+	}
+	q := queryOf(r)
+	span, points := q.span(&run), q.points()
+	if q.err != nil {
+		return nil, q.err
+	}
+	return thin.Run(&run, s.station.Archive().Samples(r.Context(), &run), span, points)
+}
+
+func (s *server) exportRun(w http.ResponseWriter, r *http.Request) error {
+	q := queryOf(r)
+	options := export.Options{Format: q.format(), Raw: q.flag("raw")}
+	run, err := s.run(r)
+	if err := cmp.Or(q.err, err); err != nil {
+		return err
+	}
+	attach(w, run.ID+"."+string(options.Format), options.Format.MediaType())
+	return export.Curve(w, &run, s.station.Archive().Samples(r.Context(), &run), options)
+}
+
+func (s *server) original(w http.ResponseWriter, r *http.Request) error {
+	run, err := s.ownRun(r)
+	if err != nil {
+		return err
+	}
+	if run.File == nil {
+		return refusef(http.StatusNotFound, "run %s was recorded, not imported, so it has no original file", run.ID)
+	}
+	attach(w, path.Base(strings.ReplaceAll(run.File.Name, `\`, "/")), "application/octet-stream")
+	return s.station.Store().Original(r.Context(), run.File.SHA256, w)
+}
+
+// ownRun finds a run in this bench's store, where alone it can be changed.
+func (s *server) ownRun(r *http.Request) (record.Run, error) {
+	run, err := s.station.Store().Run(r.Context(), r.PathValue("run"))
+	if errors.Is(err, record.ErrNotFound) {
+		if other, otherErr := s.run(r); otherErr == nil {
+			return run, refusef(http.StatusConflict, "run %s is kept on the bench %q; do this there", other.ID, other.Bench)
+		}
+	}
+	return run, err
+}
+
+type ruling struct {
+	Reason string `json:"reason"`
+	By     string `json:"by"`
+}
+
+type remark struct {
+	Text string `json:"text"`
+	By   string `json:"by"`
+}
+
+// rule serves a change to the audit trail that has a text and an author.
+func (s *server) rule(change func(context.Context, *store.Store, string, string, string) (record.Run, error)) func(*http.Request, ruling) (record.Run, error) {
+	return func(r *http.Request, req ruling) (record.Run, error) {
+		run, err := s.ownRun(r)
+		if err != nil {
+			return run, err
+		}
+		return change(r.Context(), s.station.Store(), run.ID, req.Reason, req.By)
+	}
+}
+
+func (s *server) note(r *http.Request, req remark) (record.Run, error) {
+	return s.rule(review.Note)(r, ruling{req.Text, req.By})
+}
+
+func (s *server) amend(r *http.Request, amendment review.Amendment) (record.Run, error) {
+	run, err := s.ownRun(r)
+	if err != nil {
+		return run, err
+	}
+	return review.Amend(r.Context(), s.station.Store(), run.ID, amendment)
+}
