@@ -67,7 +67,7 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
 	f.Float64Var(&s.speed, "speed", 1, "times real time; 0 for as fast as it is read")
 	f.IntVar(&s.count, "count", 0, "exit after so many specimens (default: until stopped; 10 at speed 0; 1 for a replay)")
 	f.StringVar(&s.wait, "wait", "10s", `a time before the first specimen; or, before each, "armed" (asks the daemon) or "enter"`)
-	f.BoolVar(&s.short, "short", false, "specimens that take two or three seconds")
+	f.BoolVar(&s.short, "short", false, "specimens that take only a few seconds")
 	f.BoolVar(&s.unusual, "unusual", false, "specimens that are unloaded, stick and slip, leak, or run out")
 	f.StringVar(&s.replay, "replay", "", "send the samples of this stored run instead")
 	f.StringVar(&s.options.Driver, "driver", "text", "the main instrument's protocol, as in mark10 or modbus:int16,echo")
@@ -181,7 +181,9 @@ func (s *simulation) send(ctx context.Context, n int) (*specimen.Truth, error) {
 	case s.unusual:
 		draw = specimen.Unusual
 	case s.short:
-		draw = func(kind string, seed uint64, _ float64) (specimen.Specimen, error) { return specimen.Short(kind, seed) }
+		draw = func(kind string, seed uint64, _ float64) (specimen.Specimen, error) {
+			return specimen.Short(kind, seed)
+		}
 	}
 	next, err := draw(s.kind, seed, s.slowestRate())
 	if err != nil {

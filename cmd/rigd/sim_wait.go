@@ -60,8 +60,10 @@ func (c *simCue) before(ctx context.Context, n int) (bool, error) {
 
 // after gives the reader time to finish with a specimen, so that a script can look for its run.
 func (c *simCue) after(ctx context.Context) error {
-	if c.wait != "armed" && c.short {
-		return simPause(ctx, 3*time.Second) // a short specimen is over before its end has been seen to last
+	if c.short { // it has none of the usual rest, in which a run ends and the next gets its quiet start
+		if err := simPause(ctx, 5*time.Second); err != nil {
+			return err
+		}
 	}
 	if c.wait != "armed" {
 		return nil

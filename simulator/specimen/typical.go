@@ -51,9 +51,9 @@ func fromBatch(kind string, seed uint64, rate float64, unusual bool) (Specimen, 
 	return Specimen{}, unknownKind(kind)
 }
 
-// Short draws a specimen whose test takes two or three seconds, for trying a rig in
+// Short draws a specimen whose test takes two seconds, or a beam's five, for trying a rig in
 // real time. It needs 25 samples a second or more, and suits the same rig as Typical's.
-// It returns to rest at once, so wait for its run to end before playing another.
+// It returns to rest at once, so leave the rig there for five seconds before playing another.
 func Short(kind string, seed uint64) (Specimen, error) {
 	d := newDice(seed, 8)
 	pauses := Pauses{Lead: 0.3, Rest: 0.4, Return: 0.2}
@@ -65,7 +65,7 @@ func Short(kind string, seed uint64) (Specimen, error) {
 		return Friction{Kinetic: 0.62 * d.scatter(0.06), Travel: 84, Breakaway: 0.3, Pauses: pauses, Seed: seed}.Specimen(), nil
 	case "beam":
 		pauses.Rest = 3 // so does a collapse, before the beam is stood up again
-		return Beam{Collapse: 19.4 * d.scatter(0.03), Step: 4, Hold: 0.6, Pauses: pauses, Seed: seed}.Specimen(), nil
+		return Beam{Collapse: 19.4 * d.scatter(0.03), Step: 5, Hold: 1.2, Pauses: pauses, Seed: seed}.Specimen(), nil
 	case "creep":
 		return Creep{Load: 350.4, Ramp: 0.5, Life: 2 * d.scatter(0.1), Pauses: pauses, Seed: seed}.Specimen(), nil
 	}
