@@ -4,7 +4,6 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"os/user"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -26,7 +25,7 @@ InfluxDB, which then has the only copy: back it up.`,
 		Example: `  rigd prune --older-than "90 d" --dry-run`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			before, err := pruneLimit(age)
+			least, err := pruneAge(age)
 			if err != nil {
 				return err
 			}
@@ -34,11 +33,7 @@ InfluxDB, which then has the only copy: back it up.`,
 			if err != nil {
 				return err
 			}
-			var by string
-			if u, err := user.Current(); err == nil {
-				by = u.Username
-			}
-			p, err := forwarder.Prune(cmd.Context(), before, by, dryRun)
+			p, err := forwarder.Prune(cmd.Context(), least, userName(), dryRun)
 			if err != nil && len(p.Pruned) == 0 {
 				return err
 			}
@@ -53,15 +48,14 @@ InfluxDB, which then has the only copy: back it up.`,
 	return cmd
 }
 
-// pruneLimit returns the time that lies an age ago.
-func pruneLimit(age string) (time.Time, error) {
+func pruneAge(age string) (time.Duration, error) {
 	const century = 100 * 365.25 * 86400
 	q, err := units.Parse(age)
 	seconds, badUnit := q.In("s")
 	if err != nil || badUnit != nil || q.Unit == "" || seconds < 0 || seconds > century {
-		return time.Time{}, usagef(`--older-than needs an age of up to 100 years with its unit, as in "90 d" or "1 y"`)
+		return 0, usagef(`--older-than needs an age of up to 100 years with its unit, as in "90 d" or "1 y"`)
 	}
-	return time.Now().Add(-time.Duration(seconds * 1e9)), nil
+	return time.Duration(seconds * 1e9), nil
 }
 
 func printPruning(w io.Writer, p influx.Pruning) {

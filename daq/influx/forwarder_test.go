@@ -132,7 +132,7 @@ func TestAServerThatLostDataIsRefilled(t *testing.T) {
 		// A forwarder of another process notices too, although new samples reach the server.
 		extend(100, 200)
 		openBench(t, b.store.Dir(), db.Influx).drain()
-		t.Log(name)
+		t.Log("lost:", name)
 		expectRamp(t, db, old, 50)
 		expectRamp(t, db, live, 200)
 		if n := len(db.Query("SELECT record FROM run")); n != 2 {

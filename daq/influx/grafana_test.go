@@ -48,7 +48,7 @@ func TestEveryQueryOfTheDashboard(t *testing.T) {
 		"${result}", "strength", "$result", "strength", "$run", endedRun(1).ID, "$__interval", "1h",
 		"$timeFilter", fmt.Sprintf("time >= %dms and time <= %dms", epoch.UnixMilli(), epoch.UnixMilli()+3_600_000),
 	).Replace
-	const allFive = "260302-00000-k7 260302-00001-k7 260302-00002-k7 260302-00003-k7 260302-00004-k7"
+	const allFive = "250302-00000-k7 250302-00001-k7 250302-00002-k7 250302-00003-k7 250302-00004-k7"
 	want := map[string]map[string]string{ // by panel or variable, then by column: its values, sorted
 		"series":                              {"distinct": series + " " + series + " too"},
 		"run":                                 {"distinct": allFive},

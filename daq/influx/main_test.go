@@ -30,12 +30,12 @@ func must(t testing.TB, err error) {
 }
 
 // epoch has nanoseconds that a float64 cannot hold.
-var epoch = time.Date(2026, 3, 2, 9, 0, 0, 123456789, time.UTC)
+var epoch = time.Date(2025, 3, 2, 9, 0, 0, 123456789, time.UTC)
 
 // endedRun returns the i-th run of a day, with a strength of 400 + i.
 func endedRun(i int) record.Run {
 	return record.Run{
-		ID: fmt.Sprintf("260302-%05d-k7", i), Rig: "frame", Test: "tensile", Bench: "bench-1",
+		ID: fmt.Sprintf("250302-%05d-k7", i), Rig: "frame", Test: "tensile", Bench: "bench-1",
 		Labels:  record.Labels{Series: "warp"},
 		Started: epoch.Add(time.Duration(i) * time.Minute), Duration: 1,
 		State: record.Ended, End: record.Break, Included: true, Flags: []string{},

@@ -20,10 +20,10 @@ type Pruning struct {
 	Kept []Difference `json:"kept"`
 }
 
-// Prune removes from the store the samples of the runs that ended before a
-// time, each just after comparing it with InfluxDB sample by sample. Records
+// Prune removes from the store the samples of the runs that ended at least
+// age ago, each just after comparing it with InfluxDB sample by sample. Records
 // and imported files stay. by goes into each run's audit trail.
-func (f *Forwarder) Prune(ctx context.Context, before time.Time, by string, dryRun bool) (Pruning, error) {
+func (f *Forwarder) Prune(ctx context.Context, age time.Duration, by string, dryRun bool) (Pruning, error) {
 	out := Pruning{DryRun: dryRun, Pruned: []string{}, Kept: []Difference{}}
 	if err := f.server.keepsForEver(ctx); err != nil {
 		return out, err
@@ -41,7 +41,7 @@ func (f *Forwarder) Prune(ctx context.Context, before time.Time, by string, dryR
 	}
 	for _, id := range ids {
 		// A record that cannot be read is reported by the comparison.
-		if u, err := f.store.Unsent(ctx, id); err == nil && !isPrunable(&u.Run, before) {
+		if u, err := f.store.Unsent(ctx, id); err == nil && !isPrunable(&u.Run, age) {
 			continue
 		}
 		u, problems, samples, err := f.compareRun(ctx, id)
@@ -69,8 +69,9 @@ func (f *Forwarder) Prune(ctx context.Context, before time.Time, by string, dryR
 	return out, f.Drain(ctx) // for the audit trails
 }
 
-func isPrunable(run *record.Run, before time.Time) bool {
-	return run.State == record.Ended && !run.Pruned && time.Unix(0, run.Nanos(run.Duration)).Before(before)
+func isPrunable(run *record.Run, age time.Duration) bool {
+	// A run that was replayed faster than real time ends in the future, and counts as just ended.
+	return run.State == record.Ended && !run.Pruned && max(time.Since(time.Unix(0, run.Nanos(run.Duration))), 0) >= age
 }
 
 // stillWaiting adds to a run's problems that it has not all been sent, if so.

@@ -143,15 +143,15 @@ func TestRunByTheEndOfItsID(t *testing.T) {
 	db := influxtest.New(t)
 	putRuns(t, db, endedRun(1), endedRun(2), endedRun(101))
 	r := newReader(t, db.Influx)
-	for _, id := range []string{"260302-00002-k7", "02-k7", "02-K7"} {
-		if run, err := r.Run(t.Context(), id); err != nil || run.ID != "260302-00002-k7" {
+	for _, id := range []string{"250302-00002-k7", "02-k7", "02-K7"} {
+		if run, err := r.Run(t.Context(), id); err != nil || run.ID != "250302-00002-k7" {
 			t.Errorf("%s: got %q, %v", id, run.ID, err)
 		}
 	}
 	if _, err := r.Run(t.Context(), "01-k7"); err == nil || !strings.Contains(err.Error(), "several runs") {
 		t.Errorf("an ambiguous id gives %v", err)
 	}
-	for _, id := range []string{"", "260302", "2-k7", "02-.7"} {
+	for _, id := range []string{"", "250302", "2-k7", "02-.7"} {
 		if _, err := r.Run(t.Context(), id); !errors.Is(err, record.ErrNotFound) {
 			t.Errorf("%q gives %v", id, err)
 		}

@@ -35,8 +35,8 @@ func loadCell(run record.Run, from, to int) record.Block {
 // BenchmarkDrain sends the same lines into an empty bucket, in turn from the
 // store and, ready encoded and 5,000 at a time, through the bare blocking client.
 func BenchmarkDrain(b *testing.B) {
-	const lines = 600_000
-	for _, runs := range []int{1, 200} {
+	const lines = 300_000
+	for _, runs := range []int{1, 100} {
 		b.Run(fmt.Sprint(runs, "runs"), func(b *testing.B) {
 			db := influxtest.New(b)
 			bench := newBench(b, db.Influx)

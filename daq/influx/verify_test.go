@@ -117,7 +117,7 @@ func TestAPrunedRunIsStillRead(t *testing.T) {
 	b.drain()
 	db.Write(fmt.Sprintf(`sample,rig=frame,run=%s force_raw=5 %d`, spoiled.ID, spoiled.Started.UnixNano()))
 	for _, dryRun := range []bool{true, false} {
-		p, err := b.Prune(t.Context(), young.Started, "ana", dryRun)
+		p, err := b.Prune(t.Context(), time.Since(young.Started)+time.Minute, "ana", dryRun)
 		must(t, err)
 		if fmt.Sprint(p.Pruned) != "["+old.ID+"]" || p.Samples != 150 || len(p.Kept) != 1 || p.Kept[0].Run != spoiled.ID {
 			t.Errorf("%+v", p)
@@ -151,6 +151,14 @@ func TestAPrunedRunIsStillRead(t *testing.T) {
 	}
 }
 
+func TestAnAgeOfZeroTakesEveryEndedRun(t *testing.T) {
+	ahead := endedRun(0)
+	ahead.Started = time.Now().Add(time.Hour)
+	if !isPrunable(&ahead, 0) || isPrunable(&ahead, time.Second) {
+		t.Error("a run from a fast replay must count as just ended")
+	}
+}
+
 func TestNothingIsPrunedIntoABucketThatForgets(t *testing.T) {
 	db := influxtest.New(t)
 	db.Stop() // the statement below is that of 1.x
@@ -159,7 +167,7 @@ func TestNothingIsPrunedIntoABucketThatForgets(t *testing.T) {
 	b.addRun(0, 10)
 	b.drain()
 	db.Query("ALTER RETENTION POLICY autogen ON rigd DURATION 36500d")
-	p, err := b.Prune(t.Context(), epoch.Add(time.Hour), "", false)
+	p, err := b.Prune(t.Context(), 0, "", false)
 	if len(p.Pruned) != 0 || !strings.Contains(fmt.Sprint(err), "deletes data after 36500 days") {
 		t.Errorf("%+v, %v", p, err)
 	}
