@@ -6,6 +6,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"gonum.org/v1/gonum/stat/distuv"
 )
 
 // Expected values are from SciPy: Nelder-Mead on the censored likelihood for the fits,
@@ -40,6 +42,34 @@ func TestEmptyBoundChangesNothing(t *testing.T) {
 			low := map[string]float64{Normal: -1e9}[method] + 1e-90
 			got := compute(t, append(slices.Clone(s), Observation{Value: low, Censored: true}), Options{Method: method, Level: "B"})
 			near(t, fmt.Sprint(method, n), got.Basis, compute(t, s, Options{Method: method, Level: "B"}).Basis, 1e-4)
+		}
+	}
+}
+
+// With nearly all values censored the first guess is far off. The fit must still
+// be the top of the likelihood.
+func TestHeavyCensoring(t *testing.T) {
+	for _, c := range [][2]int{{5, 2}, {1000, 2}, {20_000, 3}, {20_000, 200}} {
+		n, r := c[0], float64(c[1])
+		x := bell(n, 400, 20)
+		limit := x[c[1]-1] + 0.01
+		fit, err := FitNormal(NewSample(x...).stoppedAt(limit).Values())
+		if err != nil {
+			t.Fatal(err)
+		}
+		likelihood := func(mean, sd float64) float64 {
+			d := distuv.Normal{Mu: mean, Sigma: sd}
+			sum := (float64(n) - r) * math.Log(d.Survival(limit))
+			for _, v := range x[:c[1]] {
+				sum += d.LogProb(v)
+			}
+			return sum
+		}
+		sd := fit.SD * math.Sqrt((r-1)/r)
+		for _, d := range [][2]float64{{1, 0}, {-1, 0}, {0, 1}, {0, -1}} {
+			if !(likelihood(fit.Mean+d[0]*sd/1000, sd+d[1]*sd/1000) < likelihood(fit.Mean, sd)) {
+				t.Errorf("%v: %+v is not the maximum", c, fit)
+			}
 		}
 	}
 }
