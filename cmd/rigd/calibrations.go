@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"io"
 	"strconv"
-	"strings"
 	"time"
 
 	"github.com/spf13/cobra"
@@ -47,24 +46,5 @@ func printCalibration(w io.Writer, c *record.Calibration) {
 		rows = append(rows, []string{units.Format(p.Reference, 7), units.Format(p.Raw, 8), fmt.Sprintf("%+.4f", p.Residual)})
 	}
 	printTable(w, rows)
-	fmt.Fprintf(w, "%s in %s = %s\nThe largest residual is %s %s.\n", c.Channel, c.Unit, polynomial(c.Polynomial), units.Format(c.Worst.Value, 3), c.Unit)
-}
-
-func polynomial(coefficients []float64) string {
-	var terms []string
-	for power, c := range coefficients {
-		term := units.Format(c, 8)
-		switch {
-		case c == 0 && len(coefficients) > 1:
-			continue
-		case power == 1 && c == 1:
-			term = "raw"
-		case power == 1:
-			term += " × raw"
-		case power > 1:
-			term += " × raw^" + strconv.Itoa(power)
-		}
-		terms = append(terms, term)
-	}
-	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
+	fmt.Fprintf(w, "%s in %s = %s\nThe largest residual is %s %s.\n", c.Channel, c.Unit, record.Formula(c.Polynomial), units.Format(c.Worst.Value, 3), c.Unit)
 }

@@ -47,7 +47,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Structures", a.studyCommand(), a.exampleCommand())
 
-	group("Reports") // report, plot
+	group("Reports", a.reportCommand(), a.plotCommand())
 
 	group("Look after the data", a.backupCommand(), a.verifyCommand(), a.pruneCommand())
 

@@ -56,7 +56,7 @@ func printRun(w io.Writer, r *record.Run) {
 	add("End", endOf(r))
 	add("Included", strings.TrimSuffix(yesNo(r.Included)+": "+r.Reason, ": "))
 	add("Flags", strings.Join(r.Flags, ", "))
-	add("Losses", losses(r.Losses))
+	add("Losses", r.Losses.String())
 	add("Version", r.Version)
 	printTable(w, rows)
 
@@ -87,19 +87,9 @@ func quantities(all map[string]units.Quantity) string {
 	return strings.Join(parts, ", ")
 }
 
-func losses(l record.Losses) string {
-	var parts []string
-	for i, n := range []int64{l.BadFrames, l.Gaps, l.Invalid, l.Dropped, l.Spikes} {
-		if n > 0 {
-			parts = append(parts, fmt.Sprint([]string{"bad frames", "gaps", "invalid readings", "dropped readings", "spikes"}[i], " ", n))
-		}
-	}
-	return strings.Join(parts, ", ")
-}
-
 func channelRows(r *record.Run) (rows [][]string) {
 	for _, c := range r.Channels {
-		how := strings.TrimSpace(c.Unit + " = " + polynomial(c.Polynomial))
+		how := strings.TrimSpace(c.Unit + " = " + record.Formula(c.Polynomial))
 		if c.Tare != 0 {
 			how += ", tare " + units.Quantity{Value: c.Tare, Unit: c.Unit}.String()
 		}

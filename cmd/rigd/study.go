@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"fmt"
 	"io"
 	"math"
@@ -55,21 +56,29 @@ files to start from, and a FILE of "-" is read from standard input.`,
 		if flags.Changed("seed") {
 			s.Seed = seed
 		}
-		var source record.Source
-		if s.UsesSeries() {
-			if source, err = a.source(); err != nil {
-				return err
-			}
-		}
-		report, clearBar := a.studyProgress()
-		result, err := study.Run(cmd.Context(), s, source, study.Options{Progress: report})
-		if clearBar(); err != nil {
+		result, err := a.runStudy(cmd.Context(), s)
+		if err != nil {
 			return err
 		}
 		defer a.warn(result.Warnings...)
 		return a.print(result, func(w io.Writer) { printStudy(w, result) })
 	}
 	return cmd
+}
+
+func (a *app) runStudy(ctx context.Context, s *config.Study) (result *study.Result, err error) {
+	var source record.Source
+	if s.UsesSeries() {
+		if source, err = a.source(); err != nil {
+			return nil, err
+		}
+	}
+	report, clearBar := a.studyProgress()
+	defer clearBar()
+	if result, err = study.Run(ctx, s, source, study.Options{Progress: report}); err == nil && a.joined != nil {
+		result.Warnings = append(result.Warnings, a.joined.Warnings()...)
+	}
+	return result, err
 }
 
 func (a *app) readStudy(path string) (*config.Study, error) {

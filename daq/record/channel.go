@@ -1,6 +1,8 @@
 package record
 
 import (
+	"strconv"
+	"strings"
 	"time"
 
 	"rigd/analysis/units"
@@ -41,6 +43,26 @@ func (c *Channel) Value(raw float64) float64 {
 		v = float64(v*raw) + c.Polynomial[i]
 	}
 	return v - c.Tare
+}
+
+// Formula writes a polynomial for people: "-78.4 + 0.0098 × raw".
+func Formula(coefficients []float64) string {
+	var terms []string
+	for power, c := range coefficients {
+		term := units.Format(c, 8)
+		switch {
+		case c == 0 && len(coefficients) > 1:
+			continue
+		case power == 1 && c == 1:
+			term = "raw"
+		case power == 1:
+			term += " × raw"
+		case power > 1:
+			term += " × raw^" + strconv.Itoa(power)
+		}
+		terms = append(terms, term)
+	}
+	return strings.ReplaceAll(strings.Join(terms, " + "), "+ -", "- ")
 }
 
 // A Calibration is a fit of reference values to a channel's raw readings.

@@ -1,5 +1,10 @@
 package record
 
+import (
+	"fmt"
+	"strings"
+)
+
 // A FaultKind says what befell a channel.
 type FaultKind string
 
@@ -29,4 +34,16 @@ type Losses struct {
 	Dropped   int64 `json:"dropped"`
 	// Spikes are stored as samples, and passed over in the results.
 	Spikes int64 `json:"spikes"`
+}
+
+// String lists the counts that are not zero.
+func (l Losses) String() string {
+	names := []string{"bad frames", "gaps", "invalid readings", "dropped readings", "spikes"}
+	var parts []string
+	for i, n := range []int64{l.BadFrames, l.Gaps, l.Invalid, l.Dropped, l.Spikes} {
+		if n > 0 {
+			parts = append(parts, fmt.Sprint(names[i], " ", n))
+		}
+	}
+	return strings.Join(parts, ", ")
 }

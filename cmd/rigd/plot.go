@@ -1,0 +1,44 @@
+package main
+
+import (
+	"cmp"
+	"fmt"
+	"io"
+	"path/filepath"
+	"strings"
+
+	"github.com/spf13/cobra"
+)
+
+func (a *app) plotCommand() *cobra.Command {
+	var f subjectFlags
+	var name, format string
+	var list bool
+	cmd := &cobra.Command{
+		Use:   "plot (RUN | --series NAME | --study FILE)",
+		Short: "Write one plot of a report, as SVG or PNG",
+		Example: `  rigd plot k7q2x -o curve.png
+  rigd plot --series vectran-warp --list
+  rigd plot --series vectran-warp --plot curves -o warp.svg`,
+		Args: cobra.MaximumNArgs(1),
+		RunE: func(cmd *cobra.Command, args []string) error {
+			format = strings.ToLower(cmp.Or(format, strings.TrimPrefix(filepath.Ext(f.output), "."), "svg"))
+			if format != "svg" && format != "png" {
+				return usagef("a plot is svg or png, not %q", format)
+			}
+			r, err := a.reportOn(cmd.Context(), args, &f)
+			if err != nil {
+				return err
+			}
+			if list {
+				return a.print(r.Plots(), func(w io.Writer) { fmt.Fprintln(w, strings.Join(r.Plots(), "\n")) })
+			}
+			return a.deliver(f.output, "plot."+format, func(w io.Writer) error { return r.WritePlot(w, name, format) })
+		},
+	}
+	f.add(cmd, "plot.svg")
+	cmd.Flags().StringVar(&name, "plot", "", "which plot (default: the first)")
+	cmd.Flags().BoolVar(&list, "list", false, "name the plots that there are")
+	cmd.Flags().StringVar(&format, "format", "", "svg or png (default: by the name of --output, or svg)")
+	return cmd
+}

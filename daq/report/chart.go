@@ -1,0 +1,237 @@
+package report
+
+import (
+	"bytes"
+	"html/template"
+	"image/color"
+	"io"
+	"math"
+	"slices"
+
+	"gonum.org/v1/plot"
+	"gonum.org/v1/plot/font"
+	"gonum.org/v1/plot/plotter"
+	"gonum.org/v1/plot/text"
+	"gonum.org/v1/plot/vg"
+	"gonum.org/v1/plot/vg/draw"
+	"gonum.org/v1/plot/vg/vgimg"
+	"gonum.org/v1/plot/vg/vgsvg"
+)
+
+// A chart is a plot as plain data.
+type chart struct {
+	name           string
+	Title, Caption string
+	x, y           axis
+	traces         []trace
+	rules          []rule
+}
+
+// A trace is a set of points, and the way they are drawn.
+type trace struct {
+	name   string // in the legend; "" for none
+	points plotter.XYs
+	style  style
+	colour int      // an index into the palette, or grey
+	labels []string // beside each point
+}
+
+type style int
+
+const (
+	solid style = iota
+	dashed
+	joined // a line with its points
+	dots
+	rings
+	bars
+)
+
+// A rule is a labelled line across the plot at one value.
+type rule struct {
+	label   string
+	at      float64
+	upright bool
+}
+
+const (
+	grey  = -1
+	black = -2
+)
+
+// The palette is Okabe and Ito's, which colour-blind readers can tell apart.
+// Traces differ in their dashes too, for print in black and white.
+var (
+	palette = []color.RGBA{{0, 114, 178, 255}, {213, 94, 0, 255}, {0, 158, 115, 255}, {204, 121, 167, 255}, {230, 159, 0, 255}, {86, 180, 233, 255}}
+	dashes  = [][]vg.Length{nil, {7, 2}, {2, 1.5}, {7, 2, 2, 2}, {11, 3}}
+	ink     = color.RGBA{30, 36, 44, 255}
+)
+
+func (t *trace) add(x, y float64) { t.points = append(t.points, plotter.XY{X: x, Y: y}) }
+
+func (c *chart) empty() bool {
+	return !slices.ContainsFunc(c.traces, func(t trace) bool { return len(c.drawable(t).points) > 0 })
+}
+
+// drawable leaves out the points that the axes cannot show, at which the library would panic.
+func (c *chart) drawable(t trace) trace {
+	points, labels := t.points, t.labels
+	t.points, t.labels = nil, nil
+	for i, p := range points {
+		if c.x.shows(p.X) && c.y.shows(p.Y) {
+			t.points = append(t.points, p)
+			if labels != nil {
+				t.labels = append(t.labels, labels[i])
+			}
+		}
+	}
+	return t
+}
+
+func lettering(size vg.Length) text.Style {
+	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
+}
+
+// SVG returns the chart as an element of a page.
+func (c *chart) SVG() (template.HTML, error) {
+	var b bytes.Buffer
+	if err := c.write(&b, "", "svg"); err != nil {
+		return "", err
+	}
+	_, element, _ := bytes.Cut(b.Bytes(), []byte("<svg"))
+	return template.HTML(`<svg role="img" aria-label="` + template.HTMLEscapeString(c.Title) + `"` + string(element)), nil // vgsvg escapes its text
+}
+
+func (c *chart) write(w io.Writer, title, format string) error {
+	const width, height = 170 * vg.Millimeter, 84 * vg.Millimeter
+	p, legend := plot.New(), plot.NewLegend()
+	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, lettering(11).Font, 6
+	legend.TextStyle, legend.Top, legend.Left, legend.Padding = lettering(8), true, true, 2
+	grid := plotter.NewGrid()
+	grid.Vertical.Color, grid.Horizontal.Color = color.Gray{225}, color.Gray{225}
+	p.Add(grid)
+
+	var legendWidth vg.Length
+	for _, t := range c.traces {
+		if t = c.drawable(t); len(t.points) == 0 {
+			continue
+		}
+		thumbs := t.addTo(p)
+		if t.name != "" {
+			legend.Add(t.name, thumbs...)
+			legendWidth = min(width/3, max(legendWidth, legend.TextStyle.Width(t.name)+legend.ThumbnailWidth+16))
+		}
+	}
+	for i, r := range c.rules {
+		on, along := &p.Y, c.y
+		if r.upright {
+			on, along = &p.X, c.x
+		}
+		if along.shows(r.at) {
+			on.Min, on.Max = min(on.Min, r.at), max(on.Max, r.at)
+			p.Add(placedRule{r, i})
+		}
+	}
+	c.x.apply(&p.X)
+	c.y.apply(&p.Y)
+
+	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
+	if format == "png" {
+		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
+	}
+	whole := draw.Crop(draw.New(canvas), 4, -6, 4, -6)
+	area := draw.Crop(whole, 0, -legendWidth, 0, 0)
+	p.Draw(area)
+	legend.Draw(draw.Crop(whole, whole.Size().X-legendWidth+10, 0, 0, p.DataCanvas(area).Max.Y-whole.Max.Y))
+	_, err := canvas.WriteTo(w)
+	return err
+}
+
+// addTo draws the trace, and returns what stands for it in a legend.
+func (t trace) addTo(p *plot.Plot) (thumbs []plot.Thumbnailer) {
+	pen := draw.LineStyle{Color: color.Gray{150}, Width: 1}
+	switch {
+	case t.colour == black:
+		pen.Color = ink
+	case t.colour >= 0:
+		pen.Color, pen.Dashes = palette[t.colour%len(palette)], dashes[t.colour%len(dashes)]
+	}
+	if t.style == dashed {
+		pen.Dashes = []vg.Length{3, 2}
+	}
+	if t.style == bars {
+		histogram := &plotter.Histogram{FillColor: pen.Color, LineStyle: draw.LineStyle{Color: color.White, Width: 0.3}}
+		half := (t.points[len(t.points)-1].X - t.points[0].X) / float64(2*max(1, len(t.points)-1))
+		for _, at := range t.points {
+			histogram.Bins = append(histogram.Bins, plotter.HistogramBin{Min: at.X - half, Max: at.X + half, Weight: at.Y})
+		}
+		p.Add(histogram)
+		return []plot.Thumbnailer{histogram}
+	}
+	if t.style <= joined {
+		line := &plotter.Line{XYs: t.points, LineStyle: pen}
+		p.Add(line)
+		thumbs = append(thumbs, line)
+	}
+	if t.style >= joined || len(t.points) == 1 {
+		scatter := &plotter.Scatter{XYs: t.points, GlyphStyle: draw.GlyphStyle{Color: pen.Color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
+		switch t.style {
+		case joined:
+			scatter.Radius = 1.6
+		case rings:
+			scatter.Shape, scatter.Radius = draw.RingGlyph{}, 3
+		}
+		p.Add(scatter)
+		thumbs = append(thumbs, scatter)
+	}
+	if t.labels != nil {
+		p.Add(pointLabels(t))
+	}
+	return thumbs
+}
+
+// pointLabels names a trace's points, each on the first side that is free.
+type pointLabels trace
+
+func (t pointLabels) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	letters := lettering(8)
+	var taken []vg.Rectangle
+	for i, label := range t.labels {
+		at, size := vg.Point{X: x(t.points[i].X), Y: y(t.points[i].Y)}, vg.Point{X: letters.Width(label), Y: letters.Height(label)}
+		for _, offset := range []vg.Point{{X: -size.X - 4, Y: 3}, {X: 5, Y: 3}, {X: 5, Y: -size.Y - 3}, {X: -size.X - 4, Y: -size.Y - 3}} {
+			box := vg.Rectangle{Min: at.Add(offset), Max: at.Add(offset).Add(size)}
+			if box.Min.X >= c.Min.X && box.Max.X <= c.Max.X+6 && !slices.ContainsFunc(taken, func(r vg.Rectangle) bool {
+				return r.Min.X < box.Max.X && box.Min.X < r.Max.X && r.Min.Y < box.Max.Y && box.Min.Y < r.Max.Y
+			}) {
+				c.FillText(letters, box.Min, label)
+				taken = append(taken, box)
+				break
+			}
+		}
+	}
+}
+
+// A placedRule is the nth rule of its chart, whose label takes the nth line.
+type placedRule struct {
+	rule
+	n int
+}
+
+func (r placedRule) Plot(c draw.Canvas, p *plot.Plot) {
+	x, y := p.Transforms(&c)
+	pen, letters := draw.LineStyle{Color: ink, Width: 0.7, Dashes: []vg.Length{4, 2}}, lettering(8)
+	if !r.upright {
+		c.StrokeLine2(pen, c.Min.X, y(r.at), c.Max.X, y(r.at))
+		c.FillText(letters, vg.Point{X: c.Min.X + 4, Y: y(r.at) + 2}, r.label)
+		return
+	}
+	c.StrokeLine2(pen, x(r.at), c.Min.Y, x(r.at), c.Max.Y)
+	at := vg.Point{X: x(r.at) + 4, Y: c.Max.Y - 11*vg.Length(r.n+1)}
+	if at.X+letters.Width(r.label) > c.Max.X {
+		at.X, letters.XAlign = x(r.at)-4, text.XRight
+	}
+	c.FillText(letters, at, r.label)
+}
+
+func finite(v float64) bool { return math.Abs(v) < 1e300 }

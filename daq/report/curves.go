@@ -1,0 +1,227 @@
+package report
+
+import (
+	"cmp"
+	"fmt"
+	"iter"
+	"maps"
+	"slices"
+
+	"rigd/analysis/curve"
+	"rigd/daq/internal/thin"
+	"rigd/daq/record"
+)
+
+// thinned returns a run's curve within a span, without the lone spikes that its
+// results pass over, which would set the scale of the plot.
+func thinned(run *record.Run, samples record.Samples, span record.Span, points int) (*thin.Curve, error) {
+	if run.Losses.Spikes == 0 {
+		return thin.Run(run, samples, span, points)
+	}
+	converted := *run
+	converted.Channels = slices.Clone(run.Channels)
+	for i := range converted.Channels {
+		converted.Channels[i].Polynomial, converted.Channels[i].Tare = []float64{0, 1}, 0
+	}
+	return thin.Run(&converted, func(name string, span record.Span) iter.Seq2[record.Block, error] {
+		channel, _ := run.Channel(name)
+		return func(yield func(record.Block, error) bool) {
+			despiker := curve.NewDespiker(channel.Capacity)
+			var out record.Block
+			keep := func(sound []curve.Sample) {
+				for _, s := range sound {
+					out.Append(s.T, s.V)
+				}
+			}
+			for b, err := range samples(name, span) {
+				out.Reset()
+				for i, t := range b.Times {
+					if channel.From == record.Manual {
+						out.Append(t, channel.Value(b.Raw[i]))
+					} else {
+						keep(despiker.Push(t, channel.Value(b.Raw[i])))
+					}
+				}
+				if !yield(out, err) || err != nil {
+					return
+				}
+			}
+			out.Reset()
+			keep(despiker.Close())
+			yield(out, nil)
+		}
+	}, span, points)
+}
+
+// testSpan leaves out what follows a test by more than a moment, such as the way back.
+func testSpan(run *record.Run) record.Span {
+	span := record.Whole
+	if end, ok := run.Marks["end"]; ok {
+		span.To = run.Nanos(end.Time + max(0.6, 0.02*end.Time))
+	}
+	return span
+}
+
+// timeUnit picks the unit in which a duration reads best.
+func timeUnit(seconds float64) (name string, size float64) {
+	switch {
+	case seconds > 3*86400:
+		return "days", 86400
+	case seconds > 2*3600:
+		return "h", 3600
+	case seconds > 600:
+		return "min", 60
+	}
+	return "s", 1
+}
+
+// pieces makes traces of a curve, with a break wherever the channel had a fault.
+func pieces(run *record.Run, channel string, times, x, y []float64, like trace) []trace {
+	all := []trace{like}
+	for i, t := range times {
+		if i > 0 && len(all) < 50 && slices.ContainsFunc(run.Faults, func(f record.Fault) bool {
+			return f.Channel == channel && f.From < t && f.To > times[i-1] && f.To > f.From
+		}) {
+			like.name = ""
+			all = append(all, like)
+		}
+		all[len(all)-1].add(x[i], y[i])
+	}
+	return all
+}
+
+// timeChart plots one channel of a run against time.
+func timeChart(run *record.Run, channel string, c *thin.Curve) *chart {
+	unit, size := timeUnit(run.Duration)
+	values := c.Channels[channel]
+	var times, x, y []float64
+	for i, t := range values.Time {
+		if values.Held && i > 0 {
+			times, x, y = append(times, t), append(x, t/size), append(y, values.Value[i-1])
+		}
+		times, x, y = append(times, t), append(x, t/size), append(y, values.Value[i])
+	}
+	out := &chart{
+		name: channel, Title: words(channel) + " against time",
+		x: axis{label: withUnit("time", unit)}, y: axis{label: withUnit(words(channel), values.Unit)},
+		traces: pieces(run, channel, times, x, y, trace{}),
+	}
+	if channel != record.Force {
+		return out
+	}
+	out.traces = append(out.traces, marked(run, func(t float64) float64 { return t / size }))
+	if values.Samples > int64(len(values.Time)) {
+		out.Caption = fmt.Sprintf("Thinned from %d samples, keeping the highest and lowest of each stretch. ", values.Samples)
+	}
+	if run.Losses.Spikes > 0 {
+		out.Caption += fmt.Sprintf("Lone spikes (%d) are left out, as they are of the results.", run.Losses.Spikes)
+	}
+	return out
+}
+
+// marked returns a run's marked points, at the x that each one's time has.
+func marked(run *record.Run, x func(seconds float64) float64) trace {
+	marks := trace{style: dots, colour: 1}
+	names := slices.SortedFunc(maps.Keys(run.Marks), func(a, b string) int {
+		return cmp.Or(cmp.Compare(run.Marks[a].Time, run.Marks[b].Time), cmp.Compare(b, a))
+	})
+	for i, name := range names {
+		m := run.Marks[name]
+		if i > 0 && m == run.Marks[names[i-1]] {
+			marks.labels[len(marks.labels)-1] += ", " + words(name)
+			continue
+		}
+		marks.add(x(m.Time), m.Force)
+		marks.labels = append(marks.labels, words(name))
+	}
+	return marks
+}
+
+// along returns a function that gives the displacement at about a time.
+func along(path *thin.Path) func(seconds float64) float64 {
+	return func(seconds float64) float64 {
+		i, _ := slices.BinarySearch(path.Time, seconds)
+		return path.Displacement[min(i, len(path.Time)-1)]
+	}
+}
+
+// stepTrace joins a beam's settled steps.
+func stepTrace(run *record.Run, like trace) trace {
+	like.style = joined
+	for _, s := range run.Steps {
+		like.add(s.Deflection, s.Load)
+	}
+	return like
+}
+
+// pathChart plots a run's force against its displacement, if it has one.
+func pathChart(run *record.Run, c *thin.Curve) *chart {
+	out := &chart{name: "curve", Title: "force against displacement", x: axis{label: "displacement (mm)"}, y: axis{label: "force (N)"}}
+	switch {
+	case len(run.Steps) > 0:
+		out.Title, out.x.label, out.y.label = "load against deflection", "deflection (mm)", "load (N)"
+		out.Caption, out.traces = "Each point is one weight, once the beam had settled.", []trace{stepTrace(run, trace{})}
+		for _, name := range []string{"wrinkle_load", "collapse_load"} {
+			if q, ok := run.Results[name]; ok {
+				out.rules = append(out.rules, rule{label: words(name) + " " + figure(q.Value, q.Unit), at: q.Value})
+			}
+		}
+	case c.Path != nil && len(c.Path.Time) > 0:
+		out.traces = append(pieces(run, record.Force, c.Path.Time, c.Path.Displacement, c.Path.Force, trace{}), marked(run, along(c.Path)))
+	}
+	return out
+}
+
+// mostCurves is as many as one plot can tell apart.
+const mostCurves = 20
+
+// overlay plots a series' curves together, each from its own start.
+func overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*chart, []string) {
+	out := &chart{name: "curves", Title: "the specimens' curves", y: axis{label: "force (N)"}}
+	out.Caption = "Numbers are those of the table of specimens. A grey curve is left out of the statistics."
+	first := max(0, len(runs)-mostCurves)
+	if first > 0 {
+		out.Caption += fmt.Sprintf(" Only the newest %d are shown.", mostCurves)
+	}
+	byTime, longest := runs[0].Test == "creep", 0.0
+	for _, run := range runs[first:] {
+		byTime, longest = byTime || run.Samples[record.Displacement] == 0, max(longest, run.Duration)
+	}
+	unit, size := timeUnit(longest)
+	if out.x.label = "displacement from the start (mm)"; byTime {
+		out.x.label = withUnit("time from the start", unit)
+	}
+	var warnings []string
+	for i := first; i < len(runs); i++ {
+		run := &runs[i]
+		like := trace{name: fmt.Sprint(i + 1), colour: i}
+		if !run.Included {
+			like.name, like.colour, like.style = like.name+" (left out)", grey, dashed
+		}
+		if run.Test == "beam" && !byTime {
+			out.x.label, out.y.label, out.traces = "deflection (mm)", "load (N)", append(out.traces, stepTrace(run, like))
+			continue
+		}
+		start, span := run.Marks["start"].Time, testSpan(run)
+		span.From = run.Nanos(start)
+		c, err := thinned(run, samples(run), span, 500)
+		if err != nil {
+			warnings = append(warnings, fmt.Sprintf("the curve of run %s is missing from the plot: %v", run.ID, err))
+			continue
+		}
+		var times, x, y []float64
+		if force := c.Channels[record.Force]; byTime && force != nil {
+			for _, t := range force.Time {
+				x = append(x, (t-start)/size)
+			}
+			times, y = force.Time, force.Value
+		} else if c.Path != nil {
+			for _, d := range c.Path.Displacement {
+				x = append(x, d-c.Path.Displacement[0])
+			}
+			times, y = c.Path.Time, c.Path.Force
+		}
+		out.traces = append(out.traces, pieces(run, record.Force, times, x, y, like)...)
+	}
+	return out, warnings
+}

@@ -1,0 +1,146 @@
+// Package report lays out a run, a series or a study for people: as one HTML file
+// that needs nothing else and prints well, or as single plots.
+package report
+
+import (
+	"bytes"
+	_ "embed" // for the page
+	"fmt"
+	"html/template"
+	"io"
+	"slices"
+	"strings"
+	"time"
+
+	"rigd/analysis/spelling"
+	"rigd/analysis/units"
+	"rigd/daq/record"
+)
+
+// A Report is ready to be written. Users' text in it stays text.
+type Report struct{ page page }
+
+// A page is what the template sees.
+type page struct {
+	Kind, Title string
+	Simulated   bool
+	Headlines   []headline
+	Warnings    []string
+	Sections    []section
+}
+
+type headline struct{ Label, Value, Note string }
+
+// A section shows its parts in the order of its fields.
+type section struct {
+	Title  string
+	Facts  [][2]string
+	Tables []table
+	Notes  []string
+	Charts []*chart
+}
+
+type table struct {
+	Header []string
+	Rows   []row
+}
+
+type row struct {
+	Cells []string
+	// Remark goes on a line of its own under the row, and LeftOut greys both.
+	Remark  string
+	LeftOut bool
+}
+
+func (t *table) add(cells ...string) { t.Rows = append(t.Rows, row{Cells: cells}) }
+
+// Numeric tells the columns that hold only figures, which are set to the right.
+// The first names its row, whatever it holds.
+func (t table) Numeric() []bool {
+	numeric := make([]bool, len(t.Header))
+	for i := 1; i < len(numeric); i++ {
+		numeric[i] = t.Header[i] != "Specimen" && !slices.ContainsFunc(t.Rows, func(r row) bool {
+			_, err := units.Parse(strings.TrimLeft(r.Cells[i], "<> "))
+			return err != nil && r.Cells[i] != "" && r.Cells[i] != "-"
+		})
+	}
+	return numeric
+}
+
+func (s *section) fact(name, value string) {
+	if value != "" {
+		s.Facts = append(s.Facts, [2]string{name, value})
+	}
+}
+
+// add appends a section, without its empty parts, if it has any other.
+func (r *Report) add(s section) {
+	s.Tables = slices.DeleteFunc(s.Tables, func(t table) bool { return len(t.Rows) == 0 })
+	s.Charts = slices.DeleteFunc(s.Charts, func(c *chart) bool { return c == nil || c.empty() })
+	if len(s.Facts)+len(s.Tables)+len(s.Notes)+len(s.Charts) > 0 {
+		r.page.Sections = append(r.page.Sections, s)
+	}
+}
+
+// Warn adds warnings to the top of the report, each once.
+func (r *Report) Warn(warnings ...string) {
+	for _, w := range warnings {
+		if w = sentence(w); !slices.Contains(r.page.Warnings, w) {
+			r.page.Warnings = append(r.page.Warnings, w)
+		}
+	}
+}
+
+//go:embed report.html
+var pageText string
+
+var pageTemplate = template.Must(template.New("report").Parse(pageText))
+
+// WriteHTML writes the whole report, dated now.
+func (r *Report) WriteHTML(w io.Writer, now time.Time) error {
+	var whole bytes.Buffer // so that a failure leaves no half report
+	err := pageTemplate.Execute(&whole, struct {
+		page
+		Made, Version string
+	}{r.page, stamp(now), record.Version()})
+	if err == nil {
+		_, err = whole.WriteTo(w)
+	}
+	return err
+}
+
+func (r *Report) charts() (all []*chart) {
+	for _, s := range r.page.Sections {
+		all = append(all, s.Charts...)
+	}
+	return all
+}
+
+// Plots names the report's plots, in order.
+func (r *Report) Plots() []string {
+	names := []string{}
+	for _, c := range r.charts() {
+		names = append(names, c.name)
+	}
+	return names
+}
+
+// WritePlot writes one of the Plots, or the first if name is "", as "svg" or "png".
+func (r *Report) WritePlot(w io.Writer, name, format string) error {
+	if format != "svg" && format != "png" {
+		return fmt.Errorf("a plot is svg or png, not %q", format)
+	}
+	for _, c := range r.charts() {
+		if c.name == name || name == "" {
+			title := r.page.Title + ": " + c.Title
+			if r.page.Simulated {
+				title += " (simulated)"
+			}
+			return c.write(w, title, format)
+		}
+	}
+	if len(r.charts()) == 0 {
+		return fmt.Errorf("there is nothing to plot for %s", r.page.Title)
+	}
+	return fmt.Errorf("there is no plot %q%s", name, spelling.Suggest(name, r.Plots()))
+}

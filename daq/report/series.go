@@ -1,0 +1,128 @@
+package report
+
+import (
+	"context"
+	"errors"
+	"fmt"
+	"slices"
+	"strings"
+
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+	"rigd/daq/series"
+)
+
+// OfSeries reports on all the runs of one series, whose samples the source has.
+// A series with no basis value still gets a report, which says why it has none.
+func OfSeries(ctx context.Context, source record.Source, runs []record.Run, o series.Options) (*Report, error) {
+	if len(runs) == 0 {
+		return nil, errors.New("the series has no runs")
+	}
+	if err := o.Check(); err != nil {
+		return nil, err
+	}
+	r := &Report{page{
+		Kind: capital(runs[0].Test) + " test series", Title: runs[0].Series,
+		Simulated: slices.ContainsFunc(runs, func(run record.Run) bool { return run.Simulated }),
+	}}
+	r.add(section{Title: "Series", Facts: seriesFacts(runs)})
+	value, err := series.Basis(runs, o)
+	if err != nil {
+		r.Warn(fmt.Sprintf("there is no basis value: %v", err))
+	} else {
+		r.addBasis(&value, runs, o)
+	}
+	r.addInterval(runs, o)
+
+	curves, warnings := overlay(runs, func(run *record.Run) record.Samples { return source.Samples(ctx, run) })
+	r.Warn(warnings...)
+	specimens := specimenSection(runs)
+	specimens.Charts = []*chart{curves}
+	r.add(specimens)
+	r.add(calibrations(runs))
+	r.add(auditTrail(runs))
+	return r, ctx.Err()
+}
+
+func seriesFacts(runs []record.Run) [][2]string {
+	var s section
+	all := func(name, between string, text func(*record.Run) string) {
+		const most = 8
+		values := distinct(runs, text)
+		if len(values) > most {
+			values = append(values[:most-1], fmt.Sprintf("and %d more", len(values)-most+1))
+		}
+		s.fact(name, strings.Join(values, between))
+	}
+	included := len(slices.DeleteFunc(slices.Clone(runs), func(r record.Run) bool { return !r.Included }))
+	s.fact("Specimens", fmt.Sprintf("%d tested, %d included", len(runs), included))
+	s.fact("Tested", stamp(runs[0].Started)+" to "+stamp(runs[len(runs)-1].Started))
+	all("Rig", ", ", func(r *record.Run) string { return r.Rig + " of " + r.Bench })
+	all("Size", "; ", func(r *record.Run) string { return listed(r.Specimen) })
+	all("Batch", ", ", func(r *record.Run) string { return r.Batch })
+	all("Condition", ", ", func(r *record.Run) string { return r.Condition })
+	all("Operator", ", ", func(r *record.Run) string { return r.Operator })
+	all("Results derived by", ", ", func(r *record.Run) string { return "rigd " + r.Version })
+	return s.Facts
+}
+
+// specimenSection has a row for each run, with the first results of its kind.
+func specimenSection(runs []record.Run) section {
+	const mostColumns = 4
+	kind, _ := procedure.Lookup(runs[0].Test) // a newer rigd's kind has no results here
+	results := slices.DeleteFunc(kind.Results, func(result procedure.Result) bool {
+		return !slices.ContainsFunc(runs, func(r record.Run) bool { _, ok := r.Results[result.Name]; return ok })
+	})
+	results = results[:min(len(results), mostColumns)]
+
+	t := table{Header: []string{"No.", "Specimen", "Run", "End"}}
+	var methods []string
+	var places []int
+	for _, result := range results {
+		t.Header = append(t.Header, withUnit(capital(words(result.Name)), result.Unit))
+		places = append(places, decimals(runs, result.Name))
+		methods = append(methods, sentence(words(result.Name)+": "+result.Help))
+	}
+	for i, run := range runs {
+		line := row{Cells: []string{fmt.Sprint(i + 1), run.Name, run.ID, words(string(run.End))}, LeftOut: !run.Included}
+		for j, result := range results {
+			cell := "-"
+			if q, ok := run.Results[result.Name]; ok {
+				cell = fmt.Sprintf("%.*f", places[j], q.Value)
+			}
+			if j == 0 && run.Censored && cell != "-" {
+				cell = "> " + cell
+			}
+			line.Cells = append(line.Cells, cell)
+		}
+		var remarks []string
+		switch {
+		case run.State != record.Ended:
+			remarks = append(remarks, "Still recording.")
+		case !run.Included:
+			remarks = append(remarks, sentence("Left out: "+run.Reason))
+		}
+		if len(run.Flags) > 0 {
+			remarks = append(remarks, sentence("Flags: "+words(strings.Join(run.Flags, ", "))))
+		}
+		line.Remark = strings.Join(remarks, " ")
+		t.Rows = append(t.Rows, line)
+	}
+	s := section{Title: "Specimens", Tables: []table{t}}
+	if len(methods) > 0 {
+		s.Notes = []string{strings.Join(methods, " ")}
+	}
+	return s
+}
+
+// decimals says how many give a result's largest value four digits, so that its column lines up.
+func decimals(runs []record.Run, result string) int {
+	largest, n := 0.0, 0
+	for i := range runs {
+		largest = max(largest, runs[i].Results[result].Value)
+	}
+	for ; largest > 0 && largest < 1000 && n < 9; n++ {
+		largest *= 10
+	}
+	return n
+}
