@@ -161,7 +161,8 @@ func TestOwnExportComesBackTheSame(t *testing.T) {
 	}
 }
 
-// BenchmarkImport takes a million rows of three columns from bytes to a durable run with its results.
+// BenchmarkImport takes a million rows of three columns from bytes to a durable
+// run with its results. The baseline only parses them, with the standard library.
 func BenchmarkImport(b *testing.B) {
 	const rows = 1_000_000
 	data := []byte(header)
@@ -172,12 +173,26 @@ func BenchmarkImport(b *testing.B) {
 		}
 		data = fmt.Appendf(data, "%.3f,%.5f,%.4f\n", float64(i)/1000, force, float64(i)/5e4)
 	}
-	s := openStore(b)
-	for b.Loop() {
-		data = append(data, '\n') // a file that the store has not seen
-		if _, added, err := must(Read("a", bytes.NewReader(data), tensile)).Store(b.Context(), s); !added {
-			b.Fatal(err)
+	b.Run("stored", func(b *testing.B) {
+		s := openStore(b)
+		for b.Loop() {
+			data = append(data, '\n') // a file that the store has not seen
+			if _, added, err := must(Read("a", bytes.NewReader(data), tensile)).Store(b.Context(), s); !added {
+				b.Fatal(err)
+			}
 		}
-	}
-	b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
+		b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
+	})
+	b.Run("baseline", func(b *testing.B) {
+		for b.Loop() {
+			r := csv.NewReader(bytes.NewReader(data[len(header):]))
+			r.ReuseRecord = true
+			for range rows {
+				for _, cell := range must(r.Read()) {
+					must(strconv.ParseFloat(cell, 64))
+				}
+			}
+		}
+		b.ReportMetric(rows*float64(b.N)/b.Elapsed().Seconds(), "rows/s")
+	})
 }
