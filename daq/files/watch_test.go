@@ -11,6 +11,7 @@ import (
 	"testing/synctest"
 	"time"
 
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/record"
 	"rigd/daq/review"
@@ -141,6 +142,19 @@ func TestAFileSavedAgainNeverDoublesASpecimen(t *testing.T) {
 		}
 		b.save("a.csv", pullFile(4), 4) // the machine uses the name again
 		b.holds("(2000) 2000 (3000) (3000) 4000")
+	})
+}
+
+func TestAnAmendmentOutlivesItsRun(t *testing.T) {
+	onBench(t, func(b *bench) {
+		b.save("a.csv", header+pullRows(2, 0, 120), 4)
+		must(review.Amend(b.Context(), b.store, b.holds("2000")[0].ID, review.Amendment{Set: map[string]units.Quantity{"width": {Value: 20, Unit: "mm"}}}))
+		b.save("a.csv", header+pullRows(2, 0, 120)+"\n", 4)
+		b.holds("2000")
+		b.save("a.csv", pullFile(2), 4)
+		if got := b.holds("(2000) 2000")[1].Results["strength"].Value; got != 100 {
+			b.Errorf("the strength is %v N/mm", got)
+		}
 	})
 }
 

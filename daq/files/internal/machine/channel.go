@@ -62,13 +62,18 @@ func (d description) reversed(s *Specimen, role string) bool {
 	sum := 0.0
 	switch role {
 	case record.Force:
-		for _, f := range force {
+		var least, most float64
+		for i, f := range force {
+			// The median of three passes over a lone code such as -9999.
+			if at := min(max(i, 1), len(force)-2); len(force) > 4 && finite(force[at-1]+force[at]+force[at+1]) {
+				a, b, c := force[at-1], force[at], force[at+1]
+				f = max(min(a, b), min(max(a, b), c))
+			}
 			if finite(f) {
-				sum += f
+				sum, least, most = sum+f, min(least, f), max(most, f)
 			}
 		}
 		// Neither a recoil at the break nor a long idle below zero is enough alone.
-		least, most := bounds(force)
 		return d.Sign < 0 || d.Sign == 0 && sum < 0 && -least > most
 	case record.Displacement:
 		travel := d.curve.values[role]

@@ -165,6 +165,7 @@ var understood = []struct {
 	{name: "below the header", want: plain, text: "Time (s),Force (N),Stroke (mm)\nabc,30.5\n" + pull("T,F,X"), warning: "f:2: this line"},
 	{name: "named under one clock", want: "A: 30.5N 4s | B: 4N 4s", text: "Specimen,Time (s),Force (N)\n" + pull("A,X,F") + pull("B,1X,X")},
 	{name: "time runs on", want: plain, text: names + pull("T,F,X") + "2.5,,\n3,,\n"},
+	{name: "lone code", want: "30.5N 5s", text: "Time (s),Force (N)\n0,0\n1,5\n2,-9999\n3,20\n4,30.5\n5,0\n"},
 	{name: "footer", want: plain, text: names + pull("T,F,X") + "Max,30.5,4\n", warning: "f:7: the lines from here on"},
 	{name: "overload", want: "2N 3s", text: "Time (s),Force (N)\n0,1\n1,2\n2,9.9E37\n3,1\n", warning: "f:4: column 2 \"Force\" has no reading"},
 	{name: "cut short", want: plain, text: names + pull("T,F,X") + "2.5,1", warning: "f:7: the last line seems cut short"},
@@ -217,6 +218,7 @@ func TestRefused(t *testing.T) {
 		{"Time,Load (N)\n10:00,1\n10:01,2\n", "may be minutes and seconds, or hours and minutes"},
 		{"Time (s),Load,Unit\n0,1.5,N\n1,2.5,lbf\n", `f:3: column 2 "Load": its unit changes`},
 		{two + "0,1.5 N\n1,2.5 kN\n", "f:3: column 2 \"Force\": its unit changes"},
+		{two + pull("T,F") + two + "1.5,0\n2.5,1\n", "f:8: column 1 \"Time\": the time goes back"},
 		{strings.Repeat("words,and,more\n", 100000), "limit of 200000 cells of text"},
 	} {
 		if f, err := read([]byte(c.text), Options{}); err == nil {

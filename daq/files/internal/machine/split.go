@@ -92,7 +92,7 @@ func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
 	restarts := above > staleRows && below > staleRows && t[i+1]+s.shift < t[i-1] &&
 		(t[i]+s.shift <= t[s.start]+0.1*(t[i-1]-t[s.start]) || t[i] <= t[i+1]-t[i])
 	switch {
-	case !restarts && !headed:
+	case !restarts && (!headed || above > 1 && t[i]+s.shift > (t[s.start]+t[i-1])/2):
 		return false, sheet.Errorf(line, "%s: the time goes back; correct the row, or give --rate to use no time column", s.columns[timeRole])
 	case s.loaded(i) && above > 1:
 		s.warn("%s:%d: the time restarts while the specimen is under load, so it was counted on", sheet, line)

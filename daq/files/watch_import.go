@@ -82,7 +82,13 @@ func (w *Watcher) importFile(ctx context.Context, path string, v version) ([]rec
 }
 
 // readSettled returns no file and no error if it has changed again; the next look sees that.
-func (w *Watcher) readSettled(path string, v version) (*File, error) {
+func (w *Watcher) readSettled(path string, v version) (f *File, err error) {
+	// Anyone can put a file here, and no fault in reading one may end a recording.
+	defer func() {
+		if fault := recover(); fault != nil {
+			f, err = nil, refusal{fmt.Errorf("%s met a fault in rigd (%v); please report it, with the file", path, fault)}
+		}
+	}()
 	if v.Size > MaxBytes {
 		return nil, refusal{fmt.Errorf("%s is larger than the limit of %d MB; split it, or narrow the watch's pattern", path, MaxBytes>>20)}
 	}
@@ -95,8 +101,7 @@ func (w *Watcher) readSettled(path string, v version) (*File, error) {
 	if err := errors.Join(err, statErr, file.Close()); err != nil || v != (version{info.Size(), info.ModTime().UnixNano()}) {
 		return nil, err
 	}
-	f, err := Read(path, bytes.NewReader(data), w.options)
-	if err != nil {
+	if f, err = Read(path, bytes.NewReader(data), w.options); err != nil {
 		return nil, refusal{fmt.Errorf("%w (flags are those of \"rigd import\"; the watch's pattern can leave out files that are not curves)", err)}
 	}
 	return f, nil
