@@ -49,11 +49,21 @@ func (r Row) Clone() Row {
 }
 
 // Rows yields every row that has a cell. A row is valid only until the next is yielded.
-func (s *Sheet) Rows() iter.Seq2[Row, error] {
+func (s *Sheet) Rows() iter.Seq2[Row, error] { return s.Skim(new(bool)) }
+
+// Skim is Rows, except that while *skim is set a line of nothing but numbers is
+// yielded without its cells, which is several times faster.
+func (s *Sheet) Skim(skim *bool) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
 		c := cursor{text: s.text, separator: s.separator}
 		for c.at < len(c.text) {
 			start, line := c.at, c.line+1
+			if *skim && c.skip() {
+				if !yield(Row{Line: line}, nil) {
+					return
+				}
+				continue
+			}
 			whole := c.next()
 			switch {
 			case c.at-start > maxLine:
@@ -101,6 +111,25 @@ func (c *cursor) next() bool {
 			return true
 		}
 		c.at++
+	}
+	return false
+}
+
+// skip passes over a line that starts with a digit and has only the characters of numbers.
+func (c *cursor) skip() bool {
+	rest := c.text[c.at:min(len(c.text), c.at+4096)]
+	if rest[0]-'0' > 9 {
+		return false
+	}
+	for i := range len(rest) {
+		switch b := rest[i]; {
+		case b-',' <= '9'-',', b == c.separator && b != '\n', b|0x20 == 'e', b == '+':
+		case b == '\n' || strings.HasPrefix(rest[i:], "\r\n"):
+			c.at, c.line = c.at+strings.IndexByte(rest[i:], '\n')+i+1, c.line+1
+			return true
+		default:
+			return false
+		}
 	}
 	return false
 }

@@ -229,6 +229,25 @@ func TestRefused(t *testing.T) {
 	}
 }
 
+func TestALongFileIsCheckedToItsEnd(t *testing.T) {
+	var long strings.Builder
+	for i := range 3000 {
+		fmt.Fprintf(&long, "%d.5,99.5,0\r\n", i)
+	}
+	for tail, want := range map[string]string{
+		"3000.5,100.5,4\n":                   "100.5N 4mm 3000s",
+		"\n" + names + "3000.5,100.5,4\n":    "100.5N 4mm 3000s",
+		"3000.5,1,000,292,4\n":               "f:3002: the row has 5 cells",
+		"3000.5,1.2.3,4\n":                   `f:3002: column 2 "Force": "1.2.3" is not a number`,
+		"3000.5,\"1,000,292\",4\n3001,1,4\n": `f:3002: column 2 "Force": "1,000,292" has thousands marks`,
+	} {
+		f, err := read([]byte(names+long.String()+tail), Options{})
+		if err == nil && outline(f) != want || err != nil && !strings.HasPrefix(err.Error(), want) {
+			t.Errorf("%q: got %v, want %s", tail, err, want)
+		}
+	}
+}
+
 func TestMissingReadingsAreFaults(t *testing.T) {
 	f, err := read([]byte("Time (s),Force (N)\n0,1\n1,2\n2,NaN\n3,\n4,1\n"), Options{})
 	if err != nil {

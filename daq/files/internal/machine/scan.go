@@ -45,15 +45,19 @@ type scanner struct {
 
 func (r *reading) scan(sheet *grid.Sheet) ([]*table, error) {
 	s := &scanner{reading: r, sheet: sheet}
-	rows := 0
-	for row, err := range sheet.Rows() {
+	rows, skim := 0, false
+	for row, err := range sheet.Skim(&skim) {
 		if err != nil {
 			return nil, err
 		}
 		if rows++; rows > maxRows {
 			return nil, sheet.Errorf(row.Line, "the file has more than the limit of %d rows; split it", maxRows)
 		}
-		if !s.isData(row) {
+		if row.Cells == nil {
+			s.add(row)
+			continue
+		}
+		if skim = false; !s.isData(row) {
 			if r.memory += len(row.Cells); r.memory > maxTextCells && len(s.text) > headerRows {
 				return nil, sheet.Errorf(row.Line, "the file has more than the limit of %d cells of text, so it is not a curve; if it should be, give --separator", maxTextCells)
 			}
@@ -66,6 +70,8 @@ func (r *reading) scan(sheet *grid.Sheet) ([]*table, error) {
 			}
 		}
 		s.add(row)
+		// Once the decimal mark is beyond doubt, only the block's end is still to be found.
+		skim = s.open.rows > headRows && slices.ContainsFunc(s.open.evidence, func(e grid.Evidence) bool { return e.Settled() })
 	}
 	if s.open != nil {
 		s.open.strays = append(s.open.strays, s.text...)
