@@ -33,7 +33,7 @@ func beamKind() Kind {
 		watch: func(r *rig) watcher {
 			return &beam{rig: r, keeps: 1 - r.share("pressure_falls_by"), limit: r.value("collapse_deflection"), least: r.value("start_force") / 5}
 		},
-		derive: deriveBeam, valid: []record.End{record.Collapse},
+		derive: deriveBeam, entered: true, valid: []record.End{record.Collapse},
 	}
 }
 
@@ -42,7 +42,6 @@ type beam struct {
 	keeps float64 // the share of its pressure that a sound beam does
 	limit float64
 	least float64 // the smallest weight
-	keep  bool    // whether to list the steps, which a live run has no room for
 
 	history history
 	air     curve.Sample // the smoothed pressure
@@ -131,7 +130,7 @@ func (w *beam) hold() {
 		w.doubted, w.folded = never, never // it stands, though the gauge cannot follow
 	}
 	w.surged = false
-	if w.keep {
+	if w.replay != nil { // a live run has no room for them
 		w.steps = append(w.steps, p)
 	}
 }

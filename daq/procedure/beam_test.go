@@ -83,6 +83,17 @@ func TestABeamWithOnlyALoadCell(t *testing.T) {
 	wantResult(t, b.only(), "collapse_load", 18, 1e-9)
 }
 
+func TestABeamThatIsLoadedSmoothly(t *testing.T) {
+	b, load := newBeam(t), through(0, 0, 5, 0, 45, 20)
+	b.play(52, 20, load.between(45.01, 99, 0), func(t float64) float64 { return tube.bent(load(t)/1.5) + through(0, 0, 45, 0, 45.3, 99)(t) }, through(0, 10))
+	wantRun(t, b.only(), record.Collapse, true)
+	// No load is ever held, so steps are cut every few seconds, and the last is on the safe side.
+	if got := b.only().Results["collapse_load"].Value; got > 20 || got < load(42) {
+		t.Errorf("the collapse load is %g", got)
+	}
+	wantResult(t, b.only(), "wrinkle_load", 9, 0.1)
+}
+
 func TestASmallCollapseIsKnownByTheWeightThatNeverComes(t *testing.T) {
 	b := newBeam(t)
 	b.play(70, 20, tubeLoad, func(t float64) float64 { return min(tube.deflection(t), 70) }, through(0, 10))
@@ -154,6 +165,9 @@ func TestEnteredWeights(t *testing.T) {
 
 	b := enter(signal(tube.deflection).between(25, 999, 0), 6, func(n int) []float64 { return plain(n % 6) })
 	wantRun(t, b.only(), record.Unloaded, false)
+	if b.observe(force, b.now, 1.5); !b.running {
+		t.Error("the next beam's first weight started no run")
+	}
 
 	b = enter(signal(tube.deflection).between(17, 999, 6), 3, plain)
 	b.fault(displacement, record.Gap)

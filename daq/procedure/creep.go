@@ -28,7 +28,7 @@ func creepKind() Kind {
 		watch: func(r *rig) watcher {
 			return &creep{pull: pull{rig: r}, bumpForce: r.value("bump_force"), bumpTime: r.span("bump_time"), runout: r.span("runout_time")}
 		},
-		derive: deriveCreep, highest: true, valid: []record.End{record.Rupture, record.Runout},
+		derive: deriveCreep, highest: true, startsLoaded: true, valid: []record.End{record.Rupture, record.Runout},
 	}
 }
 

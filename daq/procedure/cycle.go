@@ -119,7 +119,7 @@ func (d *Detector) finish(end record.End) {
 	l := &d.load
 	switch {
 	case !d.loaded:
-	case end == record.Faulted && !d.manual:
+	case end == record.Faulted:
 		// The specimen may be whole and still being pulled: what is left of its test is worth keeping.
 	case end == record.Break || end == record.Rupture:
 		d.tail, d.tailUntil = max(l.last.V, 0)+0.25*l.height(), d.now+d.settle
@@ -127,7 +127,8 @@ func (d *Detector) finish(end record.End) {
 			d.tailUntil = d.now + longestTail
 		}
 	case d.manual:
-		d.trigger.lock(0.9 * l.last.V)
+		// The fatal weight may yet be entered. A total no higher than this is the next beam's.
+		d.trigger.locked, d.trigger.release = l.last.V > 0, l.last.V
 	case l.lowCount == 0:
 		d.trigger.lock(l.zero + max(l.fallsTo*l.height(), 0.5*(l.last.V-l.zero)))
 	}

@@ -30,9 +30,8 @@ func Derive(run *record.Run, samples record.Samples) error {
 	out.Version = record.Version()
 
 	d := &derivation{kind: kind, run: &out, samples: samples}
-	if d.survey(); d.err == nil {
-		d.reduce()
-	}
+	d.survey()
+	d.reduce()
 	if d.err != nil {
 		return fmt.Errorf("reading the samples: %w", d.err)
 	}
@@ -58,24 +57,38 @@ type derivation struct {
 	began, ended float64
 }
 
+// find replays the record up to the end of its main loading, looking no earlier than
+// from. It returns the detector as it then stands, or nil if there is no such loading.
+func (d *derivation) find(from float64) *Detector {
+	peakT, peak := curve.Highest(d.whole[force].Within(from, math.Inf(1)))
+	if peak <= 0 || d.err != nil {
+		return nil
+	}
+	scaled := *d.run
+	scaled.Rules = maps.Clone(scaled.Rules)
+	fillDefaults(d.kind, scaled.Rules, peak)
+	found := newDetector(d.kind, &scaled, d.scales)
+	found.trigger.rise, found.trigger.ceiling = min(found.trigger.rise, peak/10), 0.05*peak
+	// Seconds in a float64 are not exact to the nanosecond after some months.
+	found.replay = &replay{peak: curve.Sample{T: d.run.Nanos(peakT) - 500, V: peak}, highest: d.kind.highest}
+	if d.err = found.replay.play(found, d.run, d.samples); !found.loaded {
+		return nil
+	}
+	return found
+}
+
 // reduce finds the loading and its end, and has the kind of test derive its results.
 func (d *derivation) reduce() {
 	run := d.run
-	peakT, peak := curve.Highest(d.whole[force].Bins)
-	if peak > 0 {
-		scaled := *run
-		scaled.Rules = maps.Clone(run.Rules)
-		fillDefaults(d.kind, scaled.Rules, peak)
-		d.Detector = newDetector(d.kind, &scaled, d.scales)
-		d.trigger.rise, d.trigger.ceiling = min(d.trigger.rise, peak/10), 0.05*peak
-		// Seconds in a float64 are not exact to the nanosecond after some months.
-		d.replay = &replay{peak: curve.Sample{T: run.Nanos(peakT) - 500, V: peak}, highest: d.kind.highest}
-		if b, ok := d.watcher.(*beam); ok {
-			b.keep = true
+	d.Detector = d.find(math.Inf(-1))
+	// A jolt while clamping may have been higher than the test that followed it.
+	for next, tries := d.Detector, 0; next != nil && d.kind.highest && d.replay.end == falseStart && tries < 3; tries++ {
+		next = d.find(run.Seconds(next.replay.at + 1000))
+		if next != nil && slices.Contains(d.kind.valid, next.replay.end) {
+			d.Detector = next
 		}
-		d.err = d.replay.play(d.Detector, run, d.samples)
 	}
-	if peak <= 0 || !d.loaded {
+	if d.Detector == nil || d.err != nil {
 		d.settleEnd("")
 		if len(d.whole[force].Bins) == 0 {
 			d.reject("no_load", "the run has no force readings")
@@ -93,8 +106,8 @@ func (d *derivation) reduce() {
 	} else if c := d.sensors[force].capacity; c > 0 && d.load.peak.V > c {
 		run.Flag("over_capacity")
 	}
-	if _, later := curve.Highest(d.whole[force].Within(d.ended, math.Inf(1))); d.replay.rivals ||
-		d.kind.highest && d.replay.done && d.load.lowCount > 0 && later > 0.5*peak && d.ended < d.lastTime(force) {
+	if _, later := curve.Highest(d.whole[force].Within(d.ended+d.interval[force], math.Inf(1))); d.replay.rivals ||
+		d.kind.highest && d.load.lowCount > 0 && later > 0.5*d.load.peak.V {
 		run.Flag("several_loadings")
 	}
 }
@@ -169,7 +182,7 @@ func (d *derivation) conclude() {
 	if !slices.Contains(d.kind.valid, run.End) {
 		// The end is the plainer reason, unless a flag explains the end itself.
 		explained := run.Reason != "" && (run.End == record.Faulted || run.End == record.EndOfFile) ||
-			slices.Contains(run.Flags, "saturated") || slices.Contains(run.Flags, "bump")
+			slices.ContainsFunc(run.Flags, func(f string) bool { return f == "saturated" || f == "bump" || f == "no_load" })
 		if reason, ok := reasons[run.End]; !ok {
 			run.Reason = fmt.Sprintf("a %s test that ends in %q has no valid result", run.Test, run.End)
 		} else if !explained {

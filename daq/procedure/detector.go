@@ -58,8 +58,6 @@ type Detector struct {
 	// One sample can bring two events, and a call returns one.
 	events  [4]Event
 	nEvents int
-
-	replay *replay // set when a stored record is gone through
 }
 
 // NewDetector returns a Detector for the run's kind of test, channels and settings.
@@ -103,7 +101,7 @@ func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
 	d.maxGap, d.maxDuration = d.span("max_gap"), d.span("max_duration")
 	d.load = load{cell: &d.sensors[force], fallsTo: d.share("falls_to"), settle: d.settle, breakTime: d.span("break_time")}
 	d.trigger = trigger{rise: d.value("start_force"), ceiling: math.Inf(1)}
-	if kind.Name == "creep" { // its weight may be on before the rig is armed
+	if kind.startsLoaded {
 		d.trigger.ceiling = 0.1 * scales[force]
 	}
 	d.watcher = kind.watch(&d.rig)

@@ -108,15 +108,15 @@ func (w *friction) earnest() bool {
 
 // bump reports whether a loading is too small or short to be a slide that was not seen.
 func (w *friction) bump() bool {
-	l, shortest := &w.load, 2*second/3
-	if w.placed {
-		shortest = 3 * second
+	l, shortest, least := &w.load, 2*second/3, w.least
+	if w.placed && !w.slid() { // more than taking up the line's slack, or the gauge has failed
+		shortest, least = 3*second, 5*w.least
 	}
 	loadedUntil := l.last.T
 	if l.lowCount > 0 {
 		loadedUntil = l.lowSince
 	}
-	return l.peak.V < w.least || !w.slid() && loadedUntil-l.began < shortest
+	return l.peak.V < least || !w.slid() && loadedUntil-l.began < shortest
 }
 
 func (w *friction) end(_ int64, h horizon) record.End {

@@ -51,6 +51,13 @@ func TestASlideEndsOnTravel(t *testing.T) {
 	}
 }
 
+func TestTakingUpTheLineEndsNothing(t *testing.T) {
+	b := newBench(t, newRun("friction", 500, 500))
+	b.play(12, 50, through(0, 0, 1, 0, 2, 20, 8, 20, 8.5, 0), through(0, 0))
+	b.play(16, 50, drag, carriage)
+	wantSlide(t, b.only(), record.Standstill)
+}
+
 func TestTheStaticPeakIsTheFirst(t *testing.T) {
 	b := newBench(t, newRun("friction", 500, 500))
 	b.play(16, 50, drag.between(11.2, 11.6, 300), carriage) // a ridge near the end

@@ -26,6 +26,8 @@ type Kind struct {
 	derive func(*derivation)
 	// highest says that a record with several loadings is about the highest, not the first.
 	highest bool
+	// entered allows a force that is entered by hand; startsLoaded, one that is on before the rig is armed.
+	entered, startsLoaded bool
 	// valid are the ends after which the results count.
 	valid []record.End
 }

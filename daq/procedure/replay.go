@@ -34,7 +34,7 @@ func (p *replay) decide(d *Detector, now int64, h horizon) {
 	switch {
 	case end == "":
 	case p.highest && early:
-		p.rivals = p.rivals || d.load.peak.V > p.peak.V/2
+		p.rivals = p.rivals || end != falseStart && d.load.peak.V > p.peak.V/2
 		d.abandon(now)
 	case end == falseStart && !p.highest && h != finished:
 		d.abandon(now)

@@ -57,6 +57,7 @@ type rig struct {
 	specimen map[string]units.Quantity
 	settle   int64
 	load     load
+	replay   *replay // set when a stored record is gone through
 }
 
 // value returns a rule in its standard unit, or 0 if it is not set.

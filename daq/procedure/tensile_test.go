@@ -137,6 +137,16 @@ func TestBumpsStayOutOfTheSeries(t *testing.T) {
 	}
 }
 
+func TestAJoltHigherThanTheTestIsNotItsPeak(t *testing.T) {
+	b := newBench(t, newRun("tensile", 20000))
+	b.play(8, 50, through(0, 0, 1, 0, 1, 9000, 3, 9000, 3, 0))
+	b.play(16, 50, ramp)
+	for _, run := range []record.Run{b.only(), b.imported()} {
+		wantRun(t, run, record.Break, true)
+		wantResult(t, run, "peak_force", 4000, 0)
+	}
+}
+
 func TestATinyBreakIsKeptAndLeftOut(t *testing.T) {
 	rig := newRun("tensile", 20000)
 	b := newBench(t, rig)
