@@ -168,7 +168,8 @@ func (d *Detector) Advance(t int64) Event {
 	s := &d.sensors[d.watched]
 	quiet, h := t-s.heard, flowing
 	// A beam's deflection that is off its range is not silent: it tells of the collapse.
-	if quiet >= max(d.settle, 5*s.Interval()) && d.replay == nil && !(d.manual && s.overloaded) {
+	offRange := d.manual && s.overloaded
+	if quiet >= max(d.settle, 5*s.Interval()) && d.replay == nil && !offRange {
 		h = silent
 		for r := range roles {
 			if t-d.sensors[r].heard >= max(d.settle, 5*d.sensors[r].Interval()) {

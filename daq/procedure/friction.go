@@ -126,7 +126,7 @@ func (w *friction) end(_ int64, h horizon) record.End {
 	switch gone := l.gone(h); {
 	case w.returning || gone && w.bump():
 		return falseStart
-	case gone && l.blind && !(w.slid() && w.moved < l.faultAt):
+	case gone && l.blind && (!w.slid() || w.moved >= l.faultAt): // unless it had stopped before the fault
 		end = record.Faulted
 	case w.slid() && (w.reversed || w.travel > 0 && w.distance() >= w.travel):
 		end = record.Travel
