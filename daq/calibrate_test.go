@@ -39,7 +39,7 @@ func TestCalibrationsAreUsedKeptAndAmendable(t *testing.T) {
 
 	_, err = review.Exclude(t.Context(), b.store, before.ID, "jaw break", "")
 	must(t, err)
-	amended, err := review.Amend(t.Context(), b.store, before.ID, review.Amendment{
+	amended, err := review.Amend(t.Context(), b.store, b.archive, before.ID, review.Amendment{
 		Calibrations: []string{c.ID}, Set: map[string]units.Quantity{"width": {Value: 1, Unit: "in"}},
 	})
 	must(t, err)

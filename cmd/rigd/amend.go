@@ -42,7 +42,7 @@ are derived again by this version of rigd.`,
 				}
 			}
 			run, err := a.changeRun(cmd.Context(), args[0], func(s *store.Store, id string) (record.Run, error) {
-				return review.Amend(cmd.Context(), s, id, amendment)
+				return review.Amend(cmd.Context(), s, a.joined, id, amendment)
 			})
 			if err != nil {
 				return err

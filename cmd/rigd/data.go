@@ -109,7 +109,9 @@ func (a *app) changed(ctx context.Context) {
 	forwarder, err := influx.NewForwarder(*a.loaded.Influx, a.opened, slog.New(slog.DiscardHandler))
 	if err == nil {
 		defer forwarder.Close()
-		err = forwarder.Drain(ctx)
+		if err = forwarder.Drain(ctx); err == nil && forwarder.Status().Error != "" {
+			err = errors.New(forwarder.Status().Error) // what is set aside holds nothing up
+		}
 	}
 	if err != nil && ctx.Err() == nil {
 		a.warn(fmt.Sprintf("this is stored here, but not yet in InfluxDB; \"rigd serve\" or \"rigd verify --resend\" will send it: %v", err))

@@ -103,7 +103,7 @@ func (c *chart) SVG() (template.HTML, error) {
 }
 
 func (c *chart) write(w io.Writer, title, format string) error {
-	const width, height = 170 * vg.Millimeter, 84 * vg.Millimeter
+	const width, height = 170 * vg.Millimeter, 72 * vg.Millimeter
 	p, legend := plot.New(), plot.NewLegend()
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, lettering(11).Font, 6
 	legend.TextStyle, legend.Top, legend.Left, legend.Padding = lettering(8), true, true, 2

@@ -94,7 +94,10 @@ func (r *Report) Warn(warnings ...string) {
 //go:embed report.html
 var pageText string
 
-var pageTemplate = template.Must(template.New("report").Parse(pageText))
+var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
+	// An id or a date must not break at its hyphens.
+	"word": func(cell string) bool { return len(cell) < 25 && !strings.Contains(cell, " ") },
+}).Parse(pageText))
 
 // WriteHTML writes the whole report, dated now.
 func (r *Report) WriteHTML(w io.Writer, now time.Time) error {

@@ -52,7 +52,7 @@ func studyHeadlines(result *study.Result) (all []headline) {
 	}
 	system := result.System
 	if system.PF != nil {
-		all = append(all, headline{"failure probability", probability(*system.PF, system.UpperBound), "of the whole, by " + system.Method})
+		all = append(all, headline{"failure probability", probability(*system.PF, system.UpperBound), "of the system; method: " + system.Method})
 	}
 	if system.Beta != nil && !system.UpperBound {
 		all = append(all, headline{Label: "reliability index β", Value: units.Format(*system.Beta, 3)})

@@ -60,8 +60,9 @@ func Set(run *record.Run, values map[string]units.Quantity) error {
 }
 
 // Amend derives a run's results again from its raw samples, and keeps what they
-// replace in the audit trail.
-func Amend(ctx context.Context, s *store.Store, id string, a Amendment) (record.Run, error) {
+// replace in the audit trail. A pruned run's samples come from InfluxDB, so
+// they are read through source.
+func Amend(ctx context.Context, s *store.Store, source record.Source, id string, a Amendment) (record.Run, error) {
 	old, err := s.Run(ctx, id)
 	if err != nil {
 		return old, err
@@ -81,7 +82,7 @@ func Amend(ctx context.Context, s *store.Store, id string, a Amendment) (record.
 		if run.File != nil {
 			run.End = "" // a file's end is itself derived
 		}
-		if err := procedure.Derive(&run, s.Samples(ctx, &run)); err != nil {
+		if err := procedure.Derive(&run, source.Samples(ctx, &old)); err != nil {
 			return old, err
 		}
 		run.Version = record.Version()

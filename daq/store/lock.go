@@ -19,7 +19,7 @@ var ErrLocked = errors.New("another rigd is already recording into this data fol
 // claim ends with Close, or with the process, however that ends. Lock waits
 // so long for another's claim to end.
 func Lock(ctx context.Context, dir string, wait time.Duration) (io.Closer, error) {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("creating the data folder: %w", err)
 	}
 	lock := flock.New(filepath.Join(dir, "rigd.lock"), flock.SetPermissions(0o664))

@@ -54,7 +54,7 @@ func OpenExisting(dir string) (*Store, error) {
 // Open opens the store in a folder, and creates both if need be. It never
 // writes to a file that is damaged at its start, foreign or of a newer format.
 func Open(dir string) (*Store, error) {
-	if err := os.MkdirAll(dir, 0o755); err != nil {
+	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("creating the data folder: %w", err)
 	}
 	path, err := filepath.Abs(filepath.Join(dir, FileName))
@@ -65,6 +65,11 @@ func Open(dir string) (*Store, error) {
 	// SQLite takes an empty file for a new one, and would delete the log beside it.
 	if size(path+"-wal") > 0 && size(path) == 0 {
 		return nil, s.damaged("the file is empty or missing, but its log %s-wal holds data", FileName)
+	}
+	// SQLite would never let a group write to a new file, whatever the umask. Where
+	// this fails, SQLite fails too and says why.
+	if f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil {
+		_ = f.Close()
 	}
 	if s.writer, err = s.connect(1, "_txlock=immediate&_pragma=synchronous(FULL)&_pragma=journal_size_limit(16777216)"); err != nil {
 		return nil, err

@@ -142,5 +142,5 @@ func (s *server) amend(r *http.Request, amendment review.Amendment) (record.Run,
 	if err != nil {
 		return run, err
 	}
-	return review.Amend(r.Context(), s.station.Store(), run.ID, amendment)
+	return review.Amend(r.Context(), s.station.Store(), s.station.Archive(), run.ID, amendment)
 }
