@@ -68,21 +68,30 @@ func (q *query) seriesOptions() series.Options {
 	}
 }
 
-// seriesRuns returns the runs of the series that a request names, in its condition if it has one.
-func (s *server) seriesRuns(r *http.Request) ([]record.Run, error) {
-	name, condition := r.PathValue("series"), r.URL.Query().Get("condition")
+// storedSeries returns the runs of the series that a request names.
+func (s *server) storedSeries(r *http.Request) ([]record.Run, error) {
+	name := r.PathValue("series")
 	runs, err := s.station.Archive().Runs(r.Context(), record.Query{Series: name})
+	if err == nil && len(runs) == 0 {
+		text := fmt.Sprintf("there is no series %q%s", name, spelling.Suggest(name, s.seriesNames(r.Context())))
+		err = refusef(http.StatusNotFound, "%s", strings.Join(append([]string{text}, s.station.Archive().Warnings()...), "; "))
+	}
+	return runs, err
+}
+
+// seriesRuns is storedSeries, in the request's condition if it has one.
+func (s *server) seriesRuns(r *http.Request) ([]record.Run, error) {
+	runs, err := s.storedSeries(r)
 	if err != nil {
 		return nil, err
 	}
+	return inCondition(runs, r.URL.Query().Get("condition"))
+}
+
+func inCondition(all []record.Run, condition string) ([]record.Run, error) {
+	runs := slices.DeleteFunc(slices.Clone(all), func(run record.Run) bool { return condition != "" && run.Condition != condition })
 	if len(runs) == 0 {
-		names, _ := s.station.Store().SeriesNames(r.Context()) // they only improve the message
-		text := append([]string{fmt.Sprintf("there is no series %q%s", name, spelling.Suggest(name, names))}, s.station.Archive().Warnings()...)
-		return nil, refusef(http.StatusNotFound, "%s", strings.Join(text, "; "))
-	}
-	runs = slices.DeleteFunc(runs, func(run record.Run) bool { return condition != "" && run.Condition != condition })
-	if len(runs) == 0 {
-		return nil, refusef(http.StatusNotFound, "series %s has no condition %q", name, condition)
+		return nil, refusef(http.StatusNotFound, "series %s has no condition %q", all[0].Series, condition)
 	}
 	return runs, nil
 }

@@ -77,7 +77,9 @@ func (s *server) fail(w *impatientWriter, r *http.Request, err error) {
 		panic(http.ErrAbortHandler)
 	}
 	w.Header().Del("Content-Disposition")
-	writeFailure(w, status, err.Error())
+	if !isPage(r) || s.render(w, r, status, page{"error", http.StatusText(status), err.Error()}) != nil {
+		writeFailure(w, status, err.Error())
+	}
 }
 
 func writeFailure(w http.ResponseWriter, status int, text string) {

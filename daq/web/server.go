@@ -6,6 +6,7 @@ import (
 	"crypto/tls"
 	"errors"
 	"fmt"
+	"html/template"
 	"log/slog"
 	"net"
 	"net/http"
@@ -25,6 +26,7 @@ type server struct {
 	guard   *guard.Guard
 	mux     *http.ServeMux
 	events  broadcast
+	views   map[string]*template.Template
 	// These keep the work of browsers from crowding out acquisition.
 	streams, readers, downloads, imports, studies gate
 	// working is held for reading by each request, so that Serve can wait for the last.
@@ -78,6 +80,9 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 	}
 	for _, r := range s.routes() {
 		s.handle(r.Method+" "+r.Path, r.needs, r.checked)
+	}
+	if err := s.addPages(); err != nil {
+		return nil, err
 	}
 	s.handle("/", guard.Viewer, s.noRoute)
 	return s, nil

@@ -1,0 +1,119 @@
+package web
+
+import (
+	"context"
+	"maps"
+	"net/http"
+	"slices"
+
+	"rigd/analysis/spelling"
+	"rigd/config"
+	"rigd/daq"
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+)
+
+// A rigView is a rig as the bench's pages show it.
+type rigView struct {
+	Name string
+	daq.RigStatus
+	// Readouts are its channels, with force first.
+	Readouts    []daq.ChannelStatus
+	Instruments []string
+	Manual      bool // whether its weights are entered by hand
+
+	Specimen, Rules []field
+	SeriesNames     []string
+	Earlier         []curveRef
+}
+
+func viewOfRig(c config.Rig, status daq.RigStatus) rigView {
+	v := rigView{Name: c.Name, RigStatus: status}
+	for _, channel := range c.Channels {
+		live := status.Channels[channel.Name]
+		if channel.Name == record.Force {
+			v.Readouts = slices.Insert(v.Readouts, 0, live)
+		} else {
+			v.Readouts = append(v.Readouts, live)
+		}
+		if channel.Instrument == "" {
+			v.Manual = true
+		} else if !slices.Contains(v.Instruments, channel.Instrument) {
+			v.Instruments = append(v.Instruments, channel.Instrument)
+		}
+	}
+	kind, _ := procedure.Lookup(c.Test) // the station has checked it
+	v.Specimen, v.Rules = fields(kind.Specimen, nil, c.Specimen), fields(kind.Rules, nil, c.Rules)
+	return v
+}
+
+func (s *server) rigViews() (all []rigView) {
+	status := s.station.Status()
+	for _, c := range s.station.Lab().Rigs {
+		all = append(all, viewOfRig(c, status.Rigs[c.Name]))
+	}
+	return all
+}
+
+func (s *server) rigView(r *http.Request) (v rigView, err error) {
+	name, all := r.PathValue("rig"), s.rigViews()
+	i := slices.IndexFunc(all, func(v rigView) bool { return v.Name == name })
+	if i < 0 {
+		return v, refusef(http.StatusNotFound, "there is no rig %q%s", name, spelling.Suggest(name, slices.Collect(maps.Keys(s.station.Status().Rigs))))
+	}
+	all[i].SeriesNames = s.seriesNames(r.Context())
+	return all[i], nil
+}
+
+// seriesNames are only suggestions, so a failing store leaves the page without them.
+func (s *server) seriesNames(ctx context.Context) []string {
+	names, _ := s.station.Store().SeriesNames(ctx)
+	return names
+}
+
+func (s *server) labPage(*http.Request) (page, error) {
+	return page{"lab", "Lab", map[string]any{"Rigs": s.rigViews(), "Instruments": s.station.Lab().Instruments, "Influx": s.station.Lab().Influx}}, nil
+}
+
+func (s *server) rigPage(r *http.Request) (page, error) {
+	v, err := s.rigView(r)
+	if err != nil {
+		return page{}, err
+	}
+	var series string
+	switch {
+	case v.Arming != nil:
+		series = v.Arming.Series
+	case v.Latest != nil:
+		series = v.Latest.Run.Series
+	}
+	var runs []record.Run
+	if series != "" {
+		// The bench needs its page most when the store fails, and its status says so.
+		const mostEarlier = 12
+		runs, _ = s.station.Store().Runs(r.Context(), record.Query{Series: series, Newest: true, Limit: mostEarlier})
+	}
+	v.Earlier = curveRefs(runs)
+	return page{"rig", v.Name, v}, nil
+}
+
+func (s *server) capturePage(r *http.Request) (page, error) {
+	v, err := s.rigView(r)
+	return page{"capture", "I forgot to arm " + v.Name, map[string]any{"Rig": v, "Length": s.station.Lab().Buffer.Length.Seconds()}}, err
+}
+
+func (s *server) instrumentPage(r *http.Request) (page, error) {
+	name, err := s.instrument(r)
+	for _, in := range s.station.Lab().Instruments {
+		if in.Name == name {
+			return page{"instrument", name, in}, nil
+		}
+	}
+	return page{}, err
+}
+
+func (s *server) calibrationPage(r *http.Request) (page, error) {
+	history, err := s.station.Store().Calibrations(r.Context())
+	slices.Reverse(history)
+	return page{"calibration", "Calibration", map[string]any{"Rigs": s.rigViews(), "History": history}}, err
+}

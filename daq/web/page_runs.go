@@ -1,0 +1,118 @@
+package web
+
+import (
+	"cmp"
+	"maps"
+	"net/http"
+	"net/url"
+	"slices"
+	"strconv"
+
+	"rigd/daq"
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+)
+
+// A curveRef tells a page's script which curve to fetch.
+type curveRef struct {
+	ID       string `json:"id"`
+	Name     string `json:"name"`
+	Included bool   `json:"included"`
+	// Changes counts the run's amendments, after which its curve may differ.
+	Changes int `json:"changes"`
+}
+
+func curveRefOf(run record.Run) curveRef {
+	ref := curveRef{ID: run.ID, Name: specimenName(run), Included: run.Included}
+	for _, change := range run.Audit {
+		if change.Before != nil {
+			ref.Changes++
+		}
+	}
+	return ref
+}
+
+func curveRefs(runs []record.Run) []curveRef {
+	refs := []curveRef{}
+	for _, run := range runs {
+		if run.State == record.Ended {
+			refs = append(refs, curveRefOf(run))
+		}
+	}
+	return refs
+}
+
+type runsView struct {
+	Filters           url.Values
+	Kinds             []procedure.Kind
+	Ends, SeriesNames []string
+
+	Runs         []record.Run // newest first
+	Newer, Older string       // the addresses of the pages beside this one
+	Error        string
+}
+
+func (s *server) runsPage(r *http.Request) (page, error) {
+	const pageSize, largestPage = 50, 500
+	v := &runsView{Filters: r.URL.Query(), Kinds: procedure.Kinds(), Ends: record.Ends(), SeriesNames: s.seriesNames(r.Context())}
+	p := page{"runs", "Runs", v}
+	q, err := daq.ParseQuery(v.Filters)
+	if err != nil {
+		v.Error = err.Error()
+		return p, nil //nolint:nilerr // it is shown beside the filters, where it can be mended
+	}
+	size := min(cmp.Or(q.Limit, pageSize), largestPage)
+	q.Newest, q.Limit = true, size+1
+	if v.Runs, err = s.station.Archive().Runs(r.Context(), q); err != nil {
+		return p, err
+	}
+	from := func(offset int) string {
+		filters := maps.Clone(v.Filters)
+		filters.Set("offset", strconv.Itoa(offset))
+		return "/runs?" + filters.Encode()
+	}
+	if slices.Reverse(v.Runs); len(v.Runs) > size {
+		v.Runs, v.Older = v.Runs[:size], from(q.Offset+size)
+	}
+	if q.Offset > 0 {
+		v.Newer = from(max(0, q.Offset-size))
+	}
+	return p, nil
+}
+
+type runView struct {
+	Run   record.Run
+	Curve curveRef
+	// Own says that this bench keeps the run, and so can change it.
+	Own             bool
+	Specimen, Rules []field
+	Calibrations    []record.Calibration // those that could replace the run's
+}
+
+func (s *server) runPage(r *http.Request) (page, error) {
+	run, err := s.run(r)
+	if err != nil {
+		return page{}, err
+	}
+	_, ownErr := s.station.Store().Run(r.Context(), run.ID)
+	kind, _ := procedure.Lookup(run.Test) // without it there is only nothing to amend
+	v := runView{
+		Run: run, Curve: curveRefOf(run), Own: ownErr == nil,
+		Specimen: fields(kind.Specimen, run.Specimen, nil), Rules: fields(kind.Rules, run.Rules, nil),
+	}
+	v.Calibrations, err = s.station.Store().Calibrations(r.Context())
+	v.Calibrations = slices.DeleteFunc(v.Calibrations, func(c record.Calibration) bool { return c.Rig != run.Rig })
+	return page{"run", "Specimen " + specimenName(run) + " of " + run.Series, v}, err
+}
+
+func (s *server) importPage(r *http.Request) (page, error) {
+	type kindView struct {
+		Name     string
+		Specimen []field
+	}
+	var kinds []kindView
+	for _, k := range procedure.Kinds() {
+		kinds = append(kinds, kindView{k.Name, fields(k.Specimen, nil, nil)})
+	}
+	return page{"import", "Import", map[string]any{"Kinds": kinds, "SeriesNames": s.seriesNames(r.Context())}}, nil
+}

@@ -1,0 +1,90 @@
+package web
+
+import (
+	"cmp"
+	"math"
+	"net/http"
+	"net/url"
+	"slices"
+
+	"rigd/analysis/basis"
+	"rigd/daq/procedure"
+	"rigd/daq/record"
+	"rigd/daq/series"
+)
+
+func (s *server) allSeriesPage(r *http.Request) (page, error) {
+	all, err := s.allSeries(r)
+	slices.SortStableFunc(all, func(a, b series.Summary) int { return b.Latest.Compare(a.Latest) })
+	return page{"allseries", "Series", all}, err
+}
+
+// A seriesView has each part of the analysis, or else the reason why not.
+type seriesView struct {
+	Summary             series.Summary
+	Runs                []record.Run
+	Curves              []curveRef
+	Columns             []procedure.Result // the results that any run has
+	Choices             url.Values
+	Methods, Conditions []string
+	Report              string // its address, with the same choices
+
+	Basis    *series.BasisResult
+	Outlook  *basis.Outlook
+	Interval *series.IntervalResult
+	// Gain is the share by which one more specimen should better the basis value.
+	Gain                           float64
+	NoBasis, NoOutlook, NoInterval error
+	BasisCharts, EtaCharts         []chart
+}
+
+func (s *server) seriesPage(r *http.Request) (page, error) {
+	const mostCurves = 30
+	name, q := r.PathValue("series"), queryOf(r)
+	all, err := s.storedSeries(r)
+	if err != nil {
+		return page{}, err
+	}
+	v := &seriesView{Summary: series.Summarise(all), Choices: q.Values, Methods: basis.Methods()}
+	for _, run := range all {
+		if run.Condition != "" && !slices.Contains(v.Conditions, run.Condition) {
+			v.Conditions = append(v.Conditions, run.Condition)
+		}
+	}
+	kind, _ := procedure.Lookup(v.Summary.Test) // without it the table has no results
+	v.Columns = slices.DeleteFunc(slices.Clone(kind.Results), func(result procedure.Result) bool {
+		return !slices.ContainsFunc(all, func(run record.Run) bool { _, ok := run.Results[result.Name]; return ok })
+	})
+	if v.Runs, err = inCondition(all, q.Get("condition")); err != nil {
+		return page{}, err
+	}
+	v.Curves = curveRefs(v.Runs[max(0, len(v.Runs)-mostCurves):])
+	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report"
+
+	v.addBasis(q)
+	if index, err := intervalOf(v.Runs, queryOf(r)); err != nil {
+		v.NoInterval = err
+	} else {
+		v.Interval, v.EtaCharts = &index, etaCharts(&index)
+	}
+	return page{"series", name, v}, nil
+}
+
+func (v *seriesView) addBasis(q *query) {
+	options := q.seriesOptions()
+	result, err := series.Basis(v.Runs, options)
+	if v.NoBasis = cmp.Or(q.err, err); v.NoBasis != nil {
+		return
+	}
+	v.Basis = &result
+	if plot, err := series.Plot(v.Runs, options); err == nil {
+		v.BasisCharts = append(v.BasisCharts, probabilityChart(&result, plot))
+	}
+	if history, err := series.History(v.Runs, options); err == nil {
+		v.BasisCharts = append(v.BasisCharts, historyChart(&result, history))
+	}
+	outlook, err := outlookOf(&result, q)
+	if v.NoOutlook = err; err == nil {
+		v.Outlook, v.Gain = &outlook, math.Abs((outlook.Forecasts[0].Basis-result.Basis)/result.Basis)
+	}
+}

@@ -1,0 +1,115 @@
+package web
+
+import (
+	"bytes"
+	"crypto/sha256"
+	"embed"
+	"fmt"
+	"html/template"
+	"io/fs"
+	"net/http"
+	"path"
+	"slices"
+	"strings"
+	"time"
+
+	"rigd/config"
+	"rigd/daq/record"
+	"rigd/daq/web/internal/guard"
+)
+
+//go:embed templates static
+var embedded embed.FS
+
+// A page is a view's template, its title, and what it shows.
+type page struct {
+	View, Title string
+	Data        any
+}
+
+// A pageFrame is a page with what the layout puts around it.
+type pageFrame struct {
+	page
+	Bench     string
+	Simulated bool
+	// Known is false for a stranger, who is shown nothing of the lab.
+	Known, CanChange, LoggedIn bool
+	HasScript                  bool
+	Warnings                   []string
+}
+
+func (s *server) addPages() error {
+	names, err := fs.Glob(embedded, "templates/*.html")
+	if err != nil {
+		return err
+	}
+	s.views = map[string]*template.Template{}
+	for _, name := range names {
+		view := strings.TrimSuffix(path.Base(name), ".html")
+		if s.views[view], err = template.New("").Funcs(templateFuncs()).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
+			return err
+		}
+	}
+	for pattern, build := range map[string]func(*http.Request) (page, error){
+		"GET /{$}":                      s.labPage,
+		"GET /rigs/{rig}":               s.rigPage,
+		"GET /rigs/{rig}/capture":       s.capturePage,
+		"GET /instruments/{instrument}": s.instrumentPage,
+		"GET /calibration":              s.calibrationPage,
+		"GET /runs":                     s.runsPage,
+		"GET /runs/{run}":               s.runPage,
+		"GET /import":                   s.importPage,
+		"GET /series":                   s.allSeriesPage,
+		"GET /series/{series}":          s.seriesPage,
+		"GET /studies":                  s.studiesPage,
+		"POST /studies":                 s.studyResultPage,
+	} {
+		s.handle(pattern, guard.Viewer, func(w http.ResponseWriter, r *http.Request) error {
+			p, err := build(r)
+			if err != nil {
+				return err
+			}
+			return s.render(w, r, http.StatusOK, p)
+		})
+	}
+	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
+	s.handle("GET /login", guard.Stranger, s.loginPage)
+	s.handle("POST /login", guard.Stranger, s.logIn)
+	s.handle("POST /logout", guard.Stranger, s.logOut)
+	return nil
+}
+
+func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p page) error {
+	role, lab := s.guard.Role(r), s.station.Lab()
+	f := pageFrame{page: p, Known: role >= guard.Viewer, CanChange: role == guard.Operator}
+	if f.Known {
+		_, err := fs.Stat(embedded, "static/view-"+p.View+".js")
+		f.HasScript, f.LoggedIn = err == nil, s.guard.HasTokens()
+		f.Bench, f.Warnings = record.BenchName(lab.Bench), s.station.Archive().Warnings()
+		f.Simulated = slices.ContainsFunc(lab.Instruments, func(in config.Instrument) bool { return in.Simulated })
+	}
+	var html bytes.Buffer
+	if err := s.views[p.View].ExecuteTemplate(&html, "layout", f); err != nil {
+		return err
+	}
+	w.Header().Set("Content-Type", "text/html; charset=utf-8")
+	w.WriteHeader(status)
+	_, err := html.WriteTo(w)
+	return err
+}
+
+// The system's own table of types is not used, since on Windows it may call a script plain text.
+var staticTypes = map[string]string{".js": "text/javascript; charset=utf-8", ".css": "text/css; charset=utf-8", ".svg": "image/svg+xml"}
+
+func serveStatic(w http.ResponseWriter, r *http.Request) error {
+	name := r.PathValue("file")
+	data, err := embedded.ReadFile("static/" + name)
+	if err != nil {
+		return refusef(http.StatusNotFound, "there is no file %q", name)
+	}
+	w.Header().Set("Content-Type", staticTypes[path.Ext(name)])
+	w.Header().Set("Cache-Control", "no-cache")
+	w.Header().Set("ETag", fmt.Sprintf(`"%x"`, sha256.Sum256(data)))
+	http.ServeContent(w, r, name, time.Time{}, bytes.NewReader(data))
+	return nil
+}

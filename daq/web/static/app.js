@@ -1,0 +1,33 @@
+// What every page does.
+
+import { oneAtATime } from './api.js';
+import './chart.js';
+import { find, setText } from './dom.js';
+import * as forms from './forms.js';
+import * as live from './live.js';
+import * as memory from './memory.js';
+import { refresh } from './regions.js';
+
+/** @param {import('./api.js').Status | null} status */
+function showPulse(status) {
+  const problems = status?.problems ?? [];
+  let [kind, text] = ['good', 'Live'];
+  if (!status) [kind, text] = document.body.classList.contains('offline') ? ['bad', 'No contact'] : ['', 'Connecting'];
+  if (problems.length) [kind, text] = [problems.some((p) => p.fault) ? 'bad' : 'warn', problems.length > 1 ? `${problems.length} problems` : '1 problem'];
+  find('#pulse', HTMLElement).className = `pulse ${kind}`;
+  setText('#pulse', text);
+}
+
+// The bench is told at once. Other views cost more to render, and can wait a second.
+const refreshSoon = document.body.classList.contains('view-rig') ? refresh : oneAtATime(async () => {
+  await refresh();
+  await new Promise((resolve) => setTimeout(resolve, 1000));
+});
+
+memory.start();
+forms.start();
+live.follow((status, changed) => {
+  showPulse(status);
+  if (status && changed) void refreshSoon();
+});
+live.start();

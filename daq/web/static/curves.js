@@ -1,0 +1,75 @@
+// Runs' curves as lines of a chart, to be laid over one another.
+
+import { get, route } from './api.js';
+import { find } from './dom.js';
+
+/**
+ * @typedef {import('./api.js').Curve} Curve
+ * @typedef {import('./drawing.js').Line} Line
+ * @typedef {{id: string, name: string, included: boolean, changes: number}} CurveRef
+ * @typedef {CurveRef & {curve: Curve}} Loaded
+ */
+
+/** @type {Map<string, Curve>} */
+let cache = new Map();
+
+/**
+ * Loads the curves that the page lists. One that fails is left out, and tried again next time.
+ * @returns {Promise<{loaded: Loaded[], missing: number}>}
+ */
+export async function listedCurves() {
+  /** @type {CurveRef[]} */
+  const refs = JSON.parse(find('#curves', HTMLElement).textContent ?? '[]');
+  const [loaded, kept] = [/** @type {Loaded[]} */ ([]), new Map()];
+  // One at a time, which leaves the browser's connections free for the buttons.
+  for (const ref of refs) {
+    const key = `${ref.id} ${ref.changes}`;
+    const curve = cache.get(key) ?? await get(route`/runs/${ref.id}/curve?points=800`).catch(() => undefined);
+    if (!curve) continue;
+    kept.set(key, curve);
+    loaded.push({ ...ref, curve });
+  }
+  cache = kept;
+  return { loaded, missing: refs.length - loaded.length };
+}
+
+/**
+ * Returns a curve's force against time, or against the displacement since its start.
+ * @param {Curve} curve
+ * @param {boolean} byDisplacement
+ * @returns {Pick<Line, 'x' | 'y' | 'style'>}
+ */
+export function forceLine(curve, byDisplacement) {
+  if (byDisplacement) {
+    const travel = curve.path?.displacement ?? [];
+    return { x: travel.map((d) => d - travel[0]), y: curve.path?.force ?? [] };
+  }
+  return traceLine(curve, 'force');
+}
+
+/**
+ * Returns a channel against time. An entered weight holds to the end of the readings.
+ * @param {Curve} curve
+ * @param {string} name
+ * @returns {Pick<Line, 'x' | 'y' | 'style'>}
+ */
+export function traceLine(curve, name) {
+  const trace = curve.channels[name];
+  if (!trace?.held || !trace.time.length) return { x: trace?.time ?? [], y: trace?.value ?? [] };
+  const end = Math.max(...Object.values(curve.channels).map((other) => other.time.at(-1) ?? 0));
+  return { x: [...trace.time, end], y: [...trace.value, ...trace.value.slice(-1)], style: 'steps' };
+}
+
+/** @param {boolean} byDisplacement */
+export function forceAxes(byDisplacement) {
+  return { x: { label: byDisplacement ? 'Displacement from the start (mm)' : 'Time (s)' }, y: { label: 'Force (N)' } };
+}
+
+/**
+ * Returns the stretches in which a channel had no samples.
+ * @param {Curve} curve
+ * @param {string} channel
+ */
+export function faultBands(curve, channel) {
+  return (curve.faults ?? []).filter((f) => f.channel === channel).slice(0, 50).map((f) => ({ name: f.kind, from: f.from, to: f.to }));
+}
