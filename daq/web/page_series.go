@@ -59,7 +59,13 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 		return page{}, err
 	}
 	v.Curves = curveRefs(v.Runs[max(0, len(v.Runs)-mostCurves):])
-	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report"
+	chosen := url.Values{}
+	for _, p := range basisParameters {
+		if q.Get(p.Name) != "" {
+			chosen.Set(p.Name, q.Get(p.Name))
+		}
+	}
+	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report?" + chosen.Encode()
 
 	v.addBasis(q)
 	if index, err := intervalOf(v.Runs, queryOf(r)); err != nil {

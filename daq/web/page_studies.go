@@ -49,5 +49,8 @@ func (s *server) studyResultPage(r *http.Request) (page, error) {
 }
 
 func (s *server) formStudy(r *http.Request) (*study.Result, error) {
+	if err := readForm(r); err != nil {
+		return nil, err
+	}
 	return s.runStudy(r, []byte(strings.ReplaceAll(r.PostForm.Get("text"), "\r\n", "\n")), &query{Values: r.PostForm})
 }

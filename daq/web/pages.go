@@ -72,6 +72,7 @@ func (s *server) addPages() error {
 			return s.render(w, r, http.StatusOK, p)
 		})
 	}
+	s.handle("POST /studies/report", guard.Viewer, sendReport(s.studyReport))
 	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
 	s.handle("GET /login", guard.Stranger, s.loginPage)
 	s.handle("POST /login", guard.Stranger, s.logIn)
