@@ -128,7 +128,7 @@ func (d *device) hear(command string) {
 	answer, known := d.answers[command]
 	switch {
 	case d.deaf:
-	case command == d.model.poll:
+	case command == d.poll:
 		select {
 		case d.polls <- struct{}{}:
 		default:
@@ -157,7 +157,7 @@ func (d *device) powerOff(during func()) {
 func (d *device) turn() {
 	d.t.Helper()
 	deadline := time.Now().Add(5 * time.Second)
-	if d.model.poll != "" {
+	if d.poll != "" {
 		select {
 		case <-d.polls:
 			return
@@ -211,7 +211,7 @@ func onEach(t *testing.T, applies func(model) bool, script func(*device), check 
 			synctest.Test(t, func(t *testing.T) {
 				b := newBench(t, drivertest.Instrument(t, m.keys))
 				d := &device{model: m, cable: b.wire(0), t: t, bench: b, polls: make(chan struct{}, 1), streaming: m.start == ""}
-				d.cable.device = d.hear
+				d.device = d.hear
 				stop := b.run()
 				synctest.Wait()
 				script(d)

@@ -130,10 +130,12 @@ func TestFault08UnpluggedInMidFrame(t *testing.T) {
 		d.steady(20)
 		d.say(d.frame[:3])
 		d.powerOff(func() {
+			time.AfterFunc(time.Second, func() {
+				if h := d.health(); h.Connected || !strings.Contains(h.Problem, "does not exist") {
+					d.t.Errorf("while unplugged: %+v", h)
+				}
+			})
 			d.unplug(3 * time.Second)
-			if h := d.health(); h.Connected || !strings.Contains(h.Problem, "does not exist") {
-				d.t.Errorf("while unplugged: %+v", h)
-			}
 		})
 		back = time.Now()
 		for !d.health().Connected {
@@ -270,7 +272,7 @@ func TestFault16Restart(t *testing.T) {
 		case <-d.polls: // heard before the power went
 		default:
 		}
-		if back = time.Now(); d.model.poll != "" && greetings[d.keys] != "" {
+		if back = time.Now(); d.poll != "" && greetings[d.keys] != "" {
 			d.turn()
 		}
 		d.send(greetings[d.keys])
@@ -305,7 +307,9 @@ func TestFault17SlowReader(t *testing.T) {
 		cables, stop := []*cable{b.wire(0), b.wire(1)}, b.run()
 		time.Sleep(time.Second)
 		for i := range int64(500) {
-			time.Sleep(20 * ms)
+			if time.Sleep(20 * ms); i == 450 {
+				b.stall("x", 0)
+			}
 			if behind := 20*i - b.Health()["other"].Frames; behind > 20 {
 				t.Fatalf("the other port is %d frames behind", behind)
 			}

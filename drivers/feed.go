@@ -28,6 +28,7 @@ type feed struct {
 
 	emitted   int64
 	arrived   int64   // when frames last came
+	looked    int64   // when the port was last read
 	last      int64   // the last frame's time
 	step      float64 // between the frames of the last burst, where there is no clock
 	flowing   bool    // frames have come, and Lost has not been said since
@@ -57,10 +58,11 @@ func newFeed(in config.Instrument, sink Sink) *feed {
 func (f *feed) deliver(now int64, bytes int) {
 	if len(f.frames.Values) > 0 {
 		if f.stamp(now); f.arrived != 0 {
-			f.arrivals.Observe(now - f.arrived)
+			f.arrivals.Observe(f.waited(now))
 		}
-		f.arrived = now
+		f.arrived, f.looked = now, now
 	} else {
+		f.looked = now
 		f.restarted = f.restarted || len(f.frames.Restarts) > 0
 		f.wait(time.Duration(now - f.arrived))
 	}
@@ -70,6 +72,15 @@ func (f *feed) deliver(now int64, bytes int) {
 	}
 	f.status.count(now, bytes, &f.frames, &f.batch, f.flowing)
 	f.flush()
+}
+
+// waited returns how long the instrument kept us waiting for the frames that came
+// now. A stall of this process is left out, or it would hide the next real gap.
+func (f *feed) waited(now int64) int64 {
+	if !f.in.Polled {
+		now = min(now, f.looked+2*int64(wire.Tick))
+	}
+	return now - f.arrived
 }
 
 func (f *feed) stamp(now int64) {
@@ -108,6 +119,9 @@ func (f *feed) wait(quiet time.Duration) {
 	}
 }
 
+// leastSilence is well above what USB, a network or a busy computer add.
+const leastSilence = 500 * time.Millisecond
+
 // silenceLimit returns how long the instrument may say nothing before it is lost.
 func (f *feed) silenceLimit() time.Duration {
 	if f.in.Silence > 0 {
@@ -127,7 +141,7 @@ func (f *feed) silenceLimit() time.Duration {
 	case f.period == 0 && !f.arrivals.Settled():
 		return max(2*time.Second, 4*timing.HoleFactor*usual) // and a few tell little
 	}
-	return max(500*time.Millisecond, timing.HoleFactor*usual)
+	return max(leastSilence, timing.HoleFactor*usual)
 }
 
 // mayGather reports whether frames can wait some milliseconds to be read,

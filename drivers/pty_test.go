@@ -214,6 +214,9 @@ for i in range(10**9):
 	if err := sender.Start(); err != nil {
 		b.Skip("python3 is needed to send:", err)
 	}
+	for _, f := range sender.ExtraFiles {
+		_ = f.Close() // open here too, each write would wake Go's poller
+	}
 	p, err := New(parse(b, lab).Instruments, func() int64 { return time.Now().UnixNano() }, func(string, *Batch) {})
 	if err != nil {
 		b.Fatal(err)

@@ -125,7 +125,7 @@ func TestSimulatedFaults(t *testing.T) {
 	}
 	together(t, names, func(t *testing.T, name string) {
 		driver, kind, _ := strings.Cut(name, " ")
-		s := simulate(t, driver, simulator.Fault{Kind: simulator.FaultKind(kind), For: 1500 * ms})
+		s := simulate(t, driver, simulator.Fault{Kind: simulator.FaultKind(kind), For: 2500 * ms})
 		s.play()
 		s.check()
 		r := s.got["rig-"+s.rig.Ports()[0].Instrument]

@@ -124,7 +124,7 @@ func (s *status) health(in config.Instrument, now int64, recent []byte) Health {
 		if h.Remedy = checkLine + probe; in.Text != nil {
 			h.Remedy = `if the device ends no line, set "idle_gap"; otherwise ` + h.Remedy
 		}
-	case !s.flowing && (s.frames > 0 || quiet > grace):
+	case !s.flowing && (quiet > grace || s.frames > 0 && quiet >= leastSilence):
 		h.Problem = fmt.Sprintf("the port is open, but no reading has come for %s", quiet.Round(100*time.Millisecond))
 		h.Remedy = "check the instrument's power and cable, and that it is set to send"
 	case s.spoilt.Kind == Overload:

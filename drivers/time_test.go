@@ -101,6 +101,19 @@ func TestStallWhilePollingIsAGap(t *testing.T) {
 	}, func(t *testing.T, o outcome) { wantKinds(t, o.recording, Lost, Resumed) })
 }
 
+func TestStallDoesNotHideTheNextGap(t *testing.T) {
+	onEach(t, streams, func(d *device) {
+		d.steady(20)
+		for _, stall := range []time.Duration{400 * ms, 450 * ms, 400 * ms, 0} {
+			d.bench.stall("x", stall)
+			d.steady(20)
+		}
+		d.steady(30)
+		time.Sleep(800 * ms)
+		d.steady(5)
+	}, func(t *testing.T, o outcome) { wantKinds(t, o.recording, Lost, Resumed) })
+}
+
 func TestSlowOrIrregularIsNotLost(t *testing.T) {
 	random := rand.New(rand.NewPCG(3, 3))
 	for name, step := range map[string]func(i int) time.Duration{
@@ -109,16 +122,17 @@ func TestSlowOrIrregularIsNotLost(t *testing.T) {
 		"in pairs":     func(i int) time.Duration { return ms + time.Duration(i%2)*3*time.Second },
 	} {
 		for _, keys := range []string{inMs, `fields = ["_", "load"]`} {
+			sent := 0
 			r := listen(t, keys, func(c *cable) {
 				var clock time.Duration
-				for i := range 100 {
+				for i := 0; clock < 5*time.Minute; i, sent = i+1, sent+1 {
 					d := step(i)
 					time.Sleep(d)
 					clock += d
 					c.send(fmt.Sprintf("%d,1\n", clock/ms))
 				}
 			})
-			if len(r.Events) > 0 || len(r.Times) != 100 {
+			if len(r.Events) > 0 || len(r.Times) != sent {
 				t.Errorf("%s, %s: %d frames, and the events %v", name, keys, len(r.Times), r.kinds())
 			}
 		}
