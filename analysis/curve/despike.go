@@ -163,7 +163,7 @@ func (d *Despiker) open() {
 		steps[i] = math.Abs(d.held[i+1].V - d.held[i].V)
 	}
 	slices.Sort(steps)
-	usual := min(steps[len(steps)/2], 10*steps[1]+0.005*d.scale) // a jump and a spike make three large steps
+	usual := min(steps[len(steps)/2], 10*steps[1]+0.001*d.scale) // a jump and a spike make three large steps
 	d.assume(2 * usual)
 	first, reach := d.held[0].V, 8*usual+0.01*d.scale
 	second, third := d.held[1].V, d.held[2].V
