@@ -1,7 +1,10 @@
 package daq
 
 import (
+	"cmp"
 	"context"
+	"math"
+	"slices"
 	"time"
 
 	"rigd/daq/record"
@@ -13,6 +16,8 @@ import (
 type Outcome struct {
 	Run    record.Run     `json:"run"`
 	Series series.Summary `json:"series"`
+
+	revision int64 // of the store, before it was read
 }
 
 // finishLoop turns a rig's stored recordings into results. Each rig has its own,
@@ -50,10 +55,18 @@ func (r *rig) finish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
-		outcome := s.outcome(ctx, run)
+		// In a replay the next run has often ended already, and would outdate the
+		// series' figures at once. Their cost grows with the series.
+		r.mu.Lock()
+		outdated := len(r.open) > 1 && r.open[1].stored
+		r.mu.Unlock()
+		var outcome *Outcome
+		if !outdated {
+			outcome = s.outcome(ctx, run)
+		}
 		r.mu.Lock()
 		r.open[0] = nil
-		r.open, r.latest, rec.result = r.open[1:], outcome, run
+		r.open, r.latest, rec.result = r.open[1:], cmp.Or(outcome, r.latest), run
 		r.mu.Unlock()
 		close(rec.concluded)
 		s.notify()
@@ -63,11 +76,19 @@ func (r *rig) finish(ctx context.Context) error {
 }
 
 func (s *Station) outcome(ctx context.Context, run record.Run) *Outcome {
+	revision, _ := s.store.Revision(ctx) // if this fails, the next refresh only does more
 	runs, err := s.archive.AtHand(ctx, run.Series)
 	if err != nil {
 		s.log.Error("a series cannot be read", "series", run.Series, "error", err)
 	}
-	return &Outcome{Run: run, Series: series.Summarise(runs)}
+	if i := slices.IndexFunc(runs, func(r record.Run) bool { return r.ID == run.ID }); i >= 0 {
+		run = runs[i]
+	} else {
+		revision = 0 // it has been moved to another series meanwhile
+	}
+	summary := series.Summarise(runs)
+	summary.Warnings = append(summary.Warnings, s.archive.Warnings()...)
+	return &Outcome{Run: run, Series: summary, revision: revision}
 }
 
 // refreshLoop keeps each rig's outcome true to what other processes and other
@@ -92,11 +113,11 @@ func (s *Station) refreshLoop(ctx context.Context) {
 			continue
 		}
 		seen = revision
-		s.refresh(ctx)
+		s.refresh(ctx, revision)
 		if askOthers {
 			s.askOthers(ctx)
 			asked = time.Now()
-			s.refresh(ctx)
+			s.refresh(ctx, math.MaxInt64)
 		}
 	}
 }
@@ -121,12 +142,13 @@ func (s *Station) askOthers(ctx context.Context) {
 	}
 }
 
-func (s *Station) refresh(ctx context.Context) {
+// refresh works out again the outcomes that are older than a revision of the store.
+func (s *Station) refresh(ctx context.Context, revision int64) {
 	for _, r := range s.rigs {
 		r.mu.Lock()
-		old := r.latest
+		old, finishing := r.latest, len(r.open) > 0 && r.open[0].stored
 		r.mu.Unlock()
-		if old == nil {
+		if old == nil || old.revision >= revision || finishing {
 			continue
 		}
 		run, err := s.store.Run(ctx, old.Run.ID)

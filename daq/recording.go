@@ -108,8 +108,11 @@ func (r *rig) end(why record.End) {
 	}
 	rec.end, r.current, r.lastEnd = why, nil, r.front
 	for i := range r.channels {
-		if c := &r.channels[i]; c.From == record.Manual {
+		switch c := &r.channels[i]; {
+		case c.From == record.Manual:
 			c.raw = 0
+		case c.time == 0 && len(c.faults) == 0: // its instrument has never been heard
+			rec.addFault(fault{kind: record.Gap, channel: i, from: rec.first, to: r.front})
 		}
 	}
 	switch {

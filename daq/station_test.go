@@ -273,3 +273,18 @@ func TestASampleCostsNoAllocation(t *testing.T) {
 		t.Errorf("%v allocations for %d frames", perBatch, frames)
 	}
 }
+
+func TestAnInstrumentThatIsNeverHeardIsAGapOnTheRun(t *testing.T) {
+	b := startBench(t, t.TempDir(), scriptedLab(t, "tensile", forceOnly+`
+displacement = { from = "dead.x", unit = "mm" }
+[instruments.dead]
+driver = "text"
+fields = ["x"]
+port = "`+filepath.ToSlash(filepath.Join(t.TempDir(), "dead"))+`"`), time.Now)
+	b.arm("r", "s", false)
+	b.pull(0, 1000)
+	run := b.ended("s", 1)[0]
+	if want := (record.Fault{Kind: record.Gap, Channel: record.Displacement, To: run.Duration}); !run.Included || !slices.Equal(run.Faults, []record.Fault{want}) {
+		t.Errorf("included %v, with faults %v", run.Included, run.Faults)
+	}
+}

@@ -31,7 +31,8 @@ type Status struct {
 
 // RigStatus is one rig at one moment.
 type RigStatus struct {
-	Test string `json:"test"`
+	Test      string `json:"test"`
+	Simulated bool   `json:"simulated,omitempty"`
 	// State stays "recording" until the run's results are in the store.
 	State    string                   `json:"state"`
 	Arming   *Arming                  `json:"arming,omitempty"`
@@ -99,7 +100,7 @@ func (s *Station) Status() Status {
 func (r *rig) status() RigStatus {
 	r.mu.Lock()
 	defer r.mu.Unlock()
-	status := RigStatus{Test: r.config.Test, State: Idle, Arming: r.arming, Channels: map[string]ChannelStatus{}, Latest: r.latest}
+	status := RigStatus{Test: r.config.Test, Simulated: r.simulated, State: Idle, Arming: r.arming, Channels: map[string]ChannelStatus{}, Latest: r.latest}
 	if r.arming != nil {
 		status.State = Armed
 	}

@@ -40,7 +40,7 @@ func (a *app) armCommand() *cobra.Command {
 				if arming.Repeat {
 					what = "one specimen after another"
 				}
-				fmt.Fprintf(w, "%s is armed for %s of %s.\n", args[0], what, arming.Series)
+				fmt.Fprintf(w, "%s is armed for %s of %s.\n", rigName(args[0], rig), what, arming.Series)
 			})
 		},
 	}

@@ -32,6 +32,9 @@ func (a *app) call(ctx context.Context, body, out any, path ...string) error {
 	data, err := os.ReadFile(filepath.Join(lab.Data, addressFile))
 	if err == nil && json.Unmarshal(data, &running) == nil {
 		base = running.URL
+	} else if _, noLab := a.labFile(); noLab != nil && a.dataDir != "" {
+		// Whatever answers at the default address has another data folder.
+		return fmt.Errorf("%w for %s; start one with \"rigd serve\"", errNoDaemon, a.dataDir)
 	}
 	target := base + "/api/v1"
 	for _, part := range path {

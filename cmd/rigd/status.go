@@ -40,7 +40,7 @@ func printStatus(w io.Writer, status daq.Status) {
 		if rig.Latest != nil {
 			last = rig.Latest.Run.ID + " " + verdict(&rig.Latest.Run)
 		}
-		rows = append(rows, []string{name, rig.State, series, liveValues(rig), last})
+		rows = append(rows, []string{rigName(name, rig), rig.State, series, liveValues(rig), last})
 	}
 	printTable(w, rows)
 
@@ -76,6 +76,14 @@ func printStatus(w io.Writer, status daq.Status) {
 			fmt.Fprintf(w, "  What to do: %s\n", printable(p.Remedy))
 		}
 	}
+}
+
+// rigName tells a simulated rig from a real one, as a demo may answer at the lab's address.
+func rigName(name string, rig daq.RigStatus) string {
+	if rig.Simulated {
+		return name + " (simulated)"
+	}
+	return name
 }
 
 func liveValues(rig daq.RigStatus) string {
