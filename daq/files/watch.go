@@ -134,9 +134,9 @@ func (w *Watcher) look() error {
 		if matches, _ := filepath.Match(strings.ToLower(w.watch.Pattern), strings.ToLower(entry.Name())); !entry.IsDir() && (!matches || temporary(entry.Name())) {
 			return nil
 		}
-		info, gone := os.Stat(path)
+		info, _ := os.Stat(path) // nil if it has gone since it was listed
 		switch {
-		case gone != nil:
+		case info == nil:
 		case name != "." && entry.IsDir() && os.SameFile(info, data):
 			return fs.SkipDir
 		case info.Mode().IsRegular() && info.Size() > 0:

@@ -118,7 +118,7 @@ func dataStart(rows []grid.Row) int {
 		setOff := rows[names].Line > rows[names-1].Line+1 || names < i || hasUnit(rows[names])
 		reshaped := isValue(rows[i+1].Cells[0]) != isValue(rows[start].Cells[0]) || len(rows[i+1].Cells) != len(rows[start].Cells)
 		switch {
-		case isValue(rows[start].Cells[0]) && !(reshaped && i-start < 3):
+		case isValue(rows[start].Cells[0]) && (!reshaped || i-start >= 3):
 		case strings.HasSuffix(rows[start].Cells[0], ":"), !headed && (setOff || reshaped), (setOff || reshaped) && len(rows)-i > i-start && !hasUnit(rows[start-1]):
 			start = i + 1
 		}

@@ -91,7 +91,10 @@ func TestWorkbookCells(t *testing.T) {
 		t.Fatal(err)
 	}
 	var got string
-	for row := range f.Sheets[0].Rows() {
+	for row, err := range f.Sheets[0].Rows() {
+		if err != nil {
+			t.Fatal(err)
+		}
 		got += strconv.Itoa(row.Line) + ":" + strings.Join(row.Cells, "|")
 	}
 	if got != "3:|Fmax|44182.5|2020-12-17 12:00:00||#UNCALCULATED!" {

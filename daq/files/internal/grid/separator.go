@@ -130,7 +130,7 @@ func (s *Sheet) oneColumnOrTwo(separator byte) error {
 	_, unit := Unit(header.Cell(1))
 	switch {
 	case split == 0:
-	case len(header.Cells) > 1 && !(unit && (single || len(header.Cell(1)) > 1)):
+	case len(header.Cells) > 1 && (!unit || !single && len(header.Cell(1)) <= 1):
 	case len(header.Cells) > 0 || single:
 		s.separator = noSeparator
 	case s.decimal != Point:
