@@ -86,6 +86,9 @@ func ParseStudy(path string, data []byte) (*Study, error) {
 		Seed:    uint64(t.count("seed", 1, 0, math.MaxInt64)),
 		doc:     t.doc,
 	}
+	if kind, ok := t.values["kind"]; ok && kind != s.Kind {
+		return nil, t.doc.err() // the rest would be judged as the wrong kind
+	}
 	s.Variables = readVariables(t.table("variables"), readVariable)
 	s.Loads = readVariables(t.table("loads"), readLoad)
 	if len(s.Variables) == 0 && len(t.doc.errs) == 0 {

@@ -50,7 +50,8 @@ func TestStatedErrorsAreHonest(t *testing.T) {
 		squares := 0.0
 		for seed := range uint64(seeds) {
 			a := p.analyse(t, Options{Method: method, Samples: 8000, Seed: seed})
-			squares += math.Pow((a.PF-p.PF)/(a.CoV*a.PF), 2)
+			z := (a.PF - p.PF) / (a.CoV * a.PF)
+			squares += z * z
 		}
 		if rms := math.Sqrt(squares / seeds); rms < 0.6 || rms > 1.5 {
 			t.Errorf("%s: the errors are %.2f times as large as stated", method, rms)

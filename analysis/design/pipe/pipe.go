@@ -44,7 +44,7 @@ func (p Pipe) LimitStates() []reliability.LimitState {
 	const foot = 0.3048
 	radius := (p.Diameter - p.Thickness) / 2
 	values := map[string]float64{
-		"D": p.Diameter, "r": radius, "EI": p.Modulus * math.Pow(p.Thickness, 3) / 12,
+		"D": p.Diameter, "r": radius, "EI": p.Modulus * p.Thickness * p.Thickness * p.Thickness / 12,
 		"lag": p.Lag, "K": p.Bedding, "limit": p.DeflectionLimit,
 		"Rw": p.Buoyancy, "Pv": p.Vacuum, "FS": p.SafetyFactor,
 		"B": 1 / (1 + 4*math.Exp(-0.065*p.Depth/foot)),
