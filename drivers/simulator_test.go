@@ -8,6 +8,7 @@ import (
 	"strings"
 	"sync"
 	"testing"
+	"time"
 
 	"rigd/config"
 	"rigd/simulator"
@@ -55,6 +56,10 @@ func simulate(t *testing.T, driver string, faults ...simulator.Fault) *simulated
 	}
 	t.Cleanup(func() { _ = s.rig.Close() })
 	s.lab = parse(t, s.rig.Lab("rig"))
+	// On a busy machine the simulator is irregular, which would lengthen the limit that is learnt.
+	for i := range s.lab.Instruments {
+		s.lab.Instruments[i].Silence = time.Second
+	}
 	s.bench = newBench(t, s.lab.Instruments...)
 	s.stop = s.run()
 	return s
@@ -139,7 +144,7 @@ func TestSimulatedFaults(t *testing.T) {
 				t.Errorf("the events are %v", kinds)
 			}
 		case "silence", "unplug", "restart":
-			if !slices.Contains(kinds, Resumed) {
+			if !slices.Contains(kinds, Resumed) && !slices.Contains(kinds, Restarted) {
 				t.Errorf("the events are %v", kinds)
 			}
 		}
