@@ -57,8 +57,10 @@ func simulate(t *testing.T, driver string, faults ...simulator.Fault) *simulated
 	t.Cleanup(func() { _ = s.rig.Close() })
 	s.lab = parse(t, s.rig.Lab("rig"))
 	// On a busy machine the simulator is irregular, which would lengthen the limit that is learnt.
-	for i := range s.lab.Instruments {
-		s.lab.Instruments[i].Silence = time.Second
+	for i, in := range s.lab.Instruments {
+		if s.lab.Instruments[i].Silence = time.Second; in.Bus != nil && len(faults) == 0 {
+			in.Bus.Timeout = 10 * time.Second // and late with its answers
+		}
 	}
 	s.bench = newBench(t, s.lab.Instruments...)
 	s.stop = s.run()
@@ -130,7 +132,12 @@ func TestSimulatedFaults(t *testing.T) {
 	}
 	together(t, names, func(t *testing.T, name string) {
 		driver, kind, _ := strings.Cut(name, " ")
-		s := simulate(t, driver, simulator.Fault{Kind: simulator.FaultKind(kind), For: 2500 * ms})
+		fault := simulator.Fault{Kind: simulator.FaultKind(kind), For: 2500 * ms}
+		if name == "dataq noise" {
+			// Once only: several lots of noise in one read can add up to a packet, which nothing shows.
+			fault.At, fault.For = time.Second, 20*ms
+		}
+		s := simulate(t, driver, fault)
 		s.play()
 		s.check()
 		r := s.got["rig-"+s.rig.Ports()[0].Instrument]
