@@ -34,21 +34,13 @@ func (d dimension) String() string {
 	return strings.Join(terms, " ")
 }
 
-// dimensionOf finds the coherent SI unit that measures the same as a unit.
-func dimensionOf(unit string) (dimension, bool) {
-	exponents := []float64{0, 1, -1, 2, -2, 3, -3, 4, -4, 5, -5, 6, -6}
-	for _, k := range exponents[:3] {
-		for _, kg := range exponents[:5] {
-			for _, s := range exponents[:9] {
-				for _, m := range exponents {
-					if d := (dimension{kg, m, s, k}); units.Same(unit, d.String()) {
-						return d, true
-					}
-				}
-			}
-		}
+// dimensionOf returns what a unit measures. A voltage has no dimension here.
+func dimensionOf(unit string) (d dimension, ok bool) {
+	exponents, err := units.Exponents(unit)
+	for i, base := range baseUnits {
+		d[i] = float64(exponents[base])
 	}
-	return dimension{}, false
+	return d, err == nil && exponents["V"] == 0
 }
 
 type unitChecker struct {

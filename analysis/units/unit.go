@@ -3,6 +3,7 @@
 package units
 
 import (
+	"cmp"
 	"fmt"
 	"math"
 	"strconv"
@@ -133,7 +134,15 @@ func parseUnit(text string) (unit, error) {
 		if len(terms) == 0 {
 			return unit{}, fmt.Errorf("unknown unit %q", text)
 		}
-		for _, term := range terms {
+		for i, term := range terms {
+			// Textile strengths are given per strip: "N/5cm", "N/50 mm".
+			if rest := strings.TrimLeft(term, "0123456789."); side == 1 && i == 0 && rest != term && (rest != "" || len(terms) > 1) {
+				width, err := strconv.ParseFloat(term[:len(term)-len(rest)], 64)
+				if err != nil || width < 1e-3 || width > 1e6 {
+					return unit{}, fmt.Errorf("unknown unit %q", text)
+				}
+				out.factor, term = out.factor/width, cmp.Or(rest, "1")
+			}
 			u, power, ok := parseTerm(term)
 			if !ok {
 				return unit{}, fmt.Errorf("unknown unit %q", text)
@@ -142,8 +151,8 @@ func parseUnit(text string) (unit, error) {
 				power = -power
 			}
 			out.factor *= math.Pow(u.factor, float64(power))
-			for i := range out.dim {
-				out.dim[i] += power * u.dim[i]
+			for base := range out.dim {
+				out.dim[base] += power * u.dim[base]
 			}
 		}
 	}
@@ -206,6 +215,12 @@ func Same(a, b string) bool {
 	ua, errA := parseUnit(a)
 	ub, errB := parseUnit(b)
 	return errA == nil && errB == nil && ua.dim == ub.dim
+}
+
+// Exponents returns the powers of "kg", "m", "s", "K" and "V" that make up a unit.
+func Exponents(unit string) (map[string]int, error) {
+	u, err := parseUnit(unit)
+	return map[string]int{"kg": u.dim[0], "m": u.dim[1], "s": u.dim[2], "K": u.dim[3], "V": u.dim[4]}, err
 }
 
 // Standard returns the unit in which rigd reports what the given unit

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -8,9 +9,11 @@ import (
 	"errors"
 	"fmt"
 	"io"
+	"runtime"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
+	"golang.org/x/sync/errgroup"
 
 	"rigd/daq/record"
 )
@@ -163,33 +166,37 @@ func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samp
 	return flush()
 }
 
+// stageOriginal compresses the file's pieces side by side, as that is most of an import's work here.
 func (s *Store) stageOriginal(ctx context.Context, sum string, original io.Reader) (pieces int, err error) {
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+	workers := min(4, runtime.GOMAXPROCS(0))
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(workers))
 	if err != nil {
 		return 0, err
 	}
+	group, ctx := errgroup.WithContext(ctx)
+	group.SetLimit(workers)
 	hash := sha256.New()
-	plain := make([]byte, 2*pieceSize)
-	var packed []byte
-	for ; ; pieces++ {
-		n, err := io.ReadFull(original, plain)
-		if errors.Is(err, io.EOF) {
+	for err == nil && ctx.Err() == nil {
+		plain, piece, n := make([]byte, 2*pieceSize), pieces, 0
+		if n, err = io.ReadFull(original, plain); n == 0 {
 			break
 		}
-		if err != nil && !errors.Is(err, io.ErrUnexpectedEOF) {
-			return 0, err
-		}
 		hash.Write(plain[:n])
-		packed = encoder.EncodeAll(plain[:n], packed[:0])
-		err = s.Write(ctx, func(tx *Tx) error {
-			return tx.exec(`INSERT OR REPLACE INTO originals SELECT ?1, ?2, unixepoch(), ?3
-				WHERE NOT EXISTS (SELECT 1 FROM runs WHERE original = ?1)`, sum, pieces, packed)
+		pieces++
+		group.Go(func() error {
+			packed := encoder.EncodeAll(plain[:n], nil)
+			return s.Write(ctx, func(tx *Tx) error {
+				return tx.exec(`INSERT OR REPLACE INTO originals SELECT ?1, ?2, unixepoch(), ?3
+					WHERE NOT EXISTS (SELECT 1 FROM runs WHERE original = ?1)`, sum, piece, packed)
+			})
 		})
-		if err != nil {
-			return 0, err
-		}
 	}
-	if hex.EncodeToString(hash.Sum(nil)) != sum {
+	switch failed := group.Wait(); {
+	case failed != nil:
+		return 0, failed
+	case !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
+		return 0, cmp.Or(err, ctx.Err())
+	case hex.EncodeToString(hash.Sum(nil)) != sum:
 		return 0, errors.New("the file changed while it was read; try again")
 	}
 	return pieces, nil
