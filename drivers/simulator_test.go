@@ -15,12 +15,17 @@ import (
 	"rigd/simulator/specimen"
 )
 
-// together runs subtests all at once. They spend their time waiting for devices
+// together runs many subtests at once. They spend their time waiting for devices
 // that send in real time, so t.Parallel's limit of one a core would only slow them.
 func together(t *testing.T, names []string, test func(t *testing.T, name string)) {
 	var wg sync.WaitGroup
+	room := make(chan struct{}, 20) // more would starve each other on a small machine
 	for _, name := range names {
-		wg.Go(func() { t.Run(name, func(t *testing.T) { test(t, name) }) })
+		room <- struct{}{}
+		wg.Go(func() {
+			defer func() { <-room }()
+			t.Run(name, func(t *testing.T) { test(t, name) })
+		})
 	}
 	wg.Wait()
 }
@@ -86,7 +91,8 @@ func (s *simulated) play() {
 }
 
 // check holds each channel's readings to what the sensors gave: the same values in
-// the same order, to within a converter's step. It returns the peaks of both.
+// the same order, to within a converter's step. It returns the peaks of both,
+// where the device streams: a poll that is given up loses its reading.
 func (s *simulated) check() (peaks, truth []float64) {
 	for _, c := range s.lab.Rigs[0].Channels {
 		in := s.lab.Instruments[slices.IndexFunc(s.lab.Instruments, func(in config.Instrument) bool { return in.Name == c.Instrument })]
@@ -99,6 +105,9 @@ func (s *simulated) check() (peaks, truth []float64) {
 				s.t.Fatalf("%s: reading %d is %v, which was not sent", c.Name, i, got[i])
 			}
 			sent = sent[at:]
+		}
+		if in.Polled {
+			continue
 		}
 		peaks, truth = append(peaks, slices.Max(got)/c.Capacity), append(truth, slices.Max(s.sent[c.Name])/c.Capacity)
 	}
