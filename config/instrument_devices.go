@@ -119,6 +119,9 @@ func readDataq(t *table, in *Instrument) {
 		d.Inputs = append(d.Inputs, int(n))
 		in.Fields = append(in.Fields, "ch"+strconv.Itoa(int(n)))
 	}
+	if d.Model == "DI-2008" && in.Rate*float64(len(d.Inputs)) > model.most {
+		t.fail("rate", "a DI-2008 shares %g readings a second among its inputs; lower the rate", model.most)
+	}
 	switch distinct := len(slices.Compact(slices.Sorted(slices.Values(names)))); {
 	case len(d.Inputs) == 0:
 		t.fail("inputs", `"inputs" is empty; list the inputs to scan, as in [0, 1]`)

@@ -64,7 +64,10 @@ func settings(in config.Instrument) []string {
 	commands := []string{"encode 0", "ps 0"}
 	clock, slowest, code := 60e6, 65535.0, 0
 	if in.Dataq.Model == "DI-2008" {
-		clock, slowest, code = 800, 2232, slices.Index(rangeCodes, in.Dataq.Range)
+		clock, slowest, code = 8000, 2232, slices.Index(rangeCodes, in.Dataq.Range)
+		if inputs := len(in.Dataq.Inputs); inputs > 1 {
+			clock = 800 / float64(inputs) // they share one converter, at a tenth of its speed
+		}
 	}
 	for position, input := range in.Dataq.Inputs {
 		commands = append(commands, fmt.Sprintf("slist %d %d", position, code<<8|input))

@@ -16,8 +16,9 @@ func TestSettings(t *testing.T) {
 		"inputs = [0, 3]":                 {"slist 0 0", "slist 1 3", "dec 1", "srate 60000"},
 		"rate = 10":                       {"slist 0 0", "dec 92", "srate 65217"}, // 60e6 / (92 * 65217) = 10.0001
 		"model = 'DI-1100'\nrate = 2000":  {"slist 0 0", "srate 30000"},
-		"model = 'DI-2008'\ninputs = [1]": {"slist 0 2561", "dec 1", "srate 40"}, // 0x0A01 is input 1 at 10 V
-		"model = 'DI-2008'\nfull_scale = '25 mV'\ninputs = [2]": {"slist 0 1026", "dec 1", "srate 40"},
+		"model = 'DI-2008'\ninputs = [1]": {"slist 0 2561", "dec 1", "srate 400"}, // 0x0A01 is input 1 at 10 V
+		"model = 'DI-2008'\nfull_scale = '25 mV'\ninputs = [2]": {"slist 0 1026", "dec 1", "srate 400"},
+		"model = 'DI-2008'\ninputs = [0, 1]":                    {"slist 0 2560", "slist 1 2561", "dec 1", "srate 20"}, // 800 / 20, shared by two
 	} {
 		turns := []drivertest.Turn{{Send: "stop\r", Reply: "\x00\x40stop\r"}, {Send: "info 1\r"}}
 		for _, command := range slices.Concat([]string{"encode 0", "ps 0"}, want) {
