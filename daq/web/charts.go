@@ -94,10 +94,10 @@ func etaCharts(index *series.IntervalResult) []chart {
 	// At small loads eta is huge, and would flatten the part that matters, around 1.
 	const highestEta = 10
 	eta := chart{Title: "Eta against load", X: axis{Label: "Load (N)"}, Y: axis{Label: "Eta", Range: []int{0, highestEta}}, Levels: []place{{"Reliable above 1", 1}}}
-	least, most := line{Name: "Least", Style: "both"}, line{Name: "Most", Style: "both"}
+	least, most := line{Name: "Least"}, line{Name: "Most"}
 	deflection := chart{Title: "Range of deflection", X: eta.X, Y: axis{Label: "Deflection (mm)"}}
 	for _, curve := range index.Curves {
-		l := line{Name: "Against " + curve.Name + " at " + figure(curve.Threshold) + " N", Style: "both"}
+		l := line{Name: "Against " + curve.Name + " at " + figure(curve.Threshold) + " N"}
 		for _, p := range curve.Points {
 			if !p.Eta.Unbounded() {
 				l.add(p.Load, float64(p.Eta))

@@ -3,7 +3,6 @@ package web
 import (
 	"cmp"
 	"encoding/json"
-	"fmt"
 	"html/template"
 	"math"
 	"net/url"
@@ -96,7 +95,10 @@ type field struct {
 // fields makes inputs that hold the given values, and hint at the fallbacks.
 func fields(settings []procedure.Setting, given, fallback map[string]units.Quantity) (all []field) {
 	text := func(q units.Quantity, unit string) string {
-		return strings.TrimSuffix(strings.TrimSpace(fmt.Sprint(units.Format(q.Value, 15), " ", q.Unit)), " "+unit)
+		if v, err := q.In(unit); err == nil {
+			return units.Format(v, 10)
+		}
+		return q.String()
 	}
 	for _, s := range settings {
 		f := field{Setting: s}

@@ -20,10 +20,18 @@ type curveRef struct {
 	Included bool   `json:"included"`
 	// Changes counts the run's amendments, after which its curve may differ.
 	Changes int `json:"changes"`
+	// Until, in seconds, leaves out of an overlay what follows the test, such as the way back.
+	Until float64 `json:"until,omitempty"`
 }
 
 func curveRefOf(run record.Run) curveRef {
 	ref := curveRef{ID: run.ID, Name: specimenName(run), Included: run.Included}
+	switch end, ok := run.Marks["end"]; {
+	case ok && run.End == record.Collapse:
+		ref.Until = end.Time // the fall is several times the deflection that matters
+	case ok:
+		ref.Until = end.Time + 0.6
+	}
 	for _, change := range run.Audit {
 		if change.Before != nil {
 			ref.Changes++

@@ -32,7 +32,7 @@ type seriesView struct {
 	Basis    *series.BasisResult
 	Outlook  *basis.Outlook
 	Interval *series.IntervalResult
-	// Gain is the share by which one more specimen should better the basis value.
+	// Gain is the percentage by which one more specimen should better the basis value.
 	Gain                           float64
 	NoBasis, NoOutlook, NoInterval error
 	BasisCharts, EtaCharts         []chart
@@ -91,6 +91,6 @@ func (v *seriesView) addBasis(q *query) {
 	}
 	outlook, err := outlookOf(&result, q)
 	if v.NoOutlook = err; err == nil {
-		v.Outlook, v.Gain = &outlook, math.Abs((outlook.Forecasts[0].Basis-result.Basis)/result.Basis)
+		v.Outlook, v.Gain = &outlook, 100*math.Abs((outlook.Forecasts[0].Basis-result.Basis)/result.Basis)
 	}
 }

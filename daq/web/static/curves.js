@@ -6,7 +6,7 @@ import { find } from './dom.js';
 /**
  * @typedef {import('./api.js').Curve} Curve
  * @typedef {import('./drawing.js').Line} Line
- * @typedef {{id: string, name: string, included: boolean, changes: number}} CurveRef
+ * @typedef {{id: string, name: string, included: boolean, changes: number, until?: number}} CurveRef
  * @typedef {CurveRef & {curve: Curve}} Loaded
  */
 
@@ -24,7 +24,7 @@ export async function listedCurves() {
   // One at a time, which leaves the browser's connections free for the buttons.
   for (const ref of refs) {
     const key = `${ref.id} ${ref.changes}`;
-    const curve = cache.get(key) ?? await get(route`/runs/${ref.id}/curve?points=800`).catch(() => undefined);
+    const curve = cache.get(key) ?? await get(route`/runs/${ref.id}/curve?points=800&to=${ref.until ?? ''}`).catch(() => undefined);
     if (!curve) continue;
     kept.set(key, curve);
     loaded.push({ ...ref, curve });
@@ -40,11 +40,25 @@ export async function listedCurves() {
  * @returns {Pick<Line, 'x' | 'y' | 'style'>}
  */
 export function forceLine(curve, byDisplacement) {
-  if (byDisplacement) {
-    const travel = curve.path?.displacement ?? [];
-    return { x: travel.map((d) => d - travel[0]), y: curve.path?.force ?? [] };
-  }
-  return traceLine(curve, 'force');
+  if (!byDisplacement) return traceLine(curve, 'force');
+  const { displacement = [], force = [] } = curve.path ?? {};
+  const first = turningPoint(displacement, force);
+  return { x: displacement.slice(first).map((d) => d - displacement[first]), y: force.slice(first) };
+}
+
+/**
+ * Finds where a test's own movement begins. The seconds kept from before it may
+ * hold the way back from the last specimen.
+ * @param {number[]} displacement
+ * @param {number[]} force
+ */
+function turningPoint(displacement, force) {
+  const highest = force.reduce((a, b) => Math.max(a, b), 0);
+  const loaded = force.findIndex((f) => f >= 0.1 * highest);
+  const forward = displacement[force.indexOf(highest)] >= displacement[loaded] ? 1 : -1;
+  let first = 0;
+  for (let i = 1; i <= loaded; i++) if (forward * (displacement[i] - displacement[first]) < 0) first = i;
+  return first;
 }
 
 /**

@@ -154,8 +154,9 @@ export function draw(chart, scales) {
   if (!chart.lines.some((line) => line.x?.length)) {
     return [caption(chart.empty ?? 'Nothing to draw', (x.from + x.to) / 2, (y.from + y.to) / 2, 'middle', 'nothing')];
   }
-  const box = [x.from, y.to, Math.max(1, x.to - x.from), Math.max(1, y.from - y.to)];
-  // An inner svg clips what lies beyond the axes.
+  // An inner svg clips what lies beyond the axes, and leaves room for a point on one.
+  const room = chart.x.range || chart.y.range ? 1 : 7;
+  const box = [x.from - room, y.to - room, Math.max(1, x.to - x.from) + 2 * room, Math.max(1, y.from - y.to) + 2 * room];
   const plot = svg('svg', { x: box[0], y: box[1], width: box[2], height: box[3], viewBox: box.join(' ') },
     ...chart.lines.map((line, i) => trace(line, i, pixelsOf(line, scales).filter(([px, py]) => Number.isFinite(px + py)), y.from)));
   return [...axes(chart, scales), plot, ...annotations(chart, scales)];

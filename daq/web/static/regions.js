@@ -24,7 +24,7 @@ function swap(fresh) {
 /** Fetches the page again. The document gets a "refreshed" event if a region changed. */
 export const refresh = oneAtATime(async () => {
   if (served.size < 2) return; // the layout's own is not worth a request
-  const html = await fetch(location.pathname + location.search).then((response) => response.text(), () => '').catch(() => '');
+  const html = await fetch(location.pathname + location.search).then((response) => response.text()).catch(() => '');
   const fresh = new DOMParser().parseFromString(html, 'text/html');
   const failure = fresh.getElementById('failure')?.textContent;
   if (failure) return toast(`This page is out of date. ${failure}`, true);

@@ -69,8 +69,9 @@ export function specimenForm(form) {
   form.addEventListener('posted', () => {
     edited = false;
     warn();
-    // Out of the form, the keys T, A and S work again.
-    if (document.activeElement instanceof HTMLInputElement) document.activeElement.blur();
+    const field = document.activeElement;
+    if (!(field instanceof HTMLInputElement) || field.form !== form) return;
+    field.blur(); // out of the form, the keys T, A and S work again
     scrollTo({ top: 0 });
   });
   return (rig) => {

@@ -4,7 +4,7 @@ import { oneAtATime, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
 import { forceAxes, forceLine } from './curves.js';
 import { all, el, find, notice, setText } from './dom.js';
-import { capital, count, label, quantity } from './format.js';
+import { count, label, quantity } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
 
 /**
@@ -80,7 +80,8 @@ async function sendAll(dryRun) {
       card.append(...present(answer));
       if (!answer.runs.length) outcome.fresh += answer.file.specimens.length;
     } catch (error) {
-      card.append(notice('bad', capital(reason(error))));
+      const text = reason(error);
+      card.append(notice('bad', text), text.includes(' --') ? el('p', { class: 'muted' }, 'What is named with two dashes is a field above, under "If a file is misread".') : '');
       outcome.refused.push(file);
     }
     cards.push(card);
