@@ -150,3 +150,19 @@ func TestATraceIsBoundedAndKeepsItsPeak(t *testing.T) {
 		t.Errorf("Mean gives %f", got)
 	}
 }
+
+func TestTheFirstReadingsOfNoiseAreNoSpikes(t *testing.T) {
+	dice, flagged := rand.New(rand.NewPCG(3, 4)), 0
+	for range 2000 {
+		readings := make([]float64, 100)
+		for i := range readings {
+			readings[i] = 5 * dice.NormFloat64()
+		}
+		if _, spikes := despike(5000, 100, readings); spikes > 0 {
+			flagged++
+		}
+	}
+	if flagged > 0 {
+		t.Errorf("%d of 2000 records of noise had spikes", flagged)
+	}
+}

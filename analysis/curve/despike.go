@@ -35,6 +35,8 @@ type Despiker struct {
 	rise, fall stride
 	swerve     float64 // the largest recent bend, fading faster
 	noise      float64
+	jitter     float64 // the share of recent readings that added to the noise
+	studied    int64
 	highest    float64
 	resolution float64 // the smallest step yet
 	interval   float64
@@ -58,6 +60,10 @@ func (d *Despiker) Spikes() int64 { return d.spikes }
 
 // Noise estimates the standard deviation of the recent readings about their trend.
 func (d *Despiker) Noise() float64 { return d.noise }
+
+// Jitters reports whether most recent readings carry noise well above their resolution,
+// so that they would not repeat. A few sharp corners raise Noise too, but not this.
+func (d *Despiker) Jitters() bool { return d.jitter > 1.0/3 && d.noise > 3*d.Resolution() }
 
 // Resolution is the smallest step between two readings yet, or 0 if all were equal.
 func (d *Despiker) Resolution() float64 {
@@ -137,16 +143,23 @@ func (d *Despiker) release(ended bool, keep int) {
 			return
 		}
 		if s := d.held[0]; spike {
-			// A load cell chatters once its load is gone. That is passed over too, but is no news.
-			if small := 0.1 * d.highest; math.Abs(d.last.V) >= small || math.Abs(s.V) >= small {
-				d.spikes++
-			}
+			d.count(s.V)
 		} else {
 			// A jump is no noise, so only what was within reach counts as such.
 			reach := 2*min(d.rise.usual, d.fall.usual) + d.slack()
 			d.pass(s, max(-reach, min(s.V-d.last.V, reach)))
 		}
 		d.nHeld = copy(d.held[:], d.held[1:d.nHeld])
+	}
+}
+
+// count counts a reading that is passed over, unless it is no news: the chatter of a
+// load cell whose load is gone, or a small jump before the signal's noise is known.
+func (d *Despiker) count(v float64) {
+	chatter := max(math.Abs(d.last.V), math.Abs(v)) < 0.1*d.highest
+	early := d.studied < 4*memory && math.Abs(v-d.last.V) < 0.01*d.scale
+	if !chatter && !early {
+		d.spikes++
 	}
 }
 
@@ -192,6 +205,10 @@ func (d *Despiker) pass(s Sample, calm float64) {
 	bend := calm - d.calm
 	zigzag := max(min(bend, -d.bend), min(-bend, d.bend), tiny)
 	d.noise += (zigzag - d.noise) / (2 * memory)
+	if d.jitter *= 1 - 1/memory; zigzag > d.noise/4 {
+		d.jitter += 1 / memory
+	}
+	d.jitter, d.studied = d.jitter+tiny, d.studied+1
 	d.swerve = max(0.8*d.swerve+tiny, math.Abs(step-d.step))
 	d.last, d.step, d.calm, d.bend = s, step, calm, bend
 	if s.V > d.highest {

@@ -87,10 +87,7 @@ func TestABeamThatIsLoadedSmoothly(t *testing.T) {
 	b, load := newBeam(t), through(0, 0, 5, 0, 45, 20)
 	b.play(52, 20, load.between(45.01, 99, 0), func(t float64) float64 { return tube.bent(load(t)/1.5) + through(0, 0, 45, 0, 45.3, 99)(t) }, through(0, 10))
 	wantRun(t, b.only(), record.Collapse, true)
-	// No load is ever held, so steps are cut every few seconds, and the last is on the safe side.
-	if got := b.only().Results["collapse_load"].Value; got > 20 || got < load(42) {
-		t.Errorf("the collapse load is %g", got)
-	}
+	wantResult(t, b.only(), "collapse_load", 20, 0.002)
 	wantResult(t, b.only(), "wrinkle_load", 9, 0.1)
 }
 
@@ -173,4 +170,44 @@ func TestEnteredWeights(t *testing.T) {
 	b.fault(displacement, record.Gap)
 	b.wait(11)
 	wantRun(t, b.only(), record.Faulted, false)
+}
+
+func TestHurriedWeightsAreRightOrLeftOut(t *testing.T) {
+	for _, rate := range []float64{10, 100} {
+		for hold := 0.4; hold < 1.5; hold += 0.05 {
+			for _, held := range []int{11, 12} {
+				for _, ringing := range []float64{0, 0.3} {
+					p := plainBeam{weight: 1.5, hold: hold, held: held, wrinkle: 6, softer: 3, ringing: ringing, sinks: 0.3}
+					load := signal(func(t float64) float64 { return p.weight * p.weights(t) })
+					b := newBeam(t)
+					b.play(p.folds()+8, rate, load.between(p.folds(), 99, 0), p.deflection, through(0, 10))
+					run := b.only()
+					if right := math.Abs(run.Results["collapse_load"].Value-1.5*float64(held)) < 0.2; run.Included && !right || !run.Included && hold > 0.99 {
+						t.Errorf("%+v at %g samples/s: %s", p, rate, describe(run))
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestTheLastBeamsWeightsAreNoStep(t *testing.T) {
+	b := newBeam(t)
+	for range 2 {
+		b.play(57, 10, signal(tubeLoad).from(3), signal(tube.deflection).from(3), through(0, 10))
+	}
+	if len(b.runs) != 2 {
+		t.Fatalf("the runs are\n%s", describe(b.runs...))
+	}
+	for _, run := range b.runs {
+		wantRun(t, run, record.Collapse, true)
+		wantResult(t, run, "collapse_load", 18, 1e-9)
+	}
+}
+
+func TestACollapseThatTheForceReadingsNeverReached(t *testing.T) {
+	b := newBeam(t)
+	b.play(30, 20, tubeLoad, tube.deflection, through(0, 10))
+	b.play(30, 20, nil, signal(tube.deflection).from(30), through(0, 10))
+	wantRun(t, b.imported(), record.Collapse, false, "spoiled")
 }

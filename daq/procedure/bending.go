@@ -46,10 +46,11 @@ func deriveBeam(d *derivation) {
 	d.wrinkle()
 
 	last := stays[len(stays)-1]
-	d.mark("end", onset, last.load)
-	d.mark("peak", last.to, last.load)
+	topT, top := d.topLoad(w, stays, onset)
+	d.mark("end", onset, top)
+	d.mark("peak", topT, top)
 	if run.End != record.PressureLoss {
-		d.set("collapse_load", last.load)
+		d.set("collapse_load", top)
 		run.Censored = run.End != record.Collapse
 	}
 	if _, to := d.window(last); w.offRange != never && run.Seconds(w.offRange) < to {
@@ -57,6 +58,10 @@ func deriveBeam(d *derivation) {
 			run.Censored = true
 			d.reject("off_range", "the deflection left the gauge's range while the beam still stood, so the collapse was not seen")
 		}
+	}
+	// Weights that the load cell did not report make a sound beam look as if it were giving way.
+	if bins := d.whole[force].Bins; !d.manual && bins[len(bins)-1].T+3*d.interval[force] < max(onset, d.ended-d.value("settle_time"))-0.25 {
+		d.reject("spoiled", "the force readings stop before the beam gave way, so it may have held more")
 	}
 	d.protectZero(d.began, onset, 0.02)
 	for r := range roles {

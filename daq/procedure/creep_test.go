@@ -98,3 +98,31 @@ func TestCreepLoadings(t *testing.T) {
 	wantRun(t, b.only(), record.Rupture, true, "load_drift")
 	wantResult(t, b.only(), "time_to_failure", 1000, 0.002)
 }
+
+func TestALoadThatComesOnAsTheLastRunEnds(t *testing.T) {
+	for rest := 2.0; rest <= 4; rest += 0.5 {
+		b := newBench(t, newRun("creep", 20000))
+		b.play(5, 2, through(0, 0))
+		for range 2 {
+			b.play(10+rest, 2, through(0, 5000, 9.9, 5000, 9.9, 0))
+		}
+		if b.play(5, 2, through(0, 0)); len(b.runs) != 2 {
+			t.Errorf("with a rest of %g s the runs are\n%s", rest, describe(b.runs...))
+		}
+	}
+}
+
+func TestAQuietHoldIsNotSaturated(t *testing.T) {
+	for _, rate := range []float64{2, 10} {
+		b := newBench(t, newRun("creep", 20000))
+		for range 2 {
+			b.play(35, rate, through(0, 0, 1, 0, 3, 4999.9997, 3.5, 5000, 33, 5000, 33, 0).between(0.5, 0.5, 1e-4))
+		}
+		if b.wait(5); len(b.runs) != 2 {
+			t.Fatalf("the runs are\n%s", describe(b.runs...))
+		}
+		for _, run := range b.runs {
+			wantRun(t, run, record.Rupture, true)
+		}
+	}
+}

@@ -43,6 +43,9 @@ func (d *Detector) begin(s curve.Sample) {
 	if d.replay != nil {
 		zero = min(d.trigger.rest, 0.05*d.replay.peak.V, s.V/1.01)
 	}
+	if d.trigger.draining { // the last specimen's load is no part of this one's record
+		d.trigger.draining, d.notBefore = false, max(d.notBefore, d.trigger.cleared.T)
+	}
 	d.loaded = true
 	d.load.begin(s, max(d.trigger.foot, s.T-max(longestFoot, 2*d.sensors[force].Interval())), zero)
 	if s.T >= d.tailUntil {
@@ -133,6 +136,9 @@ func (d *Detector) finish(end record.End) {
 		d.trigger.lock(l.zero + max(l.fallsTo*l.height(), 0.5*(l.last.V-l.zero)))
 	}
 	d.trigger.reset()
+	if d.loaded && !d.manual && end != record.Faulted && l.lowCount > 0 {
+		d.trigger.prime(l.last) // the very next reading may be the next specimen's
+	}
 	d.peak = max(d.peak, l.peak.V)
 	d.loaded, d.running, d.end, d.notBefore = false, false, end, d.now+1
 	d.announce(Ended)

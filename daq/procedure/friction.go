@@ -18,6 +18,7 @@ func frictionKind() Kind {
 		Rules: []Setting{
 			startForce, preTrigger, fallsTo, settleTime,
 			{Name: "standstill_time", Unit: "s", Default: 2, Help: "time without movement that ends the slide"},
+			{Name: "slide_time", Unit: "s", Default: 30, Help: "with no displacement, time after the breakaway that ends a run whose force stays on"},
 			{Name: "min_travel", Unit: "mm", Default: 5, Help: "movement under which nothing has slid"},
 			{Name: "travel", Unit: "mm", Help: "distance after which the run ends, though the carriage goes on"},
 			{Name: "skip_start", Unit: "%", Default: 20, Help: "share of the slide after the breakaway that the kinetic mean leaves out"},
@@ -35,7 +36,7 @@ func frictionKind() Kind {
 		watch: func(r *rig) watcher {
 			return &friction{
 				rig: r, standstill: r.span("standstill_time"), minTravel: r.value("min_travel"), travel: r.value("travel"),
-				least: 0.02 * r.specimen["normal_load"].Value,
+				slideTime: r.span("slide_time"), least: 0.02 * r.specimen["normal_load"].Value,
 			}
 		},
 		derive: deriveFriction, valid: []record.End{record.Travel, record.Standstill, record.EndOfFile},
@@ -44,9 +45,9 @@ func frictionKind() Kind {
 
 type friction struct {
 	*rig
-	standstill        int64
-	minTravel, travel float64
-	least             float64 // a force that is too small to be friction
+	standstill, slideTime int64
+	minTravel, travel     float64
+	least                 float64 // a force that is too small to be friction
 
 	slide
 	placed bool
@@ -119,6 +120,16 @@ func (w *friction) bump() bool {
 	return l.peak.V < least || !w.slid() && loadedUntil-l.began < shortest
 }
 
+// outlasted reports whether a force that stays on has done so for longer than a slide
+// takes, on a rig that cannot see its carriage. A rig that is slow to break away slides for longer.
+func (w *friction) outlasted() bool {
+	l := &w.load
+	if w.sensors[displacement].present || w.replay != nil || l.halfCount > 0 {
+		return false
+	}
+	return float64(l.last.T-l.grown.T) >= max(float64(w.slideTime), 50*float64(l.riseTime()))
+}
+
 func (w *friction) end(_ int64, h horizon) record.End {
 	l, carriage := &w.load, &w.sensors[displacement]
 	still := carriage.last.T - w.moved
@@ -135,7 +146,7 @@ func (w *friction) end(_ int64, h horizon) record.End {
 		end = record.Standstill
 	case gone && w.slid() && w.moved-l.lowSince > w.settle/2 && still <= 3*w.pace:
 		end = record.Travel // the specimen has run off the end
-	case gone:
+	case gone, w.outlasted():
 		end = record.Standstill
 	default:
 		return ""

@@ -121,3 +121,42 @@ func TestAFileMayStopInMidSlide(t *testing.T) {
 	b.play(9, 50, drag, carriage)
 	wantSlide(t, b.imported(), record.EndOfFile)
 }
+
+// lockedIn is a slide after which the force stays on.
+var lockedIn = through(0, 0, 1, 0, 2, 240, 2.5, 180)
+
+func TestTheLastSpecimensForceIsNoBreakaway(t *testing.T) {
+	for _, rate := range []float64{4, 10, 200} {
+		for _, release := range []float64{0, 0.5} {
+			b := newBench(t, newRun("friction", 1000, 500))
+			for range 3 {
+				b.play(14, rate, lockedIn, through(0, 0, 2, 0, 10, 336))
+				b.play(release, rate, through(0, 180, release, 0), through(0, 336))
+			}
+			if len(b.runs) != 3 {
+				t.Fatalf("at %g samples/s the runs are\n%s", rate, describe(b.runs...))
+			}
+			for _, run := range b.runs {
+				if wantSlide(t, run, record.Standstill); len(run.Flags) > 0 {
+					t.Errorf("at %g samples/s: %s", rate, describe(run))
+				}
+			}
+		}
+	}
+
+	b := newBench(t, newRun("friction", 1000, 500))
+	b.play(2, 50, through(0, 165), through(0, 0))
+	b.play(14, 50, lockedIn.from(0.5), through(0, 0, 1.5, 0, 9.5, 336))
+	wantSlide(t, b.imported(), record.Standstill)
+}
+
+func TestAForceThatStaysOnWithNoDisplacement(t *testing.T) {
+	b := newBench(t, newRun("friction", 1000))
+	b.play(70, 20, lockedIn)
+	wantSlide(t, b.only(), record.Standstill, "no_stop")
+
+	// The line relaxes once the carriage has stopped, and most of the record is of that.
+	b = newBench(t, newRun("friction", 1000))
+	b.play(70, 20, lockedIn.between(10, 99, 170))
+	wantRun(t, b.only(), record.Standstill, false, "no_stop", "unsteady")
+}

@@ -5,6 +5,10 @@ import (
 	"rigd/daq/record"
 )
 
+// holding is the share of its peak above which a specimen still counts as whole.
+// It is well over a half, since one that tears in two plies keeps just about that.
+const holding = 0.6
+
 // A load follows the force through one loading: its rise, its peak and its fall.
 type load struct {
 	cell              *sensor
@@ -127,7 +131,7 @@ func (l *load) observe(s curve.Sample) {
 	l.drops = [2]float64{l.last.V - s.V, l.drops[0]}
 	l.last = s
 
-	if !low && above > 0.5*height {
+	if !low && above > holding*height {
 		l.lowCount, l.halfCount, l.blind, l.snapped = 0, 0, false, false
 		if above >= 0.8*height {
 			l.high = s.T

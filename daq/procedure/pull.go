@@ -14,15 +14,22 @@ type pull struct {
 	atStart, atHigh, atLow float64
 	lowAt                  int64
 	placed                 bool
+	// The first and the last reading of a rest with no load at all, and the force in it.
+	restFrom, restTo int64
+	rest             float64
 }
 
 func (p *pull) begin() {
 	x := p.sensors[displacement].last.V
 	p.atStart, p.atHigh, p.atLow, p.lowAt = x, x, x, p.load.began
+	p.restFrom = never
 }
 
 func (p *pull) observe(r role, s curve.Sample) {
 	l, crosshead := &p.load, &p.sensors[displacement]
+	if r == force {
+		p.follow(s)
+	}
 	switch {
 	case r == displacement && !p.placed: // its first sound sample may come after the force's
 		p.atStart, p.atHigh, p.atLow, p.placed = s.V, s.V, s.V, true
@@ -32,6 +39,29 @@ func (p *pull) observe(r role, s curve.Sample) {
 	case l.lowCount <= 1:
 		p.atLow, p.lowAt = crosshead.last.V, s.T
 	}
+}
+
+// follow times the rest after a fall that left nothing.
+func (p *pull) follow(s curve.Sample) {
+	l := &p.load
+	switch off := s.V - p.rest; {
+	case l.lowCount == 0:
+		p.restFrom = never
+	case p.restFrom != never && math.Abs(off) <= max(0.002*l.height(), 6*l.cell.Noise()):
+		p.restTo = s.T
+	case p.restFrom != never && off > 0 && p.restTo-p.restFrom >= l.settle/4: // see afresh
+	case l.left() <= 0.02:
+		p.restFrom, p.restTo, p.rest = s.T, s.T, s.V
+	default:
+		p.restFrom = never
+	}
+}
+
+// afresh reports whether load is building up from nothing after a clean snap and a rest.
+// That is the next specimen: one that slipped takes up its load at once, and a reading that dropped out jumps back.
+func (p *pull) afresh() bool {
+	l := &p.load
+	return l.lowCount > 0 && p.restFrom != never && p.restTo < l.last.T && l.most >= 0.5*l.height()
 }
 
 // travelled returns how far the crosshead went on while the force fell, as a
@@ -51,8 +81,8 @@ func (p *pull) fallen(h horizon) record.End {
 		return ""
 	}
 	var broke bool
-	switch gone := l.gone(h); {
-	case gone:
+	switch {
+	case l.gone(h) || p.afresh():
 		broke = p.tore()
 	case p.brokeInPart(h):
 		broke = true

@@ -14,7 +14,7 @@ type saturation struct {
 func (s *saturation) newPeak(cell *sensor) {
 	s.usual = max(s.usual, s.flat)
 	s.ties, s.repeats, s.flat = 0, 0, 0
-	s.noisy = cell.Noise() > 3*cell.Resolution()
+	s.noisy = cell.Jitters()
 }
 
 func (s *saturation) sameOrLess(repeated, atPeak bool) {

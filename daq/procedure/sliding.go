@@ -18,6 +18,7 @@ func deriveFriction(d *derivation) {
 	if w.slid() {
 		s.travel, s.sign = d.zoom(displacement, d.began, d.ended), math.Copysign(1, w.furthest-w.origin)
 		until = d.run.Seconds(w.moved)
+		s.skipOldLoad(w.minTravel, until)
 	}
 	d.mark("start", d.began, trace.At(d.began))
 	bins := trace.Within(d.began, until)
@@ -55,6 +56,9 @@ func deriveFriction(d *derivation) {
 		d.reject("no_sliding", "there is no steady slide after the breakaway")
 	default:
 		s.steady(from, to, normal)
+		if !w.placed && d.load.lowCount == 0 && d.run.End == record.Standstill {
+			s.judgeUnseenStop(peakT+d.value("standstill_time"), from, to)
+		}
 	}
 
 	d.protect(force, bins[min(firstAt(bins, 0.5*peak), len(bins)-1)].T-d.interval[force], peakT+d.interval[force], "the breakaway peak")

@@ -53,7 +53,10 @@ func (d *derivation) stretch(trace *curve.Trace, start, peakT, end float64) {
 		return
 	}
 	sign := math.Copysign(1, extension)
-	if d.known(displacement, start, start) && d.known(displacement, peakT, peakT) && d.known(force, start, start) &&
+	// A live run that opens in mid-rise has missed the end of the slack.
+	first := d.whole[force].Bins[0]
+	missed := d.run.File == nil && first.V > 0.05*d.load.peak.V && start <= first.T+d.interval[force]
+	if !missed && d.known(displacement, start, start) && d.known(displacement, peakT, peakT) && d.known(force, start, start) &&
 		!d.restarted(displacement, start, peakT) {
 		d.set("extension", sign*extension)
 		if gauge := d.specimen["gauge_length"].Value; gauge > 0 {
@@ -75,7 +78,7 @@ func (d *derivation) stretch(trace *curve.Trace, start, peakT, end float64) {
 		}
 	}
 
-	if d.run.End == record.Break && d.known(force, start, end) && d.known(displacement, start, end) {
+	if !missed && d.run.End == record.Break && d.known(force, start, end) && d.known(displacement, start, end) {
 		work, t := 0.0, start
 		for _, b := range trace.Within(start, end) {
 			before, step := trace.At(t), sign*(travel.At(b.T)-travel.At(t))

@@ -232,3 +232,36 @@ func TestAFileWithTwoSpecimensSaysSo(t *testing.T) {
 		wantResult(t, b.imported(), "peak_force", 4000, 0)
 	}
 }
+
+func TestTheNextSpecimenMayFollowAtOnce(t *testing.T) {
+	for _, rate := range []float64{10, 100, 2000} {
+		for _, ramp := range []float64{1, 6} {
+			for _, rest := range []float64{0.5, 1, 2} {
+				b, peaks := newBench(t, newRun("tensile", 20000, 500)), []float64{8000, 7000, 9000}
+				b.play(1, rate, through(0, 0), through(0, 0))
+				for _, peak := range peaks {
+					b.play(ramp+rest, rate, through(0, 0, ramp, peak, ramp, 0), through(0, 0, ramp, 12))
+				}
+				if b.wait(3); len(b.runs) != len(peaks) {
+					t.Fatalf("%g s and %g s of rest at %g samples/s:\n%s", ramp, rest, rate, describe(b.runs...))
+				}
+				for i, run := range b.runs {
+					wantRun(t, run, record.Break, true)
+					wantResult(t, run, "peak_force", peaks[i], 1e-9)
+					// A few readings pass before a rise is known to be no spike, and they go to the run before.
+					if _, ok := run.Results["extension"]; ok || ramp*rate > 100 {
+						wantResult(t, run, "extension", 12, min(0.005+2/ramp/rate, 0.05))
+					}
+				}
+			}
+		}
+	}
+}
+
+func TestALastingFallToHalfIsABreak(t *testing.T) {
+	for _, left := range []float64{2400, 4000, 4400} {
+		b := newBench(t, newRun("tensile", 20000))
+		b.play(16, 20, through(0, 0, 1, 0, 6, 8000, 6, left))
+		wantRun(t, b.only(), record.Break, true)
+	}
+}

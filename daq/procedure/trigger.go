@@ -15,6 +15,9 @@ type trigger struct {
 	// While locked, nothing counts until the force has fallen to release.
 	locked  bool
 	release float64
+	// draining says that a locked load is on its way off, and cleared how far it has got.
+	draining bool
+	cleared  curve.Sample
 
 	primed     bool
 	mean, rest float64
@@ -23,6 +26,12 @@ type trigger struct {
 
 // reset forgets the resting force, which the next reading will give.
 func (g *trigger) reset() { g.primed = false }
+
+// prime takes a reading as the resting force.
+func (g *trigger) prime(s curve.Sample) {
+	g.primed, g.mean, g.rest, g.foot = true, s.V, max(0, min(s.V, g.ceiling)), s.T
+	g.ceiling = math.Inf(1)
+}
 
 func (g *trigger) lock(release float64) { g.locked, g.release = true, release }
 
@@ -34,11 +43,13 @@ func (g *trigger) fires(s curve.Sample, noise float64) bool {
 		if s.V > g.release {
 			return false
 		}
-		g.locked, g.primed = false, false
+		g.locked, g.primed, g.draining, g.cleared = false, false, true, s
+	}
+	if g.draining && max(s.V, 0) < g.cleared.V-g.needed(noise) {
+		g.cleared = s
 	}
 	if !g.primed {
-		g.primed, g.mean, g.rest, g.foot = true, s.V, max(0, min(s.V, g.ceiling)), s.T
-		g.ceiling = math.Inf(1)
+		g.prime(s)
 	}
 	g.mean += (s.V - g.mean) / 4
 	if g.mean < g.rest {
