@@ -76,7 +76,8 @@ func historyChart(result *series.BasisResult, history []series.HistoryPoint) cha
 	value, mean, specimens := line{Name: "Basis value", Style: "both"}, line{Name: "Mean"}, line{Name: "Specimens", Style: "points"}
 	for _, p := range history {
 		specimens.add(float64(p.N), p.Value)
-		if p.Basis != nil && p.Mean != nil {
+		// The first few specimens can give a value far below zero, which would flatten the rest.
+		if p.Basis != nil && p.Mean != nil && (*p.Basis >= 0 || result.Basis < 0) {
 			value.add(float64(p.N), *p.Basis)
 			mean.add(float64(p.N), *p.Mean)
 		}

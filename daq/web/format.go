@@ -26,7 +26,7 @@ func templateFuncs() template.FuncMap {
 		"percent":   func(share float64) string { return units.Format(100*share, 3) + "%" },
 		"when":      func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05") },
 		"day":       func(t time.Time) string { return t.Local().Format(time.DateOnly) },
-		"lower":     strings.ToLower, "eta": etaFigure,
+		"eta":       etaFigure,
 		"result": func(run record.Run, name string) *units.Quantity {
 			if q, ok := run.Results[name]; ok {
 				return &q
