@@ -7,9 +7,9 @@ import (
 	"time"
 
 	"rigd/daq/files"
+	"rigd/daq/internal/thin"
 	"rigd/daq/record"
 	"rigd/daq/review"
-	"rigd/daq/web/internal/thin"
 )
 
 var importParameters = parameters(

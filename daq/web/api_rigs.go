@@ -7,8 +7,8 @@ import (
 
 	"rigd/analysis/units"
 	"rigd/daq"
+	"rigd/daq/internal/thin"
 	"rigd/daq/record"
-	"rigd/daq/web/internal/thin"
 )
 
 func (s *server) rigRoutes() []route {

@@ -10,10 +10,10 @@ import (
 
 	"rigd/daq"
 	"rigd/daq/files/export"
+	"rigd/daq/internal/thin"
 	"rigd/daq/record"
 	"rigd/daq/review"
 	"rigd/daq/store"
-	"rigd/daq/web/internal/thin"
 )
 
 var (
