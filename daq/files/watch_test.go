@@ -148,7 +148,7 @@ func TestAFileSavedAgainNeverDoublesASpecimen(t *testing.T) {
 func TestAnAmendmentOutlivesItsRun(t *testing.T) {
 	onBench(t, func(b *bench) {
 		b.save("a.csv", header+pullRows(2, 0, 120), 4)
-		must(review.Amend(b.Context(), b.store, b.holds("2000")[0].ID, review.Amendment{Set: map[string]units.Quantity{"width": {Value: 20, Unit: "mm"}}}))
+		must(review.Amend(b.Context(), b.store, b.store, b.holds("2000")[0].ID, review.Amendment{Set: map[string]units.Quantity{"width": {Value: 20, Unit: "mm"}}}))
 		b.save("a.csv", header+pullRows(2, 0, 120)+"\n", 4)
 		b.holds("2000")
 		b.save("a.csv", pullFile(2), 4)
