@@ -163,8 +163,11 @@ func (r *rig) written(rec *recording) {
 	s.durable.Add(int64(n))
 	if !rec.created {
 		s.log.Info("run started", "rig", r.config.Name, "run", rec.run.ID, "series", rec.run.Series)
+		r.mu.Lock() // the status reads it
+		rec.created = true
+		r.mu.Unlock()
 	}
-	rec.created, rec.note = true, nil
+	rec.note = nil
 	for i := range rec.writing {
 		if rec.writing[i].Reset(); cap(rec.writing[i].Times) > 2*replayPending {
 			rec.writing[i] = record.Block{} // give back what an outage took

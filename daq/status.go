@@ -39,7 +39,8 @@ type RigStatus struct {
 	Channels map[string]ChannelStatus `json:"channels"`
 	// Time is that of the newest sample.
 	Time time.Time `json:"time,omitzero"`
-	// Run, Started and Peak tell of the run that is being recorded.
+	// Run, Started and Peak tell of the run that is being recorded. Run is
+	// given once the store has it, so that it can always be looked up.
 	Run     string          `json:"run,omitempty"`
 	Started time.Time       `json:"started,omitzero"`
 	Peak    *units.Quantity `json:"peak,omitempty"`
@@ -108,7 +109,11 @@ func (r *rig) status() RigStatus {
 		status.Time = time.Unix(0, r.front+r.station.clock.shift()).UTC()
 	}
 	if n := len(r.open); n > 0 {
-		status.State, status.Run, status.Started = Recording, r.open[n-1].run.ID, r.open[n-1].run.Started
+		rec := r.open[n-1]
+		status.State, status.Started = Recording, rec.run.Started
+		if rec.created {
+			status.Run = rec.run.ID
+		}
 	}
 	if r.current != nil {
 		status.Time = time.Unix(0, r.front+r.current.shift).UTC()

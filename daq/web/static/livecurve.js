@@ -87,11 +87,8 @@ export function liveCurve(chart) {
   document.addEventListener('refreshed', loadEarlier);
   document.getElementById('against')?.addEventListener('change', show);
   void loadEarlier();
-  let seen = '';
   return (rig) => {
     recording = rig?.run ?? '';
-    // A run is in the store a moment after the status first names it.
-    if (recording && recording === seen) void loadLive();
-    if (rig?.time && rig.started) seen = recording;
+    if (recording) void loadLive();
   };
 }
