@@ -1,8 +1,12 @@
 package web
 
 import (
+	"math"
+	"slices"
+
 	"rigd/analysis/basis"
 	"rigd/analysis/units"
+	"rigd/daq/record"
 	"rigd/daq/series"
 	"rigd/daq/study"
 )
@@ -70,6 +74,31 @@ func probabilityChart(result *series.BasisResult, plot basis.ProbabilityPlot) ch
 	}
 	c.Lines = []line{specimens, fit}
 	return c
+}
+
+// creepChart sets the specimens beside their line, and the basis value at its duration.
+func creepChart(result *series.BasisResult, runs []record.Run) chart {
+	ruptures, runouts := line{Name: "Ruptures", Style: "points"}, line{Name: "Runouts", Style: "points"}
+	fit := result.LongTerm
+	for _, run := range runs {
+		hours, load := run.Results["time_to_failure"].Value/3600, run.Results[result.ResultName].Value
+		switch {
+		case slices.Contains(result.Runs, run.ID):
+			ruptures.add(hours, load)
+		case run.Included && run.Censored && hours > 0:
+			runouts.add(hours, load)
+		}
+	}
+	mean, value := line{Name: "Fitted mean"}, line{Name: "Basis value", Style: "points"}
+	value.add(fit.Duration/3600, result.Basis)
+	hours := slices.Concat(ruptures.X, value.X)
+	for _, h := range []float64{slices.Min(hours), slices.Max(hours)} {
+		mean.add(h, fit.Intercept+fit.Slope*math.Log(3600*h))
+	}
+	return chart{
+		Title: "Load against time to rupture", X: axis{Label: "Time (h)", Log: true}, Y: axis{Label: axisLabel(result.ResultName, result.Unit)},
+		Lines: slices.DeleteFunc([]line{ruptures, mean, value, runouts}, func(l line) bool { return len(l.X) == 0 }),
+	}
 }
 
 func historyChart(result *series.BasisResult, history []series.HistoryPoint) chart {

@@ -2,18 +2,22 @@ package web
 
 import (
 	"fmt"
+	"math"
 	"net/http"
 	"net/url"
 	"os"
 	"path/filepath"
+	"slices"
 	"strings"
 	"testing"
 
 	"github.com/chromedp/chromedp"
 	"github.com/chromedp/chromedp/kb"
 
+	"rigd/analysis/units"
 	"rigd/daq"
 	"rigd/daq/record"
+	"rigd/daq/series"
 	"rigd/simulator/specimen"
 )
 
@@ -150,5 +154,27 @@ func TestEveryPageKeepsUsersTextAsText(t *testing.T) {
 	}
 	if r := l.do("POST /studies", url.Values{"text": {"</textarea>" + text}}.Encode(), "Content-Type", formType); r.status != http.StatusOK || strings.Contains(r.body, "<b x") {
 		t.Errorf("a bad study gives %d, or is not escaped", r.status)
+	}
+}
+
+func TestACreepSeriesIsDrawnAgainstItsLine(t *testing.T) {
+	// The loads lie 1 N/mm to either side of 400 - 10·ln(t), so that is their line.
+	var runs []record.Run
+	for i, seconds := range []float64{36, 36, 3600, 3600, 7200} {
+		runs = append(runs, record.Run{
+			ID: fmt.Sprint(i), Test: "creep", State: record.Ended, Included: true, Censored: i == 4,
+			Results: map[string]units.Quantity{
+				"load": {Value: 400 - 10*math.Log(seconds) + float64(1-i%2*2), Unit: "N/mm"}, "time_to_failure": {Value: seconds, Unit: "s"},
+			},
+		})
+	}
+	result, err := series.Basis(runs, series.Options{Duration: 36000})
+	must(t, err)
+	lines := creepChart(&result, runs).Lines
+	if len(lines) != 4 || len(lines[0].X) != 4 || !slices.Equal(lines[3].X, []float64{2}) || !slices.Equal(lines[1].X, []float64{0.01, 10}) {
+		t.Fatalf("the lines are %+v", lines)
+	}
+	if got, want := lines[1].Y[1], 400-10*math.Log(36000); math.Abs(got-want) > 1e-9 {
+		t.Errorf("at 10 h the line is at %v, want %v", got, want)
 	}
 }

@@ -24,6 +24,7 @@ func templateFuncs() template.FuncMap {
 		"endWords":  func(end record.End) string { return endWords[end] },
 		"flagWords": func(flag string) string { return flagWords[flag] },
 		"percent":   func(share float64) string { return units.Format(100*share, 3) + "%" },
+		"scatter":   func(cov float64) string { return strconv.FormatFloat(100*cov, 'f', 1, 64) + "%" },
 		"when":      func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05") },
 		"day":       func(t time.Time) string { return t.Local().Format(time.DateOnly) },
 		"eta":       etaFigure,

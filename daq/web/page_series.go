@@ -83,7 +83,9 @@ func (v *seriesView) addBasis(q *query) {
 		return
 	}
 	v.Basis = &result
-	if plot, err := series.Plot(v.Runs, options); err == nil {
+	if result.LongTerm != nil {
+		v.BasisCharts = append(v.BasisCharts, creepChart(&result, v.Runs))
+	} else if plot, err := series.Plot(v.Runs, options); err == nil {
 		v.BasisCharts = append(v.BasisCharts, probabilityChart(&result, plot))
 	}
 	if history, err := series.History(v.Runs, options); err == nil {

@@ -80,13 +80,19 @@ func (s *server) addPages() error {
 	return nil
 }
 
+// archiveViews show other benches' runs too, and so must say when those may be missing.
+var archiveViews = []string{"runs", "run", "allseries", "series", "studies", "error"}
+
 func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p page) error {
 	role, lab := s.guard.Role(r), s.station.Lab()
 	f := pageFrame{page: p, Known: role >= guard.Viewer, CanChange: role == guard.Operator}
 	if f.Known {
 		_, err := fs.Stat(embedded, "static/view-"+p.View+".js")
 		f.HasScript, f.LoggedIn = err == nil, s.guard.HasTokens()
-		f.Bench, f.Warnings = record.BenchName(lab.Bench), s.station.Archive().Warnings()
+		f.Bench = record.BenchName(lab.Bench)
+		if slices.Contains(archiveViews, p.View) {
+			f.Warnings = s.station.Archive().Warnings()
+		}
 		f.Simulated = slices.ContainsFunc(lab.Instruments, func(in config.Instrument) bool { return in.Simulated })
 	}
 	var html bytes.Buffer

@@ -72,6 +72,7 @@ export function showProblems(problems) {
   problemsShown = text;
   find('#problems', HTMLElement).replaceChildren(...problems.map((p) => {
     const where = p.where === 'influx' ? 'InfluxDB' : capital(p.where);
-    return notice(p.fault ? 'bad' : 'warn', el('strong', {}, `${where}: ${p.text}.`), p.remedy ? ` What to do: ${p.remedy}.` : '');
+    const said = p.text.startsWith(where) ? p.text : `${where}: ${p.text}`;
+    return notice(p.fault ? 'bad' : 'warn', el('strong', {}, `${said}.`), p.remedy ? ` What to do: ${p.remedy}.` : '');
   }));
 }
