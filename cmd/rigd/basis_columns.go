@@ -24,7 +24,7 @@ var fileOnlyFlags = []string{
 	"load-column", "time-column", "time-unit", "qualified-column", "encoding", "separator", "decimal", "sheet", "header-line",
 }
 
-func (c *sampleColumns) add(cmd *cobra.Command) {
+func (c *sampleColumns) addColumns(cmd *cobra.Command) {
 	flags := cmd.Flags()
 	flags.StringVar(&c.batchColumn, "batch-column", "", "the column that names each specimen's batch")
 	flags.StringVar(&c.conditionColumn, "condition-column", "", "the column that names each specimen's test condition")

@@ -35,7 +35,7 @@ func (f *analysisFlags) addLevel(cmd *cobra.Command) {
 // addSource adds the flags that pick values out of a table or a series.
 func (f *analysisFlags) addSource(cmd *cobra.Command) {
 	f.cmd = cmd
-	f.sampleColumns.add(cmd)
+	f.addColumns(cmd)
 	cmd.Flags().StringVar(&f.condition, "condition", "", "use only the specimens of this condition")
 }
 

@@ -9,6 +9,7 @@ import (
 	"path/filepath"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 
 	"github.com/chromedp/chromedp"
@@ -112,9 +113,9 @@ func TestCaptureImportCalibrationAndRawBytes(t *testing.T) {
 	b.visit("/calibration")
 	b.click("#take")
 	b.count("#points tbody tr", 1)
-	playing := make(chan error, 1)
-	t.Cleanup(func() { <-playing })
-	go func() { playing <- l.rigs["tensile"].Play(t.Context(), steadyLoad(), 1) }()
+	var playing sync.WaitGroup
+	t.Cleanup(playing.Wait)
+	playing.Go(func() { _ = l.rigs["tensile"].Play(t.Context(), steadyLoad(), 1) }) // the test's end cuts it short
 	b.seeNear("#raw b", 2540, 0.002)
 	b.fill("#reference", "5.08 kN"+kb.Enter)
 	b.see("#fit", "so few references")

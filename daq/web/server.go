@@ -118,7 +118,8 @@ type handler func(http.ResponseWriter, *http.Request) error
 func (s *server) handle(pattern string, needs guard.Role, h handler) {
 	s.mux.HandleFunc(pattern, func(plain http.ResponseWriter, r *http.Request) {
 		w := &impatientWriter{ResponseWriter: plain}
-		defer w.hurry()
+		// What is still buffered is sent after the handler, under a deadline that must stay.
+		defer func() { w.hurry() }()
 		var err error
 		switch role := s.guard.Role(r); {
 		case role >= needs:
