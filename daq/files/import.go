@@ -92,7 +92,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 		Rig: cmp.Or(o.Rig, defaultRig), Test: o.Test, Labels: o.Labels, Bench: record.BenchName(o.Bench), State: record.Ended,
 		Started: m.Started.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
 		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{},
-		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), SHA256: f.sum, Part: part + 1},
+		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), SHA256: f.sum, Part: part + 1, Undated: !m.Dated},
 	}
 	run.Name = f.specimenName(m.Name, o.Name, part, parts)
 	if m.Dated {

@@ -107,6 +107,8 @@ type Original struct {
 	Name   string `json:"name"`
 	SHA256 string `json:"sha256"`
 	Part   int    `json:"part"` // which of the file's specimens, from 1
+	// Undated says that the file did not date the test, so that Started is the time of import.
+	Undated bool `json:"undated,omitempty"`
 }
 
 // A Change is one entry of a run's audit trail.

@@ -2,6 +2,7 @@ package report
 
 import (
 	"fmt"
+	"slices"
 	"strings"
 	"time"
 
@@ -66,7 +67,8 @@ func OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 func runFacts(run *record.Run) [][2]string {
 	var s section
 	s.fact("Run", run.ID)
-	s.fact("Tested", fmt.Sprintf("%s, on rig %s of %s", stamp(run.Started), run.Rig, run.Bench))
+	s.fact("Tested", tested([]record.Run{*run}))
+	s.fact("Rig", rigName(run))
 	if run.File != nil {
 		s.fact("Imported from", fmt.Sprintf("%s (SHA-256 %.16s…)", run.File.Name, run.File.SHA256))
 	}
@@ -77,6 +79,26 @@ func runFacts(run *record.Run) [][2]string {
 	s.fact("Ended in", words(string(run.End)))
 	s.fact("Flags", words(strings.Join(run.Flags, ", ")))
 	return s.Facts
+}
+
+func rigName(run *record.Run) string { return run.Rig + " of " + run.Bench }
+
+// tested says when some runs were made. The time of an import must not pass for that of a test.
+func tested(runs []record.Run) string {
+	var dates []string
+	for _, run := range runs {
+		if run.File == nil || !run.File.Undated {
+			dates = append(dates, stamp(run.Started))
+		}
+	}
+	if len(dates) == 0 {
+		return "date not stated; imported " + stamp(runs[0].Started)
+	}
+	span := strings.Join(slices.Compact([]string{dates[0], dates[len(dates)-1]}), " to ")
+	if undated := len(runs) - len(dates); undated > 0 {
+		span += fmt.Sprintf("; %d imported with no date", undated)
+	}
+	return span
 }
 
 func stepTable(run *record.Run) table {

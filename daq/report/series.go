@@ -56,8 +56,8 @@ func seriesFacts(runs []record.Run) [][2]string {
 	}
 	included := len(slices.DeleteFunc(slices.Clone(runs), func(r record.Run) bool { return !r.Included }))
 	s.fact("Specimens", fmt.Sprintf("%d tested, %d included", len(runs), included))
-	s.fact("Tested", stamp(runs[0].Started)+" to "+stamp(runs[len(runs)-1].Started))
-	all("Rig", ", ", func(r *record.Run) string { return r.Rig + " of " + r.Bench })
+	s.fact("Tested", tested(runs))
+	all("Rig", ", ", rigName)
 	all("Size", "; ", func(r *record.Run) string { return listed(r.Specimen) })
 	all("Batch", ", ", func(r *record.Run) string { return r.Batch })
 	all("Condition", ", ", func(r *record.Run) string { return r.Condition })

@@ -108,9 +108,9 @@ func encodingNamed(name string) (encoding.Encoding, error) {
 }
 
 const (
-	western = "µm °c mm² épaiss éprouv déplac durée résist échant opérat größe länge prüf stärke höhe " +
-		"ción tensión presión ção força velocità unità"
-	russian = "врем сил нагруз усил перемещ образ ширин длин толщин удлин деформ прочн парти испыт давлен мм кгс"
+	western = "µm °c mm² épaiss éprouv déplac déform durée résist échant opérat größe länge prüf stärke höhe " +
+		"ción tensión presión ção força velocità unità förläng"
+	russian = "врем сил нагруз усил перемещ образ ширин длин толщин удлин деформ прочн парти испыт давлен мм кгс зусил переміщ"
 )
 
 // codePages are tried in this order. Each comes with parts of words that labs
@@ -127,7 +127,8 @@ var codePages = []struct {
 	{"shift_jis", unicode.Han, "時間 試験 荷重 変位 強度 強さ 厚さ 伸び 応力 圧力 試料 番号 ｽﾄﾛｰｸ ストローク ロット"},
 	{"big5", unicode.Han, "時間 荷重 負荷 力量 位移 試驗 試片 強度 寬度 厚度 變形 應力 壓力 編號"},
 	{"windows-1250", unicode.Latin, "siła obciąż wydłuż szerokość długość próbk síla čas šířka délka zatížení erő idő"},
-	{"windows-1254", unicode.Latin, "genişlik kalınlık değiş dayanım basınç"},
+	{"windows-1254", unicode.Latin, "genişli kalınlı değiş dayanım basınç"},
+	{"windows-1253", unicode.Greek, "χρόνος δύναμη φορτίο μετατόπιση πλάτος"},
 	{"koi8-r", unicode.Cyrillic, russian},
 	{"ibm866", unicode.Cyrillic, russian},
 	{"ibm850", unicode.Latin, western},

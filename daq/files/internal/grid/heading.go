@@ -27,7 +27,7 @@ var localUnits = func() map[string]string {
 		"m":   "м 米",
 		"µm":  "мкм 微米 micron microns",
 		"in":  `" in in. zoll`,
-		"s":   "с сек сек. 秒 초 sec. sek sek. sekunden seg seg. segundos secondes secondi",
+		"s":   "с сек сек. 秒 초 sec. sek sek. sekunden seg seg. sn segundos secondes secondi",
 		"ms":  "мс 毫秒 ミリ秒 millis msecs millisecond milliseconds",
 		"us":  "мкс micros usec microseconds",
 		"min": "min мин 分 分钟 분 min. minuten minutos minuti",
@@ -97,6 +97,7 @@ type Heading struct {
 
 var (
 	numberedName = regexp.MustCompile(`^[^m\PL]\d+$|^\pL+[01]$|^1[^/]`)
+	powerOfTen   = regexp.MustCompile(`^[xX×*]?(10+|10[\^³⁻-].*|1[eE].*)$`)
 	notUnits     = regexp.MustCompile(`(?i)^(-|units?|cycles|segments|counts|none|unitless|hh:mm:ss)$`)
 	inBrackets   = regexp.MustCompile(`^[(\[{（［【][^()\[\]]*[)\]}）］】]$`)
 	bracketed    = regexp.MustCompile(`[(\[{<（［【][^()\[\]{}<>（）［］【】]*[)\]}>）］】]`)
@@ -129,18 +130,21 @@ func SplitHeading(cell string) Heading {
 	return Heading{Name: cell}
 }
 
-// lastWords splits a heading before its last word, which in "speed_mm_s" and
-// "load k N" is only half of the unit.
+// lastWords splits a heading before its last word, which in "speed_mm_s",
+// "load k N" and "load (1000 N)" is only half of the unit.
 func lastWords(cell string, at int, unit string) Heading {
 	h := Heading{Name: cell[:at], Unit: unit, Loose: cell[at] != ','}
 	before := strings.LastIndexAny(h.Name, "_ ")
 	word := h.Name[before+1:]
+	if open := strings.LastIndexAny(word, "(["); open >= 0 && !strings.ContainsAny(word[open:], ")]") {
+		before, word = before+1+open, word[open+1:]
+	}
 	over, isUnit := Unit(word)
 	switch {
 	case before < 0 || !h.Loose:
 	case strings.EqualFold(word, "k") && units.Known("k"+unit):
 		h.Name, h.Unit = h.Name[:before], "k"+unit
-	case slices.Contains([]string{"m", "da", "µ", "u", "c", "milli", "kilo", "per", "x10", "x100", "x1000"}, strings.ToLower(word)):
+	case slices.Contains([]string{"m", "da", "µ", "u", "c", "milli", "kilo", "per"}, strings.ToLower(word)), powerOfTen.MatchString(word):
 		return Heading{Name: cell}
 	case isUnit && cell[at] == '_' && (len(word) > 1 || word == "N") && over != "min" && units.Known(over+"/"+unit):
 		h.Name, h.Unit = h.Name[:before], over+"/"+unit

@@ -13,6 +13,10 @@ import (
 func (d description) addChannel(s *Specimen, role string, times []int64) error {
 	c := d.curve
 	column, values := c.columns[role], c.values[role]
+	if role == record.Displacement && extent(values) == 0 {
+		d.warn("%s: %s never changes, and was left out; name another with --displacement", c.table.sheet, column)
+		return nil
+	}
 	channel := record.Channel{Name: role, Unit: StandardUnit(role), From: column.String() + " in " + column.Unit}
 	scale, offset, err := units.Conversion(column.Unit, channel.Unit)
 	if err != nil {

@@ -24,6 +24,9 @@ type fact struct {
 	labels    []string
 }
 
+// extensometerLength is the key of a gauge length that says nothing of the crosshead's travel.
+const extensometerLength = "extensometer_length"
+
 // factNamed looks a name up. Bluehill puts a section's title before it, as in "Dimension : Width".
 func factNamed(name string) (f fact, ok bool) {
 	if len(name) > 120 {
@@ -39,6 +42,9 @@ func factNamed(name string) (f fact, ok bool) {
 	folded := grid.Fold(h.Name)
 	for rank, w := range factWords {
 		if w.names.MatchString(folded) {
+			if w.key == "gauge_length" && extensometerWords.MatchString(folded) {
+				w.key = extensometerLength
+			}
 			return fact{key: w.key, rank: rank, unit: h.Unit}, w.key != ""
 		}
 	}
@@ -191,12 +197,16 @@ func (r *reading) noteRows(sheet *grid.Sheet, names, units grid.Row, rows []grid
 	}
 }
 
-// statedUnit finds a line such as "Unit=kN" that fits a role.
-func (r *reading) statedUnit(t *table, role string) string {
+// statedUnit finds a line such as "Unit=kN" that fits a role, unless another line contradicts it.
+func (r *reading) statedUnit(t *table, role string) (unit string) {
 	for _, f := range r.facts {
-		if f.key == "unit" && f.sheet == t.sheet && converts(f.unit, StandardUnit(role)) {
-			return f.unit
+		if f.key != "unit" || f.sheet != t.sheet || !converts(f.unit, StandardUnit(role)) {
+			continue
 		}
+		if unit != "" && unit != f.unit {
+			return ""
+		}
+		unit = f.unit
 	}
-	return ""
+	return unit
 }

@@ -42,7 +42,7 @@ func readHeader(above []grid.Row, first grid.Row) header {
 			best = min(best, 1) // what stands above this row more likely belongs to it
 			continue
 		}
-		if h.names.Line > 0 && isUnits(row) && len(row.Cells) <= max(len(h.names.Cells), len(first.Cells)) && !hasUnits(h.names) {
+		if h.names.Line > 0 && (isUnits(row) || h.forceUnitIn(row)) && len(row.Cells) <= max(len(h.names.Cells), len(first.Cells)) && !hasUnits(h.names) {
 			h.units = row
 			best += row.Filled()
 			continue
@@ -92,6 +92,16 @@ func couldName(row, first grid.Row) bool {
 // isUnits also admits a row that starts with its own title, as in "Unit:,mm".
 func isUnits(row grid.Row) bool {
 	return grid.IsUnitRow(row) || len(row.Cells) > 2 && grid.IsUnitRow(grid.Row{Cells: row.Cells[1:]})
+}
+
+// forceUnitIn spots a row of units of which few are known, by a unit of force under a name of one.
+func (h *header) forceUnitIn(row grid.Row) bool {
+	for i, name := range h.names.Cells[:min(len(h.names.Cells), 64)] {
+		if unit, _ := grid.Unit(row.Cell(i)); h.units.Line == 0 && converts(unit, "N") && forceWords.MatchString(grid.Fold(name)) {
+			return true
+		}
+	}
+	return false
 }
 
 func hasUnits(names grid.Row) bool {

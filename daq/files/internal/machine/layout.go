@@ -2,10 +2,12 @@ package machine
 
 import (
 	"fmt"
+	"regexp"
 	"slices"
 	"strings"
 
 	"rigd/analysis/units"
+	"rigd/daq/files/internal/grid"
 	"rigd/daq/record"
 )
 
@@ -153,6 +155,17 @@ func (l *layout) findDate() {
 	}
 }
 
+var (
+	// "Force x1000 (N)" means kilonewtons to some, and millinewtons to others.
+	multiplier = regexp.MustCompile(`(^|[^\pL\d])[x×*] ?10`)
+	// A word in brackets that is still part of a name may be a unit that is not known.
+	ownUnit = regexp.MustCompile(`[(\[]\pL+[)\]]$`)
+)
+
+func (t *table) hasDecimals(c column) bool {
+	return slices.ContainsFunc(t.head, func(row grid.Row) bool { return decimals(row.Cell(c.index)) > 0 })
+}
+
 // settleUnits gives each column its unit, and asks for all that are missing at once.
 func (r *reading) settleUnits(l *layout) error {
 	var missing, flags []string
@@ -161,14 +174,20 @@ func (r *reading) settleUnits(l *layout) error {
 		if !ok {
 			continue
 		}
-		if unit := r.Units[role]; unit != "" {
+		switch unit := r.Units[role]; {
+		case unit != "":
 			c.Unit, c.unitIn = unit, 0
-		}
-		if c.Unit == "" {
+		case multiplier.MatchString(c.Name):
+			return l.table.errorf("%s has a multiplier in its name; say what unit its numbers are in with --%s-unit", c, role)
+		case c.Unit == "" && !ownUnit.MatchString(c.Name):
 			c.Unit = r.statedUnit(l.table, role)
 		}
 		if c.Unit == "" && role == timeRole && !c.stamp {
 			c.Unit = evidentTimeUnit(c, l.table.head[0].Cell(c.index))
+		}
+		if c.Unit == "" && role == timeRole && !c.stamp && r.Timeless && l.table.hasDecimals(c) {
+			c.Unit = "s"
+			r.warn("%s: %s has no unit, and was taken as seconds; if it is not, give --time-unit", l.table.sheet, c)
 		}
 		l.columns[role] = c
 		indirect := role == record.Force && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")) || role == record.Displacement && units.Same(c.Unit, "%")

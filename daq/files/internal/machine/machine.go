@@ -40,7 +40,8 @@ type Options struct {
 	Dimensions map[string]units.Quantity
 	// Now is when a test started whose file leaves its date in doubt.
 	Now time.Time
-	// Timeless admits a curve of force and displacement that has no time.
+	// Timeless says that no result depends on time. A curve of force and
+	// displacement may then lack it, and a column of time its unit.
 	Timeless bool
 }
 

@@ -33,7 +33,8 @@ const sure = 10
 // rank says how well a column suits a role; 0 is not at all. The unit counts
 // first, since it is the same in every language, and the name settles the rest.
 func (c column) rank(role string) int {
-	fits, aside := converts(c.Unit, StandardUnit(role)), asideWords.MatchString(c.folded)
+	// Lloyd's "Extension from Preload" is measured, as a preload is not.
+	fits, aside := converts(c.Unit, StandardUnit(role)), asideWords.MatchString(strings.TrimSuffix(c.folded, "from preload"))
 	switch {
 	case c.text || c.stamp && role != timeRole:
 		return 0
@@ -90,7 +91,7 @@ func (c column) timeRank(fits, aside bool) int {
 		return 6 // beside a time that restarts with each step of the test
 	case fits && named:
 		return 5
-	case fits && !c.Loose:
+	case fits && !c.Loose && c.folded != "ms": // beside a clock, that column holds only the fraction of a second
 		return 4
 	case named && c.Unit == "", fits:
 		return 2
@@ -101,7 +102,7 @@ func (c column) timeRank(fits, aside bool) int {
 func (c column) travelRank(fits bool) int {
 	travel, strain := travelWords.MatchString(c.folded), strainWords.MatchString(c.folded)
 	switch {
-	case notTravel.MatchString(c.folded):
+	case notTravel.MatchString(c.folded), !travel && !strain && timeWords.MatchString(c.folded): // "Time (m)" is in minutes
 		return 0
 	case fits && standardTravel.MatchString(c.folded):
 		return 6

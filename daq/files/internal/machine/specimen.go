@@ -40,6 +40,7 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 			s.Dimensions[key] = units.Quantity{Value: v, Unit: "mm"}
 		}
 	}
+	d.matchGaugeLength(s)
 	times, err := d.times(s)
 	if err != nil {
 		return nil, err
@@ -56,6 +57,29 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 			c.table.sheet, units.Format(stated, 6), s.FirstLine, units.Format(s.Peak, 6))
 	}
 	return s, nil
+}
+
+// matchGaugeLength keeps the crosshead's travel from being divided by an extensometer's length.
+func (d description) matchGaugeLength(s *Specimen) {
+	t := d.curve.table
+	travel, ok := d.curve.columns[record.Displacement]
+	if !ok {
+		return
+	}
+	onSpecimen := func(c column) bool { return extensometerWords.MatchString(c.folded) && converts(c.Unit, "mm") }
+	if extensometerWords.MatchString(travel.folded) || standardTravel.MatchString(travel.folded) {
+		if v, ok := d.quantity(extensometerLength, "mm"); ok {
+			s.Dimensions["gauge_length"] = units.Quantity{Value: v, Unit: "mm"}
+		}
+		return
+	}
+	_, stated := s.Dimensions["gauge_length"]
+	_, distinct := d.find(extensometerLength)
+	other := slices.IndexFunc(t.columns, onSpecimen)
+	if stated && !distinct && other >= 0 && d.Columns[record.Displacement] == nil && d.Options.Dimensions["gauge_length"].Value == 0 {
+		d.warn("%s: the displacement is %s; if the file's gauge length is that of %s, give --displacement %d or --set gauge_length=...",
+			t.sheet, travel, t.columns[other], other+1)
+	}
 }
 
 // timeScale is the seconds in one of the time column's units.

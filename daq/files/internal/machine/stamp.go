@@ -35,6 +35,18 @@ var dateMarks = strings.NewReplacer("年", "/", "月", "/", "日", " ")
 
 var halfDays = [][2]string{{"AM", "PM"}, {"am", "pm"}, {"a.m.", "p.m."}, {"午前", "午後"}, {"上午", "下午"}, {"오전", "오후"}}
 
+// numberMonth rewrites a date that starts like "14-Mar-2024" with its year first and its month as a number.
+func numberMonth(text string) string {
+	for _, layout := range []string{"02-Jan-2006", "2-Jan-2006", "02 Jan 2006", "2 Jan 2006"} {
+		if n := len(layout); len(text) >= n && text[n-5] == layout[n-5] && text[n-6] >= 'A' {
+			if day, err := time.Parse(layout, text[:n]); err == nil {
+				return day.Format(time.DateOnly) + text[n:]
+			}
+		}
+	}
+	return text
+}
+
 // digitsOf reads the number at the start of text.
 func digitsOf(text string) (value, length int) {
 	for length < len(text) && length < 9 && text[length]-'0' <= 9 {
@@ -50,7 +62,7 @@ func parseStamp(text string) (s stamp, ok bool) {
 	}
 	half := -1
 	if strings.ContainsFunc(text, func(r rune) bool { return r > 'Z' || r == 'M' }) {
-		text = dateMarks.Replace(text)
+		text = numberMonth(dateMarks.Replace(text))
 		for _, pair := range halfDays {
 			for i, word := range pair {
 				if before, after, found := strings.Cut(text, word); found {

@@ -26,7 +26,7 @@ func words(list string) *regexp.Regexp {
 // The names of columns.
 var (
 	forceWords = words(`force load ^f ^fz ^fx thrust tension_force kraft =last belastung =charge effort fuerza carga forza carico forca kracht
-		siła obciazenie =sila zatizeni kuvvet =yuk =ero сила нагрузка усилие 力 荷重 载荷 負荷 负荷 載荷 하중 힘 시험력`)
+		siła obciazenie =sila zatizeni kuvvet =yuk =ero сила нагрузка усилие зусилля навантаження 力 荷重 载荷 負荷 负荷 載荷 하중 힘 시험력`)
 	weightWords = words(`weight mass gewicht poids peso вес масса 重量 무게 reading value`)
 	// Of several forces, these are the one along the pull.
 	mainWords = words(`axial standard friction reib tensile 摩擦`)
@@ -39,12 +39,14 @@ var (
 	standardTravel = words(`standard_travel standard_weg course_standard standard_extension`)
 	travelWords    = words(`displacement =disp extension elongation stroke crosshead position =pos travel distance deflection actuator traverse weg verformung
 		verlangerung durchbiegung deplacement course allongement fleche desplazamiento alargamiento recorrido carrera posicion spostamento corsa allungamento
-		deslocamento alongamento posicao verplaatsing przemieszczenie wydłuzenie перемещение удлинение =ход положение 変位 ストローク 伸び 位移 行程 伸长 變位 변위 스트로크`)
-	strainWords   = words(`strain extensomet =ext lvdt gauge gage dehnung deform деформация ひずみ 歪 伸び計 应变 應變 变形 變形 引伸计 변형`)
-	notTravel     = words(`width thickness diameter =size breite dicke largeur epaisseur ширина толщина 幅 厚`)
-	pressureWords = words(`pressure ^p druck pression presion pressao давление 圧力 压力 壓力 압력`)
-	stressWords   = words(`stress sigma spannung contrainte esfuerzo tension tensao sforzo напряжение 応力 应力 應力 응력`)
-	specimenWords = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
+		deslocamento alongamento posicao verplaatsing przemieszczenie wydłuzenie =draha uzama forlangning перемещение переміщення удлинение =ход положение 変位 ストローク 伸び 位移 行程 伸长 變位 변위 스트로크`)
+	strainWords = words(`strain extensomet =ext lvdt gauge gage dehnung deform odkształcenie деформация ひずみ 歪 伸び計 应变 應變 变形 變形 引伸计 변형`)
+	// These name a gauge on the specimen, as Bluehill's "Strain 1" does in each of its languages.
+	extensometerWords = words(`extensomet estensimet =ext =exten lvdt (strain|dehnung|deforma\pL+|odkształcenie|деформация|ひずみ|应变)_\d 伸び計 引伸计`)
+	notTravel         = words(`width thickness diameter =size breite dicke largeur epaisseur ширина толщина 幅 厚`)
+	pressureWords     = words(`pressure ^p druck pression presion pressao давление 圧力 压力 壓力 압력`)
+	stressWords       = words(`stress sigma spannung contrainte esfuerzo tension tensao sforzo напряжение 応力 应力 應力 응력`)
+	specimenWords     = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
 		^образец ^метка_образца ^試験片名 ^试样编号 ^시편명`)
 )
 
@@ -54,20 +56,20 @@ var factWords = []struct {
 	names *regexp.Regexp
 }{
 	{"", words(`final after fracture =end band pulse notch calibrat kalibr print export modified =due grip_width jaw_width`)},
-	{"width", words(`width ^b0 ^b ^bo ^w breite largeur ancho anchura larghezza largura breedte szerokosc sirka genislik ширина 幅 宽 寬 폭 너비`)},
+	{"width", words(`width ^b0 ^b ^bo ^w breite =bredde? largeur ancho anchura larghezza largura breedte szerokosc sirka genisli[kg] ширина 幅 宽 寬 폭 너비`)},
 	{"thickness", words(`thickness ^a0 ^ao ^h0 dicke epaisseur espesor grosor spessore espessura dikte grubosc tloustka kalınlık толщина 厚 두께`)},
-	{"gauge_length", words(`gauge_length gage_length =l0 ^lo mess_lange longueur_initiale longueur_de_jauge longueur_de_reference longitud_inicial
-		longitud_calibrada longitud_de_referencia lunghezza_iniziale tratto_utile comprimento_inicial comprimento_util расчетная_длина начальная_длина ^база
+	{"gauge_length", words(`gauge_len gage_len ^adjgage =l0 ^lo mess_lange longueur_initiale longueur_de_jauge longueur_de_reference longitud_inicial
+		longitud_calibrada longitud_de_referencia lunghezza_iniziale tratto_utile comprimento_inicial comprimento_util długosc_pomiarowa ilk_boy расчетная_длина начальная_длина ^база
 		標点 标距 標距 표점`)},
 	{"gauge_length", words(`grip_separation grip_to_grip grip_distance jaw_separation einspann_lange entre_mors entre_mordazas つかみ具間 チャック間 夹距`)},
-	{"gauge_length", words(`^length ^specimen_length ^lange ^proben_lange ^longueur ^longitud ^lunghezza ^comprimento ^длина ^長さ ^长度 ^길이`)},
+	{"gauge_length", words(`^length ^specimen_length ^lange ^proben_lange ^longueur ^longitud ^lunghezza ^comprimento ^długosc ^длина ^長さ ^长度 ^길이`)},
 	{"section", words(`^area cross_section ^section ^s0 ^so querschnitt ^aire ^seccion ^sezione площадь 断面積 截面积 단면적`)},
 	{"peak", words(`^fmax ^f_max ^peak ^peak_force ^peak_load ^max_force ^max_load ^maximum_force ^maximum_load ^hochst_kraft ^maximal_kraft
 		^force_maximale ^fuerza_maxima ^carga_maxima ^максимум_нагрузка ^最大力 ^最大荷重 ^最大点_試験力 ^최대_하중`)},
-	{"rate", words(`sampl.*rate sampl.*freq data_rate acquisition_rate logging_rate ^rate ^fs ^frequency ^freq abtast messrate echantillonnage muestreo
+	{"rate", words(`sampl.*rate sampl.*freq data_rate acquisition_rate logging_rate recording_rate ^rate ^fs ^frequency ^freq abtast messrate echantillonnage muestreo
 		campionamento amostragem частота サンプリング 采样 샘플링 interval ^dt ^delta_t ^delta_x sampl.*period sampl.*time`)},
 	{"rate", words(`^speed`)},
-	{"unit", words(`^units? ^force_units? ^load_units? ^einheit ^unite ^unidad ^unita ^unidade ^единиц.* ^単位 ^单位 ^단위`)},
+	{"unit", words(`^units? ^(force|load|travel|distance|displacement|time)_units? ^einheit ^unite ^unidad ^unita ^unidade ^единиц.* ^単位 ^单位 ^단위`)},
 	{"date", words(`=date datum =fecha ^data ^data_e_ora start_time ^started ^timestamp =дата 日付 日時 試験日 日期 날짜 일시`)},
 	{"clock", words(`^time ^uhrzeit ^zeit ^heure ^hora ^ora ^время ^時刻 ^时间`)},
 	{"name", specimenWords},
