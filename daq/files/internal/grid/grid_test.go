@@ -28,7 +28,7 @@ func TestNumbersAgreeWithStrconv(t *testing.T) {
 }
 
 func TestWhatIsNoNumber(t *testing.T) {
-	for _, cell := range strings.Split("|-|.|+|e5|1e|1e999|0x10|1_000|Inf|NaN|1.2.3|1,23,4|12 34|1,234 567,890.1|--1|1-2|1.5x|2024-01-05|15.05.22", "|") {
+	for _, cell := range strings.Split("|-|.|+|e5|-.e5|1e|1e+|1e5x|1e999|0x10|1_000|Inf|NaN|1.2.3|1,23,4|12 34|1,234 567,890.1|--1|1-2|1.5x|2024-01-05|15.05.22", "|") {
 		if IsNumber(cell) {
 			t.Errorf("%q passes for a number", cell)
 		}
@@ -40,6 +40,7 @@ func TestHeadings(t *testing.T) {
 		"Load (KN)": "Load|kN", "Strain (gauge 1) [%]": "Strain (gauge 1)|%", "Сила, кгс": "Сила|kgf", "speed_mm_s": "speed|mm/s",
 		"force_N_mm": "force|N/mm", "Load k N": "Load|kN", "Load m N": "Load m N|", "Stress (mPa)": "Stress (mPa)|", "Stress (N/mm²)": "Stress|N/mm²",
 		"strength (N/5cm)": "strength (N/5cm)|", "Channel (V1)": "Channel (V1)|", "変位（㎜）": "変位|mm",
+		"Load (1000 N)": "Load (1000 N)|", "Load(x10 N)": "Load(x10 N)|", "Load [10^3 N]": "Load [10^3 N]|", "Load (kilo N)": "Load (kilo N)|", "Load 2 N": "Load 2|N",
 	} {
 		if h := SplitHeading(cell); h.Name+"|"+h.Unit != want {
 			t.Errorf("%s: got %+v, want %s", cell, h, want)

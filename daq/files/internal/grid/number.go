@@ -76,49 +76,95 @@ func Decimal(cell string) (float64, bool) {
 	return v, f != 0
 }
 
-var powersOfTen = [...]float64{1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15}
+const longestNumber = 400 // bytes
 
-// parse reads a finite number; its form is 0 where the cell is not one. Up to 15
-// digits and a power of ten are both exact, so their quotient is rounded correctly.
+var powersOfTen = [...]float64{
+	1, 1e1, 1e2, 1e3, 1e4, 1e5, 1e6, 1e7, 1e8, 1e9, 1e10, 1e11, 1e12, 1e13, 1e14, 1e15, 1e16, 1e17, 1e18, 1e19, 1e20, 1e21, 1e22,
+}
+
+// parse reads a finite number; its form is 0 where the cell is not one. A mantissa
+// under 2^53 and a power of ten up to 22 are both exact, so their quotient is rounded correctly.
 func (m Mark) parse(cell string) (float64, form) {
-	var digits, point int
+	i, f := 0, valid
+	if cell != "" && cell[0] == '-' {
+		i++
+	}
+	first := i
 	var mantissa uint64
-	f := valid
-	for i := range len(cell) {
-		switch b := cell[i]; {
-		case b-'0' <= 9:
-			mantissa = mantissa*10 + uint64(b-'0')
-			digits++
-		case b == byte(m) && f == valid:
-			f, point = valid|fraction, digits
-		case b == '-' && i == 0:
-		case b > '9' && b < utf8.RuneSelf && b|0x20 != 'e':
-			return 0, 0
-		default:
+	for ; i < len(cell) && cell[i]-'0' <= 9; i++ {
+		mantissa = mantissa*10 + uint64(cell[i]-'0')
+	}
+	digits, places := i-first, 0
+	if i < len(cell) && cell[i] == byte(m) {
+		for i++; i < len(cell) && cell[i]-'0' <= 9; i++ {
+			mantissa, places = mantissa*10+uint64(cell[i]-'0'), places+1
+		}
+		f, digits = valid|fraction, digits+places
+	}
+	if i < len(cell) {
+		if b := cell[i]; b|0x20 != 'e' {
+			if b > '9' && b < utf8.RuneSelf {
+				return 0, 0
+			}
 			return m.parseRare(cell)
 		}
+		exponent, ok := shortExponent(cell[i+1:])
+		if !ok {
+			return m.parseRare(cell)
+		}
+		places -= exponent
 	}
-	if digits == 0 {
+	var v float64
+	switch {
+	case digits == 0:
 		return 0, 0
+	case digits > 19 || mantissa >= 1<<53 || max(places, -places) >= len(powersOfTen):
+		return parseLong(cell, f)
+	case places < 0:
+		v = float64(mantissa) * powersOfTen[-places]
+	default:
+		v = float64(mantissa) / powersOfTen[places]
 	}
-	if digits >= len(powersOfTen) {
-		return m.parseRare(cell)
-	}
-	v := float64(mantissa)
-	if f&fraction != 0 {
-		v /= powersOfTen[digits-point]
-	}
-	if cell[0] == '-' {
+	if first > 0 {
 		v = -v
 	}
 	return v, f
 }
 
+// parseLong reads a sound number that has too many digits for one exact division.
+func parseLong(cell string, f form) (float64, form) {
+	if at := strings.IndexByte(cell, ','); at >= 0 {
+		cell = cell[:at] + "." + cell[at+1:]
+	}
+	v, err := strconv.ParseFloat(cell, 64)
+	if err != nil || len(cell) > longestNumber {
+		return 0, 0
+	}
+	return v, f
+}
+
+// shortExponent reads up to three digits, with or without a sign.
+func shortExponent(text string) (n int, ok bool) {
+	sign := 1
+	if text != "" && text[0] == '-' {
+		sign, text = -1, text[1:]
+	} else if text != "" && text[0] == '+' {
+		text = text[1:]
+	}
+	for i := range len(text) {
+		if text[i]-'0' > 9 || i == 3 {
+			return 0, false
+		}
+		n = n*10 + int(text[i]-'0')
+	}
+	return sign * n, text != ""
+}
+
 var typography = strings.NewReplacer("−", "-", "–", "-", "\u00a0", " ", "\u202f", " ", "\u2009", " ", "’", "'")
 
-// parseRare reads what parse does not: exponents, thousands, many digits and typographic signs.
+// parseRare reads what parse does not: thousands, a plus sign and typographic signs.
 func (m Mark) parseRare(cell string) (float64, form) {
-	if len(cell) > 400 {
+	if len(cell) > longestNumber {
 		return 0, 0
 	}
 	if strings.ContainsFunc(cell, func(r rune) bool { return r >= utf8.RuneSelf }) {

@@ -115,23 +115,43 @@ func (c *cursor) next() bool {
 	return false
 }
 
-// skip passes over a line that starts with a digit and has only the characters of numbers.
+// The kinds of byte in a line of numbers and times.
+const (
+	padding = 1 + iota // may come before its first digit
+	inNumber
+)
+
+var numeric = func() (kinds [256]uint8) {
+	for _, b := range []byte(" \t\",;|+-.\x1f") {
+		kinds[b] = padding
+	}
+	for _, b := range []byte("0123456789eE:/TZ") {
+		kinds[b] = inNumber
+	}
+	return kinds
+}()
+
+// skip passes over a line that has only the characters of numbers and times.
 func (c *cursor) skip() bool {
 	rest := c.text[c.at:min(len(c.text), c.at+4096)]
-	if rest[0]-'0' > 9 {
+	i := 0
+	for i < len(rest) && numeric[rest[i]] == padding {
+		i++
+	}
+	if i == len(rest) || rest[i]-'0' > 9 {
 		return false
 	}
-	for i := range len(rest) {
-		switch b := rest[i]; {
-		case b-',' <= '9'-',', b == c.separator && b != '\n', b|0x20 == 'e', b == '+':
-		case b == '\n' || strings.HasPrefix(rest[i:], "\r\n"):
-			c.at, c.line = c.at+strings.IndexByte(rest[i:], '\n')+i+1, c.line+1
-			return true
-		default:
-			return false
-		}
+	for i < len(rest) && numeric[rest[i]] != 0 {
+		i++
 	}
-	return false
+	if i < len(rest) && rest[i] == '\r' {
+		i++
+	}
+	if i == len(rest) || rest[i] != '\n' {
+		return false
+	}
+	c.at, c.line = c.at+i+1, c.line+1
+	return true
 }
 
 func (c *cursor) ends(b byte) bool {
@@ -165,6 +185,7 @@ func (c *cursor) quoted() bool {
 	lines, doubled := 0, false
 	for i := 0; i < len(rest); i++ {
 		switch b := rest[i]; {
+		case b > '"':
 		case b == '\n' || b == '\r' && !strings.HasPrefix(rest[i:], "\r\n"):
 			if lines++; lines > maxRowLines || c.ends(rest[0]) {
 				return false

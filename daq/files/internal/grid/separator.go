@@ -85,7 +85,7 @@ func (s *Sheet) cleanLines(separator byte) int {
 		if len(c.cells) < 2 && separator != noSeparator && !strings.Contains(text[max(0, c.at-3):c.at], string(separator)) {
 			continue
 		}
-		if slices.ContainsFunc(c.cells, IsReading) && !slices.ContainsFunc(c.cells, isWreck) {
+		if !slices.ContainsFunc(c.cells, isWreck) && slices.ContainsFunc(c.cells, IsReading) {
 			clean++
 		}
 	}

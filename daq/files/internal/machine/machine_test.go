@@ -86,6 +86,8 @@ func columns(pairs ...string) map[string][]string {
 const (
 	plain = "30.5N 4mm 2s"
 	names = "Time (s),Force (N),Stroke (mm)\n"
+
+	twoLengths = "Spec gauge len:,100,mm\nExt. gauge len:,25,mm\n"
 )
 
 var understood = []struct {
@@ -129,6 +131,20 @@ var understood = []struct {
 	{name: "Bluehill Universal", want: "b: 30500N 4mm 2s w=12.7", text: "Results Table 1\n,Specimen label,Maximum Force,Width\n,,(kN),(in)\n\"1\",\"a\",\"99\",\"0.4\"\n\"2\",\"b\",\"30.5\",\"0.5\"\n\n" +
 		"2,Time,Displacement,Force\n,(s),(mm),(kN)\n" + pull(`"","T","X","F"`)},
 	{name: "Bluehill's unit first", want: plain + " w=25.4", text: "Specimen properties : Width,(in),\"1.0\"\nSpecimen properties : Final width,(in),\"0.9\"\n\n" + names + pull("T,F,X")},
+	{name: "Bluehill in Polish", want: plain + " g=100 w=25", text: encode("windows-1250", "Próbka : Długość;\"100,0\";mm\nPróbka : Szerokość;\"25,0\";mm\n"+
+		"Odkształcenie : Odkształcenie 1 długość pomiarowa;\"10,0\";mm\n\nGodzina;Przemieszczenie;Obciążenie\n(s);(mm);(N)\n"+pull("~T;X;F"))},
+	{name: "crosshead beside an extensometer", want: plain + " g=100", text: twoLengths + "Time sec,Extension mm,Load N,Strain 1 mm\n" + pull("T,X,F,T")},
+	{name: "extensometer alone", want: "30.5N 2mm 2s g=25", text: twoLengths + "Time sec,Load N,Strain 1 mm\n" + pull("T,F,T")},
+	{name: "only the extensometer's length", want: plain, text: "Strain : Strain 1 gauge length,10,mm\n" + names + pull("T,F,X")},
+	{name: "whose gauge length", want: plain + " g=50", text: "Lo;50;mm\ntime;crosshead;extensometer;force\ns;mm;mm;N\n" + pull("T;X;T;F"), warning: "give --displacement 3"},
+	{name: "extensometer not fitted", want: "30.5N 2s", text: "Time,Standard force,Standard travel\ns,N,mm\n" + pull("T,F,0"), warning: "never changes"},
+	{name: "Lloyd", want: plain, text: "Time (s)\tLoad (N)\tExtension from Preload (mm)\n\n" + pull("T\tF\tX")},
+	{name: "Mark-10", want: "135.671N 101.6mm 2s", options: Options{Timeless: true}, warning: "taken as seconds",
+		text: "8/14/2024  10:46 AM\nUnits: lbF\nX-Axis: Travel\nTravel Unit: in\nReading\tLoad\tTravel\tTime\n" + pull("X\tF\tX\tT")},
+	{name: "few known units", want: "30500N 4s", text: "TIMESTAMP,RECORD,Load,Batt\nTS,RN,kN,Volts\n,,Smp,Smp\n" + pull("2024-02-01 10:00:0X,X,F,12.5")},
+	{name: "milliseconds beside a clock", want: "30.5N 2.5s", text: "Clock,ms,N\n10:00:00,0,1\n10:00:00,500,2\n10:00:01,0,30.5\n10:00:01,500,9\n10:00:02,0,1\n10:00:02,500,1\n"},
+	{name: "month by name", want: "30.5N 86401s", text: "Time,Load (N)\n29-Feb-2024 10:00:00,1\n1-Mar-2024 10:00:00,30.5\n01-MAR-2024 10:00:01,1\n"},
+	{name: "m for minutes", want: "30.5N 0.4s", text: "Time (m),Load (N)\n" + pull("T,F"), options: Options{Rate: 10}},
 	{name: "results longer than the curve", want: plain, text: "No,Max force (N),Extension at break (mm)\n" + strings.Repeat("1,30.5,3\n", 12) + "\n" + names + pull("T,F,X")},
 	{name: "stress and strain", want: "305N 2mm 2s g=50 t=2 w=5", text: "Width,5,mm\nThickness,2,mm\nGauge length,50,mm\nTime,Strain,Standard force\ns,%,MPa\n" + pull("T,X,F")},
 	{name: "rate", want: "30500N 0.4s", text: "6B:6C\n15.05.22\n16:14:25\nUnit=kN\nSample rate: 10 Hz\n" + pull("F")},
@@ -196,6 +212,10 @@ func TestRefused(t *testing.T) {
 		{two + "0,1\n", "fewer than two readings"},
 		{pull("T,F,X"), "f:1: no column is clearly the force"},
 		{"Time,Load,Extension\n" + pull("T,F,X"), "--force-unit N --time-unit s --displacement-unit mm"},
+		{"Time (s),Load (1000 N)\n" + pull("T,F"), "gives no unit for column 2"},
+		{"Time (s),Load x1000 (N)\n" + pull("T,F"), "has a multiplier"},
+		{"Unit: N\nTime (s),Load (ton)\n" + pull("T,F"), "gives no unit for column 2"},
+		{"Unit: kg\nLoad unit: lbf\nTime (s),Load\n" + pull("T,F"), "gives no unit for column 2"},
 		{"Load (N)\n" + pull("F"), "neither a time column nor a sampling rate"},
 		{"Specimen,Maximum load (N)\n" + pull("X,F"), "table of results"},
 		{"Time (s),Left (N),Right (N)\n" + pull("T,F,X"), "could be the force, and they differ"},
@@ -238,6 +258,8 @@ func TestALongFileIsCheckedToItsEnd(t *testing.T) {
 		"3000.5,100.5,4\n":                   "100.5N 4mm 3000s",
 		"\n" + names + "3000.5,100.5,4\n":    "100.5N 4mm 3000s",
 		"3000.5,1,000,292,4\n":               "f:3002: the row has 5 cells",
+		"\"3000.5\", \"1.005e2\", \"4\"\n":   "100.5N 4mm 3000s",
+		"3000.5,1:2,4\n":                     `f:3002: column 2 "Force": "1:2" is not a number`,
 		"3000.5,1.2.3,4\n":                   `f:3002: column 2 "Force": "1.2.3" is not a number`,
 		"3000.5,\"1,000,292\",4\n3001,1,4\n": `f:3002: column 2 "Force": "1,000,292" has thousands marks`,
 	} {

@@ -53,7 +53,7 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 		return nil, err
 	}
 	blocks := t.blocks
-	var before grid.Row
+	var before []string
 	for row, err := range t.sheet.Rows() {
 		if err != nil {
 			return nil, err
@@ -70,16 +70,18 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 			return nil, t.sheet.Errorf(row.Line, "the row has %d cells where the table has %d columns, so a number may have been split or two rows joined; "+
 				"correct it or use the original file", len(row.Cells), len(t.columns))
 		}
-		if row.Unended && len(layouts) == 1 && t.cutShort(row, before) {
+		if row.Unended && len(layouts) == 1 && t.cutShort(row, grid.Row{Cells: before}) {
 			r.warn("%s:%d: the last line seems cut short, and was left out", t.sheet, row.Line)
 			break
 		}
 		for i, c := range curves {
-			if err := c.take(row, sources[i]); err != nil {
+			if err := c.take(row.Line, row.Cells, sources[i]); err != nil {
 				return nil, err
 			}
 		}
-		before.Cells = append(before.Cells[:0], row.Cells...)
+		if row.Line >= blocks[0].last-headRows { // only the last line is compared with the one before
+			before = append(before[:0], row.Cells...)
+		}
 	}
 	for i, c := range curves {
 		if err := r.keep(c, sources[i]); err != nil {
@@ -124,46 +126,54 @@ func (r *reading) sources(l *layout) ([]*source, error) {
 }
 
 // take adds a row, unless it has nothing of this specimen.
-func (c *curve) take(row grid.Row, sources []*source) error {
+func (c *curve) take(line int, cells []string, sources []*source) error {
 	own := func(s *source) bool {
-		return row.Cell(s.index) != "" && (!c.beside || s.role != timeRole && s.index >= c.from && s.index <= c.to)
+		return cellAt(cells, s.index) != "" && (!c.beside || s.role != timeRole && s.index >= c.from && s.index <= c.to)
 	}
 	if !slices.ContainsFunc(sources, own) {
 		return nil
 	}
 	for _, s := range sources {
-		v, err := s.value(row, c)
+		v, err := s.value(line, cells, c)
 		if err != nil {
-			return c.table.sheet.Errorf(row.Line, "%s: %w", s.column, err)
+			return c.table.sheet.Errorf(line, "%s: %w", s.column, err)
 		}
 		s.values = append(s.values, v)
 	}
-	if name := row.Cell(c.namesIn); name != c.name && name != "" && len(c.renamed) <= maxSpecimens {
+	if name := cellAt(cells, c.namesIn); name != c.name && name != "" && len(c.renamed) <= maxSpecimens {
 		c.renamed[len(c.lines)], c.name = name, name
 	}
-	c.lines = append(c.lines, int32(row.Line))
+	c.lines = append(c.lines, int32(line))
 	return nil
 }
 
-func (s *source) value(row grid.Row, c *curve) (float64, error) {
-	cell := row.Cell(s.index)
+// cellAt is Row.Cell for the loop over every reading, which copying a Row would slow by a fifth.
+func cellAt(cells []string, i int) string {
+	if uint(i) >= uint(len(cells)) {
+		return ""
+	}
+	return cells[i]
+}
+
+func (s *source) value(line int, cells []string, c *curve) (float64, error) {
+	cell := cellAt(cells, s.index)
 	if s.clock != nil {
 		date := ""
 		if c.date != nil {
-			date = row.Cell(c.date.index)
+			date = cellAt(cells, c.date.index)
 		}
 		return s.clock.read(len(s.values), cell, date)
 	}
-	if s.unitIn > 0 && cell != "" && row.Cell(s.unitIn) != c.table.head[0].Cell(s.unitIn) {
-		return 0, errUnitChanges(c.table.head[0].Cell(s.unitIn), row.Cell(s.unitIn))
+	if s.unitIn > 0 && cell != "" && cellAt(cells, s.unitIn) != c.table.head[0].Cell(s.unitIn) {
+		return 0, errUnitChanges(c.table.head[0].Cell(s.unitIn), cellAt(cells, s.unitIn))
 	}
-	v, ok := s.reader.Read(cell, row.Line)
+	v, ok := s.reader.Read(cell, line)
 	if !ok {
 		number, unit, cut := grid.CutUnit(cell)
 		if cut && unit != s.Unit {
 			return 0, errUnitChanges(s.Unit, unit)
 		}
-		v, ok = s.reader.Read(number, row.Line)
+		v, ok = s.reader.Read(number, line)
 	}
 	switch {
 	case ok && math.Abs(v) < outOfRange:
