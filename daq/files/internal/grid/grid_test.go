@@ -39,7 +39,7 @@ func TestHeadings(t *testing.T) {
 	for cell, want := range map[string]string{
 		"Load (KN)": "Load|kN", "Strain (gauge 1) [%]": "Strain (gauge 1)|%", "Сила, кгс": "Сила|kgf", "speed_mm_s": "speed|mm/s",
 		"force_N_mm": "force|N/mm", "Load k N": "Load|kN", "Load m N": "Load m N|", "Stress (mPa)": "Stress (mPa)|", "Stress (N/mm²)": "Stress|N/mm²",
-		"strength (N/5cm)": "strength (N/5cm)|", "Channel (V1)": "Channel (V1)|", "変位（㎜）": "変位|mm",
+		"strength (N/5cm)": "strength|N/5cm", "Channel (V1)": "Channel (V1)|", "変位（㎜）": "変位|mm",
 		"Load (1000 N)": "Load (1000 N)|", "Load(x10 N)": "Load(x10 N)|", "Load [10^3 N]": "Load [10^3 N]|", "Load (kilo N)": "Load (kilo N)|", "Load 2 N": "Load 2|N",
 	} {
 		if h := SplitHeading(cell); h.Name+"|"+h.Unit != want {
