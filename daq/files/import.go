@@ -158,7 +158,8 @@ func (f *File) Store(ctx context.Context, s *store.Store) (runs []record.Run, ad
 		return nil, false, fmt.Errorf("%s: %w", f.Name, err)
 	}
 	var finished []store.Finished
-	warnings := strings.Join(f.Warnings, "\n")
+	// The audit trail goes into reports, where this computer's folders have no place.
+	warnings := strings.ReplaceAll(strings.Join(f.Warnings, "\n"), f.Name, filepath.Base(f.Name))
 	for _, specimen := range f.Specimens {
 		run := specimen.Run
 		if warnings != "" {

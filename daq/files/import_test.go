@@ -120,7 +120,7 @@ func TestAFileIsStoredOnceWithItsOriginal(t *testing.T) {
 		t.Fatal(added, err)
 	}
 	run := must(s.Run(t.Context(), runs[0].ID))
-	if run.Results["strength"].Value != 100 || run.End != record.Break || !run.Included || run.Name != "a" || run.File.Name != "a.csv" || run.Samples["force"] != 140 {
+	if run.Results["strength"].Value != 100 || run.End != record.Break || !run.Included || run.Name != "a" || run.File.Name != "a.csv" || !run.File.Undated || run.Samples["force"] != 140 {
 		t.Errorf("got %+v", run)
 	}
 	var original strings.Builder

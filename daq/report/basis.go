@@ -1,6 +1,7 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
 	"math"
@@ -24,8 +25,12 @@ func (r *Report) addBasis(b *series.BasisResult, runs []record.Run, o series.Opt
 	if b.Censored > 0 || b.LongTerm != nil {
 		mean = "fitted mean"
 	}
+	title := b.Title()
+	if b.LongTerm == nil {
+		title += " of " + words(b.ResultName)
+	}
 	r.page.Headlines = append(r.page.Headlines,
-		headline{b.Title() + " of " + words(b.ResultName), figure(b.Basis, b.Unit), capital(b.Method) + " method"},
+		headline{title, figure(b.Basis, b.Unit), capital(b.Method) + " method"},
 		headline{mean, figure(b.Mean, b.Unit), "CoV " + percent(b.CoV)},
 		headline{"specimens", fmt.Sprint(b.N), fmt.Sprintf("%d left out", len(b.LeftOut))})
 
@@ -35,7 +40,7 @@ func (r *Report) addBasis(b *series.BasisResult, runs []record.Run, o series.Opt
 	s.fact("Governing condition", b.Condition)
 	var parameters []string
 	for _, name := range slices.Sorted(maps.Keys(b.Parameters)) {
-		parameters = append(parameters, words(name)+" "+figure(b.Parameters[name], ""))
+		parameters = append(parameters, cmp.Or(parameterNames[name], words(name))+"\u00a0=\u00a0"+figure(b.Parameters[name], ""))
 	}
 	s.fact("Method", strings.Join(append([]string{methodName(b.Method)}, parameters...), "; "))
 	s.fact(capital(mean), fmt.Sprintf("%s; standard deviation %s", figure(b.Mean, b.Unit), figure(b.SD, b.Unit)))
@@ -71,6 +76,10 @@ func (r *Report) addBasis(b *series.BasisResult, runs []record.Run, o series.Opt
 		s.Charts = append(s.Charts, historyChart(b, history))
 	}
 	r.add(s)
+}
+
+var parameterNames = map[string]string{
+	"v": "V", "paper_k": "k with the line taken as exact", "msb": "mean square between batches", "mse": "mean square within batches", "dof": "degrees of freedom",
 }
 
 func methodName(method string) string {
@@ -117,7 +126,8 @@ func historyChart(b *series.BasisResult, history []series.HistoryPoint) *chart {
 	means, bases := trace{name: "mean", style: dashed, colour: grey}, trace{name: "basis value", style: joined}
 	for _, h := range history {
 		values.add(float64(h.N), h.Value)
-		if h.Basis != nil && h.N > 2 { // two specimens give a value that would dwarf the rest
+		// Two specimens, or three of a creep series, give a value that would dwarf the rest.
+		if h.Basis != nil && h.N > 2 && (*h.Basis > 0 || b.Basis <= 0) {
 			means.add(float64(h.N), *h.Mean)
 			bases.add(float64(h.N), *h.Basis)
 		}
@@ -136,7 +146,7 @@ func creepChart(b *series.BasisResult, runs []record.Run) *chart {
 	ruptures, runouts := trace{name: "ruptures", style: dots, colour: black}, trace{name: "runouts", style: rings, colour: black}
 	fit, shortest := b.LongTerm, b.LongTerm.Duration
 	for _, run := range runs {
-		if life := run.Results["time_to_failure"].Value; slices.Contains(b.Runs, run.ID) && life > 0 {
+		if life := run.Results["time_to_failure"].Value; life > 0 && (slices.Contains(b.Runs, run.ID) || run.Included && run.Censored) {
 			into := &ruptures
 			if run.Censored {
 				into = &runouts

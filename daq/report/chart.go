@@ -103,7 +103,7 @@ func (c *chart) SVG() (template.HTML, error) {
 }
 
 func (c *chart) write(w io.Writer, title, format string) error {
-	const width, height = 170 * vg.Millimeter, 72 * vg.Millimeter
+	const width, height = 170 * vg.Millimeter, 68 * vg.Millimeter
 	p, legend := plot.New(), plot.NewLegend()
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, lettering(11).Font, 6
 	legend.TextStyle, legend.Top, legend.Left, legend.Padding = lettering(8), true, true, 2
@@ -134,15 +134,20 @@ func (c *chart) write(w io.Writer, title, format string) error {
 	}
 	c.x.apply(&p.X)
 	c.y.apply(&p.Y)
+	// The library makes room for this label at the axis's arithmetic middle, which on a logarithmic one is near its top.
+	side := p.Y.Label.TextStyle
+	p.Y.Label.Text, side.Rotation, side.XAlign, side.YAlign = "", math.Pi/2, text.XCenter, text.YTop
 
 	var canvas vg.CanvasWriterTo = vgsvg.New(width, height)
 	if format == "png" {
 		canvas = vgimg.PngCanvas{Canvas: vgimg.NewWith(vgimg.UseWH(width, height), vgimg.UseDPI(200))}
 	}
 	whole := draw.Crop(draw.New(canvas), 4, -6, 4, -6)
-	area := draw.Crop(whole, 0, -legendWidth, 0, 0)
+	area := draw.Crop(whole, 16, -legendWidth, 0, 0)
 	p.Draw(area)
-	legend.Draw(draw.Crop(whole, whole.Size().X-legendWidth+10, 0, 0, p.DataCanvas(area).Max.Y-whole.Max.Y))
+	data := p.DataCanvas(area)
+	whole.FillText(side, vg.Point{X: whole.Min.X, Y: data.Center().Y}, c.y.label)
+	legend.Draw(draw.Crop(whole, whole.Size().X-legendWidth+10, 0, 0, data.Max.Y-whole.Max.Y))
 	_, err := canvas.WriteTo(w)
 	return err
 }

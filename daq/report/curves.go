@@ -26,7 +26,11 @@ func thinned(run *record.Run, samples record.Samples, span record.Span, points i
 	return thin.Run(&converted, func(name string, span record.Span) iter.Seq2[record.Block, error] {
 		channel, _ := run.Channel(name)
 		return func(yield func(record.Block, error) bool) {
-			despiker := curve.NewDespiker(channel.Capacity)
+			scale := channel.Capacity
+			if scale == 0 && name == record.Force { // an imported run has no capacity
+				scale = run.Marks["peak"].Force
+			}
+			despiker := curve.NewDespiker(scale)
 			var out record.Block
 			keep := func(sound []curve.Sample) {
 				for _, s := range sound {
@@ -53,9 +57,12 @@ func thinned(run *record.Run, samples record.Samples, span record.Span, points i
 	}, span, points)
 }
 
-// testSpan leaves out what follows a test by more than a moment, such as the way back.
+// testSpan leaves out what precedes a test, or follows it by more than a moment, such as the way back.
 func testSpan(run *record.Run) record.Span {
 	span := record.Whole
+	if start, ok := run.Marks["start"]; ok {
+		span.From = run.Nanos(start.Time)
+	}
 	if end, ok := run.Marks["end"]; ok {
 		span.To = run.Nanos(end.Time + max(0.6, 0.02*end.Time))
 	}
@@ -191,6 +198,9 @@ func overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*char
 	if out.x.label = "displacement from the start (mm)"; byTime {
 		out.x.label = withUnit("time from the start", unit)
 	}
+	if runs[0].Test == "creep" { // whose lives differ by powers of ten
+		out.x = axis{label: withUnit("time under load", unit), log: true}
+	}
 	var warnings []string
 	for i := first; i < len(runs); i++ {
 		run := &runs[i]
@@ -203,7 +213,9 @@ func overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*char
 			continue
 		}
 		start, span := run.Marks["start"].Time, testSpan(run)
-		span.From = run.Nanos(start)
+		if loaded, ok := run.Marks["loaded"]; ok && out.x.log {
+			start, span.From = loaded.Time, run.Nanos(loaded.Time)
+		}
 		c, err := thinned(run, samples(run), span, 500)
 		if err != nil {
 			warnings = append(warnings, fmt.Sprintf("the curve of run %s is missing from the plot: %v", run.ID, err))

@@ -8,6 +8,7 @@ import (
 	"fmt"
 	"html/template"
 	"io"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -60,7 +61,8 @@ func (t table) Numeric() []bool {
 	numeric := make([]bool, len(t.Header))
 	for i := 1; i < len(numeric); i++ {
 		numeric[i] = t.Header[i] != "Specimen" && !slices.ContainsFunc(t.Rows, func(r row) bool {
-			_, err := units.Parse(strings.TrimLeft(r.Cells[i], "<> "))
+			value, _, _ := strings.Cut(r.Cells[i], " ±")
+			_, err := units.Parse(strings.TrimLeft(value, "<> "))
 			return err != nil && r.Cells[i] != "" && r.Cells[i] != "-"
 		})
 	}
@@ -85,7 +87,13 @@ func (r *Report) add(s section) {
 // Warn adds warnings to the top of the report, each once.
 func (r *Report) Warn(warnings ...string) {
 	for _, w := range warnings {
-		if w = sentence(w); !slices.Contains(r.page.Warnings, w) {
+		// A warning may start with the name of a variable, in which case matters.
+		if first, _, _ := strings.Cut(w, " "); strings.ContainsAny(first, "_:") {
+			w = strings.TrimSuffix(w, ".") + "."
+		} else {
+			w = sentence(w)
+		}
+		if !slices.Contains(r.page.Warnings, w) {
 			r.page.Warnings = append(r.page.Warnings, w)
 		}
 	}
@@ -95,9 +103,15 @@ func (r *Report) Warn(warnings ...string) {
 var pageText string
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
-	// An id or a date must not break at its hyphens.
-	"word": func(cell string) bool { return len(cell) < 25 && !strings.Contains(cell, " ") },
+	"whole": keepWhole, "contains": strings.Contains,
 }).Parse(pageText))
+
+var hyphenated = regexp.MustCompile(`\b\d[\d.]*e?(-[0-9a-z]{1,6}){1,2}\b`)
+
+// keepWhole keeps a line from breaking at the hyphens of an id, a date or an exponent.
+func keepWhole(text string) template.HTML {
+	return template.HTML(hyphenated.ReplaceAllString(template.HTMLEscapeString(text), `<span class="whole">$0</span>`))
+}
 
 // WriteHTML writes the whole report, dated now.
 func (r *Report) WriteHTML(w io.Writer, now time.Time) error {

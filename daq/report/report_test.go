@@ -17,6 +17,7 @@ import (
 	"time"
 
 	"rigd/analysis/basis"
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
@@ -147,6 +148,11 @@ func TestEveryKindOfTest(t *testing.T) {
 		contains(t, written(t, r, err, want[0]...), "peak", "none on record")
 		r, err = OfSeries(t.Context(), &s, s.runs, series.Options{})
 		written(t, r, err, want[1]...)
+		if kind == "creep" {
+			s.runs[4].End, s.runs[4].Censored = record.Runout, true
+			r, err = OfSeries(t.Context(), &s, s.runs, series.Options{})
+			contains(t, written(t, r, err), ">runouts<")
+		}
 	}
 }
 
@@ -161,6 +167,33 @@ func TestAPlotKeepsThePeakAndNotASpike(t *testing.T) {
 	}
 	if math.Abs(highest-406*25.4) > 0.1 {
 		t.Errorf("the plot reaches %v N", highest)
+	}
+}
+
+func TestAnImportsTimeIsNoDateOfTest(t *testing.T) {
+	day := time.Date(2024, 2, 1, 10, 0, 0, 0, time.Local)
+	dated, undated := record.Run{Started: day, File: &record.Original{}}, record.Run{Started: day.AddDate(1, 0, 0), File: &record.Original{Undated: true}}
+	if got := tested([]record.Run{undated}); !strings.HasPrefix(got, "date not stated; imported 2025-02-01") {
+		t.Errorf("got %q", got)
+	}
+	if got := tested([]record.Run{dated, undated}); got != stamp(day)+"; 1 imported with no date" {
+		t.Errorf("got %q", got)
+	}
+}
+
+func TestTextThatIsKeptWholeStaysText(t *testing.T) {
+	const want = `&lt;b&gt; <span class="whole">2.5e-05</span> ±2% in <span class="whole">260302-143000-k7q2x</span>`
+	if got := keepWhole("<b> 2.5e-05 ±2% in 260302-143000-k7q2x"); got != want {
+		t.Errorf("got %s", got)
+	}
+}
+
+func TestAStressIsShownInMegapascals(t *testing.T) {
+	run := record.Run{Test: "tensile", State: record.Ended, Results: map[string]units.Quantity{"stress": {Value: 739334, Unit: "kPa"}}}
+	r, err := OfRun(&run, record.InMemory(nil))
+	contains(t, written(t, r, err), "739.33 MPa")
+	if rows := specimenSection([]record.Run{run}).Tables[0]; rows.Header[4] != "Stress (MPa)" || rows.Rows[0].Cells[4] != "739.3" {
+		t.Errorf("got %v", rows)
 	}
 }
 
@@ -197,5 +230,5 @@ g = "R - S"`))
 	if err != nil {
 		t.Fatal(err)
 	}
-	contains(t, written(t, OfStudy(result), nil), "0.0786", "1.41") // Φ(-√2)
+	contains(t, written(t, OfStudy(result), nil), "0.0786", "1.41", "R - S", "first-order reliability method") // Φ(-√2)
 }

@@ -42,6 +42,7 @@ func OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 		if !ok {
 			continue
 		}
+		q = readable(result.Name, q)
 		results.add(capital(words(result.Name)), figure(q.Value, q.Unit), capital(result.Help))
 		if len(r.page.Headlines) < 3 {
 			r.page.Headlines = append(r.page.Headlines, headline{Label: words(result.Name), Value: figure(q.Value, q.Unit)})
@@ -81,7 +82,7 @@ func runFacts(run *record.Run) [][2]string {
 	return s.Facts
 }
 
-func rigName(run *record.Run) string { return run.Rig + " of " + run.Bench }
+func rigName(run *record.Run) string { return run.Rig + ", on the bench " + run.Bench }
 
 // tested says when some runs were made. The time of an import must not pass for that of a test.
 func tested(runs []record.Run) string {
@@ -145,7 +146,7 @@ func calibrations(runs []record.Run) section {
 	var order []string
 	for _, run := range runs {
 		for _, c := range run.Channels {
-			cells := []string{capital(words(c.Name)) + ", " + run.Rig, "none on record", "-", "-", "-", "-"}
+			cells := []string{capital(words(c.Name)) + " (" + run.Rig + ")", "none on record", "-", "-", "-", "-"}
 			switch with := c.Calibration; {
 			case with != nil:
 				cells = append(cells[:1], with.ID, with.Date.Format(time.DateOnly), with.Due.Format(time.DateOnly),

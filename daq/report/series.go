@@ -7,6 +7,7 @@ import (
 	"slices"
 	"strings"
 
+	"rigd/analysis/units"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
@@ -57,7 +58,7 @@ func seriesFacts(runs []record.Run) [][2]string {
 	included := len(slices.DeleteFunc(slices.Clone(runs), func(r record.Run) bool { return !r.Included }))
 	s.fact("Specimens", fmt.Sprintf("%d tested, %d included", len(runs), included))
 	s.fact("Tested", tested(runs))
-	all("Rig", ", ", rigName)
+	all("Rig", "; ", rigName)
 	all("Size", "; ", func(r *record.Run) string { return listed(r.Specimen) })
 	all("Batch", ", ", func(r *record.Run) string { return r.Batch })
 	all("Condition", ", ", func(r *record.Run) string { return r.Condition })
@@ -79,7 +80,7 @@ func specimenSection(runs []record.Run) section {
 	var methods []string
 	var places []int
 	for _, result := range results {
-		t.Header = append(t.Header, withUnit(capital(words(result.Name)), result.Unit))
+		t.Header = append(t.Header, withUnit(capital(words(result.Name)), readable(result.Name, units.Quantity{Unit: result.Unit}).Unit))
 		places = append(places, decimals(runs, result.Name))
 		methods = append(methods, sentence(words(result.Name)+": "+result.Help))
 	}
@@ -88,7 +89,7 @@ func specimenSection(runs []record.Run) section {
 		for j, result := range results {
 			cell := "-"
 			if q, ok := run.Results[result.Name]; ok {
-				cell = fmt.Sprintf("%.*f", places[j], q.Value)
+				cell = fmt.Sprintf("%.*f", places[j], readable(result.Name, q).Value)
 			}
 			if j == 0 && run.Censored && cell != "-" {
 				cell = "> " + cell
@@ -119,7 +120,7 @@ func specimenSection(runs []record.Run) section {
 func decimals(runs []record.Run, result string) int {
 	largest, n := 0.0, 0
 	for i := range runs {
-		largest = max(largest, runs[i].Results[result].Value)
+		largest = max(largest, readable(result, runs[i].Results[result]).Value)
 	}
 	for ; largest > 0 && largest < 1000 && n < 9; n++ {
 		largest *= 10

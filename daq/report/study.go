@@ -1,7 +1,9 @@
 package report
 
 import (
+	"cmp"
 	"fmt"
+	"maps"
 	"regexp"
 	"slices"
 	"strings"
@@ -36,11 +38,53 @@ func OfStudy(result *study.Result) *Report {
 		}
 		r.add(s)
 	}
+	formulas := table{Header: []string{"limit state", "margin, which fails below zero"}}
+	for _, name := range slices.Sorted(maps.Keys(result.LimitStates)) {
+		if formula := result.LimitStates[name].Formula; formula != "" {
+			formulas.add(name, formula)
+		}
+	}
+	r.add(section{Title: "Formulas", Tables: []table{formulas}})
+	r.add(studyTerms(result))
 	s := section{Title: "Reproducing this study"}
 	s.fact("Method asked for", result.Method)
 	s.fact("Seed", fmt.Sprint(result.Seed))
 	r.add(s)
 	return r
+}
+
+var studyMethods = map[string]string{
+	"form":       "first-order reliability method",
+	"sorm":       "second-order reliability method",
+	"mc":         "Monte Carlo sampling",
+	"importance": "importance sampling",
+	"subset":     "subset simulation",
+	"pem":        "Rosenblueth's point estimates",
+}
+
+// studyTerms spells out the short names in a study's tables, for a reader who has never run one.
+func studyTerms(result *study.Result) section {
+	s := section{Title: "Terms"}
+	used, indexed := map[string]bool{result.System.Method: true}, false
+	for _, state := range result.LimitStates {
+		used[state.Method], indexed = true, indexed || state.Eta != nil
+		for _, check := range state.Checks {
+			used[check.Method] = true
+		}
+	}
+	s.fact("system", "all the limit states in series: it fails when any of them does")
+	if result.System.PF != nil {
+		s.fact("pf", "failure probability, which is also what a sweep gives under a limit state's name")
+		s.fact("error, ±", "standard error of a sampled failure probability, as a share of it")
+		s.fact("beta", "reliability index β = −Φ⁻¹(pf)")
+	}
+	if indexed {
+		s.fact("eta", "interval reliability index η, which is above 1 when no values within the bounds fail")
+	}
+	for _, method := range slices.Sorted(maps.Keys(used)) {
+		s.fact(method, studyMethods[method])
+	}
+	return s
 }
 
 func studyHeadlines(result *study.Result) (all []headline) {
@@ -52,7 +96,7 @@ func studyHeadlines(result *study.Result) (all []headline) {
 	}
 	system := result.System
 	if system.PF != nil {
-		all = append(all, headline{"failure probability", probability(*system.PF, system.UpperBound), "of the system; method: " + system.Method})
+		all = append(all, headline{"failure probability", probability(*system.PF, system.UpperBound), "of the system, by " + cmp.Or(studyMethods[system.Method], system.Method)})
 	}
 	if system.Beta != nil && !system.UpperBound {
 		all = append(all, headline{Label: "reliability index β", Value: units.Format(*system.Beta, 3)})

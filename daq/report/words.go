@@ -11,6 +11,14 @@ import (
 
 func figure(v float64, unit string) string { return strings.TrimSpace(units.Format(v, 5) + " " + unit) }
 
+// readable gives a result in the unit that engineers state it in: a stress is stored in kPa.
+func readable(result string, q units.Quantity) units.Quantity {
+	if result == "stress" && q.Unit == "kPa" {
+		return units.Quantity{Value: q.Value / 1000, Unit: "MPa"}
+	}
+	return q
+}
+
 func percent(share float64) string { return units.Format(100*share, 3) + "%" }
 
 func stamp(t time.Time) string { return t.Local().Format("2006-01-02 15:04 MST") }

@@ -52,6 +52,8 @@ type Index struct {
 type LimitState struct {
 	Estimate
 	Index
+	// Formula is the margin as the study file has it. A design's own limit states have none.
+	Formula string `json:"formula,omitempty"`
 	// Unit is that of the margin, and Margin its bounds over intervals.
 	Unit   string             `json:"unit"`
 	Margin *interval.Interval `json:"margin,omitempty"`

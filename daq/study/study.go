@@ -78,6 +78,11 @@ func (r *runner) run(ctx context.Context) (*Result, error) {
 		return nil, err
 	}
 	result := &Result{Kind: r.Kind, Title: r.title(), Method: r.Method, Seed: r.Seed, Assessment: a.Assessment, Variables: map[string]Variable{}}
+	for _, written := range r.LimitStates {
+		if found := a.LimitStates[written.Name]; found != nil {
+			found.Formula = written.Formula
+		}
+	}
 	for _, s := range sweeps {
 		sweep, err := s.run(ctx, r, stage("sweep over "+s.knob.name, pointWork*float64(len(s.settings))))
 		if err != nil {
