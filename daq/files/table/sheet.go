@@ -88,13 +88,32 @@ func label(row grid.Row) string {
 	return ""
 }
 
+// checkAlignment refuses names that may not stand over the columns that they mean.
+func (t *Table) checkAlignment(names grid.Row, data []grid.Row, width int) error {
+	named := len(names.Cells)
+	switch separator := t.sheet.Separator(); {
+	case named == 0 || separator == "comma":
+	case separator == "space" && named > width && slices.ContainsFunc(names.Cells[width:], func(name string) bool { return grid.SplitHeading(name).Unit != "" }):
+		return t.sheet.Errorf(names.Line, "spaces part the header into %d names over %d columns; put each name in quotes, or save with tabs", named, width)
+	case named == width-1 && len(data[0].Cells) == width && grid.Counts(data, 0) && (grid.Counts(data, 1) || !labelName.MatchString(grid.Fold(names.Cells[0]))):
+		// R writes its row names so.
+		return t.sheet.Errorf(names.Line, "the header has %d names over %d columns, of which the first only counts the rows and may be the one with no name; name every column", named, width)
+	}
+	return nil
+}
+
 func (t *Table) fill(h header, data []grid.Row) error {
-	width, widths := len(h.names.Cells), map[int]int{}
+	width, widths := 0, map[int]int{}
 	for _, row := range data {
 		width = max(width, len(row.Cells))
 		widths[len(row.Cells)]++
 		t.Lines = append(t.Lines, row.Line)
 	}
+	h.names = t.sheet.Names(h.names, width)
+	if err := t.checkAlignment(h.names, data, width); err != nil {
+		return err
+	}
+	width = max(width, len(h.names.Cells))
 	// A number past the last name means that a comma has split a cell, and shifted the others.
 	named := len(h.names.Cells)
 	if named == 0 && widths[len(data[0].Cells)]*2 > len(data) {

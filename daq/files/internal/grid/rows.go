@@ -235,6 +235,35 @@ func (c *cursor) joinWords(line string) {
 	}
 }
 
+// Names returns a header for rows of a width. Where spaces part the cells, a name
+// of several words is taken to end at its unit, if that gives each column one.
+func (s *Sheet) Names(header Row, width int) Row {
+	if s.separator != spaces || len(header.Cells) <= width {
+		return header
+	}
+	names := []string{""}
+	for _, word := range header.Cells {
+		last := &names[len(names)-1]
+		if *last = strings.TrimSpace(*last + " " + word); strings.HasSuffix(word, ")") || strings.HasSuffix(word, "]") {
+			names = append(names, "")
+		}
+	}
+	if len(names) == width+1 && names[width] == "" {
+		header.Cells = names[:width]
+	}
+	return header
+}
+
+// Counts reports whether a column numbers the rows from 1.
+func Counts(rows []Row, column int) bool {
+	for i, row := range rows {
+		if n, ok := ColumnNumber(row.Cell(column)); !ok || n != i {
+			return false
+		}
+	}
+	return len(rows) > 1
+}
+
 func trim(cell string) string {
 	if n := len(cell); n == 0 || cell[0] > ' ' && cell[0] < utf8.RuneSelf && cell[n-1] > ' ' && cell[n-1] < utf8.RuneSelf {
 		return cell

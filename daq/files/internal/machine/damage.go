@@ -9,6 +9,7 @@ import (
 
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
+	"rigd/daq/record"
 )
 
 var errNoTime = errors.New("the row has a reading but no time; correct the cell, or give --rate")
@@ -17,18 +18,31 @@ func errUnitChanges(from, to string) error {
 	return fmt.Errorf("its unit changes from %s to %s; split the file there", grid.Quote(from), grid.Quote(to))
 }
 
-// checkWidth refuses numbers that have no name in a comma file with no decimal
-// point, since they are most likely the halves of numbers with decimal commas.
-func (t *table) checkWidth() error {
-	first := t.head[0]
-	last := t.columns[len(t.columns)-1]
+// checkAlignment refuses a header that may not stand over the columns that it
+// means, since each would then be read as its neighbour.
+func (r *reading) checkAlignment(t *table, force column) error {
+	const remedy = "correct the header, or give --force and --time by number, each with its unit"
+	first, last := t.head[0], t.columns[len(t.columns)-1]
 	unnamed := t.names.Line > 0 && last.Name == "" && last.Unit == "" && !last.text && t.labels.Filled() < 2
 	pointed := slices.ContainsFunc(t.head, func(row grid.Row) bool {
 		return slices.ContainsFunc(row.Cells, func(cell string) bool { return strings.Contains(cell, ".") })
 	})
-	if t.sheet.Separator() == "comma" && unnamed && !pointed {
+	isForce := func(c column) bool { return forceWords.MatchString(c.folded) }
+	switch {
+	case unnamed && t.sheet.Separator() == "comma" && !pointed:
 		return t.sheet.Errorf(first.Line, "the row has %d cells under %d names; if its commas are also decimal marks, export it with semicolons or tabs, "+
 			"and otherwise name every column", len(first.Cells), len(t.names.Cells))
+	case r.Columns[record.Force] != nil:
+	case unnamed && grid.Counts(t.head, 0) && (t.columns[0].Unit != "" || t.columns[0].rank(timeRole) > 0 || grid.Counts(t.head, 1)):
+		return t.errorf("the rows have more cells than the header has names, and their first only counts them, so it may be the one with no name; %s", remedy)
+	case unnamed:
+		r.warn("%s:%d: the rows have more cells than the header has names, which were matched from the left", t.sheet, t.names.Line)
+	case t.sheet.Separator() == "space" && len(t.columns) > len(first.Cells) && last.Unit != "":
+		return t.errorf("spaces part the header into %d names over %d columns; %s", len(t.columns), len(first.Cells), remedy)
+	}
+	misnamed := !isForce(force) && (timeWords.MatchString(force.folded) || travelWords.MatchString(force.folded))
+	if misnamed && r.Columns[record.Force] == nil && slices.ContainsFunc(t.columns, isForce) {
+		return t.errorf("the units do not stand under their names (%s); %s", t.describe(), remedy)
 	}
 	return nil
 }

@@ -34,7 +34,7 @@ func (c column) String() string {
 }
 
 // readHeader picks the rows of names, units and specimens' labels out of those above a block's first row.
-func readHeader(above []grid.Row, first grid.Row) header {
+func readHeader(sheet *grid.Sheet, above []grid.Row, first grid.Row) header {
 	var h header
 	best := 0
 	for i, row := range above {
@@ -42,7 +42,7 @@ func readHeader(above []grid.Row, first grid.Row) header {
 			best = min(best, 1) // what stands above this row more likely belongs to it
 			continue
 		}
-		if h.names.Line > 0 && (isUnits(row) || h.forceUnitIn(row)) && len(row.Cells) <= max(len(h.names.Cells), len(first.Cells)) && !hasUnits(h.names) {
+		if h.names.Line > 0 && (isUnits(row) || h.forceUnitIn(row)) && len(row.Cells) <= max(len(h.names.Cells), len(first.Cells))+1 && !hasUnits(h.names) {
 			h.units = row
 			best += row.Filled()
 			continue
@@ -62,18 +62,18 @@ func readHeader(above []grid.Row, first grid.Row) header {
 	}
 
 	// Mecmesin names only the first specimen's columns, and labels every specimen.
-	period := len(first.Cells) + 1
+	names, period := sheet.Names(h.names, len(first.Cells)), len(first.Cells)+1
 	if at := slices.IndexFunc(h.labels.Cells[min(1, len(h.labels.Cells)):], func(cell string) bool { return cell != "" }); at >= 0 {
 		if named := len(h.names.Cells); named <= at+1 && h.labels.Cells[0] != "" && len(first.Cells) > at+1 {
 			period = at + 1
 		}
 	}
-	width := max(len(h.names.Cells), len(first.Cells))
+	width := max(len(names.Cells), len(first.Cells))
 	if period > len(first.Cells) {
 		period = width
 	}
 	for i := range width {
-		h.columns = append(h.columns, readColumn(i, h.names.Cell(i%period), h.units.Cell(i%period), first))
+		h.columns = append(h.columns, readColumn(i, names.Cell(i%period), h.units.Cell(i%period), first))
 	}
 	return h
 }

@@ -162,8 +162,10 @@ var (
 	ownUnit = regexp.MustCompile(`[(\[]\pL+[)\]]$`)
 )
 
-func (t *table) hasDecimals(c column) bool {
-	return slices.ContainsFunc(t.head, func(row grid.Row) bool { return decimals(row.Cell(c.index)) > 0 })
+// likeSeconds reports whether a column starts low, as no count of days does, and has decimals, as no count of ticks has.
+func (t *table) likeSeconds(c column) bool {
+	start, _ := grid.Decimal(t.head[0].Cell(c.index))
+	return start < 1e4 && slices.ContainsFunc(t.head, func(row grid.Row) bool { return decimals(row.Cell(c.index)) > 0 })
 }
 
 // settleUnits gives each column its unit, and asks for all that are missing at once.
@@ -185,7 +187,7 @@ func (r *reading) settleUnits(l *layout) error {
 		if c.Unit == "" && role == timeRole && !c.stamp {
 			c.Unit = evidentTimeUnit(c, l.table.head[0].Cell(c.index))
 		}
-		if c.Unit == "" && role == timeRole && !c.stamp && r.Timeless && l.table.hasDecimals(c) {
+		if c.Unit == "" && role == timeRole && !c.stamp && r.Timeless && l.table.likeSeconds(c) {
 			c.Unit = "s"
 			r.warn("%s: %s has no unit, and was taken as seconds; if it is not, give --time-unit", l.table.sheet, c)
 		}

@@ -49,7 +49,7 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 	if err := r.checkStrays(t, layouts[0]); err != nil {
 		return nil, err
 	}
-	if err := t.checkWidth(); err != nil {
+	if err := r.checkAlignment(t, layouts[0].force()); err != nil {
 		return nil, err
 	}
 	blocks := t.blocks

@@ -66,7 +66,7 @@ func (c column) forceRank(fits, aside bool) int {
 		rank = 16
 	case named && c.Unit == "" && !travelWords.MatchString(c.folded), fits && !c.Loose:
 		rank = 14
-	case (named || stress) && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")):
+	case (named || stress) && !otherStress.MatchString(c.folded) && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")):
 		rank = 12
 	default:
 		return 0

@@ -148,7 +148,7 @@ func (s *scanner) startBlock(row grid.Row) error {
 		}
 	} else {
 		s.headers++
-		h := readHeader(append([]grid.Row{s.above}, near...), row)
+		h := readHeader(s.sheet, append([]grid.Row{s.above}, near...), row)
 		i := slices.IndexFunc(s.tables, func(t *table) bool { return t.equal(h) })
 		switch {
 		case s.open != nil && s.open.rows > 1 && !h.known && (s.open.known || len(row.Cells) == len(s.open.head[0].Cells)) && h.names.Line == 0:

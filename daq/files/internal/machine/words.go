@@ -46,7 +46,9 @@ var (
 	notTravel         = words(`width thickness diameter =size breite dicke largeur epaisseur ширина толщина 幅 厚`)
 	pressureWords     = words(`pressure ^p druck pression presion pressao давление 圧力 压力 壓力 압력`)
 	stressWords       = words(`stress sigma spannung contrainte esfuerzo tension tensao sforzo напряжение 応力 应力 應力 응력`)
-	specimenWords     = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
+	// These stresses are not the force over the first cross-section.
+	otherStress   = words(`=true =wahre =vraie =real =vera истинн 真 flex bend bieg изгиб 曲げ 弯曲 shear schub scher cisaill`)
+	specimenWords = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
 		^образец ^метка_образца ^試験片名 ^试样编号 ^시편명`)
 )
 
