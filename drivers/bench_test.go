@@ -185,6 +185,31 @@ func (b *bench) take(name string, batch *Batch) {
 	r.BadFrames += batch.BadFrames
 }
 
+func parse(t testing.TB, lab string) *config.Lab {
+	t.Helper()
+	l, err := config.ParseLab("lab.toml", []byte(lab))
+	if err != nil {
+		t.Fatalf("%v\n%s", err, lab)
+	}
+	return l
+}
+
+// await waits until an instrument's health is as wanted.
+func (b *bench) await(name string, wanted func(Health) bool) Health {
+	b.t.Helper()
+	for deadline := time.Now().Add(time.Minute); ; time.Sleep(2 * ms) {
+		h := b.Health()[name]
+		if wanted(h) {
+			return h
+		}
+		if time.Now().After(deadline) {
+			b.t.Fatalf("%s stays at %+v; its last bytes are %q", name, h, b.Recent(name))
+		}
+	}
+}
+
+func frames(n int64) func(Health) bool { return func(h Health) bool { return h.Frames >= n } }
+
 // stall makes the sink block so long for each of an instrument's batches.
 func (b *bench) stall(name string, d time.Duration) {
 	b.mu.Lock()
@@ -193,8 +218,10 @@ func (b *bench) stall(name string, d time.Duration) {
 }
 
 // run starts reading, and returns what stops it.
-func (b *bench) run() (stop func()) {
-	ctx, cancel := context.WithCancel(b.t.Context())
+func (b *bench) run() (stop func()) { return b.runIn(b.t.Context()) }
+
+func (b *bench) runIn(ctx context.Context) (stop func()) {
+	ctx, cancel := context.WithCancel(ctx)
 	var wg sync.WaitGroup
 	wg.Go(func() { b.Run(ctx) })
 	stop = func() {

@@ -16,45 +16,49 @@ import (
 	"testing"
 	"time"
 
-	"rigd/config"
 	"rigd/drivers/internal/drivertest"
+	"rigd/simulator"
 )
 
-func parse(t testing.TB, lab string) *config.Lab {
-	t.Helper()
-	l, err := config.ParseLab("lab.toml", []byte(lab))
-	if err != nil {
-		t.Fatalf("%v\n%s", err, lab)
-	}
-	return l
-}
-
+// textOn writes a text instrument that no stall of a busy machine can make look lost.
 func textOn(name, port, keys string) string {
-	return fmt.Sprintf("[instruments.%s]\ndriver = 'text'\nport = %q\n%s\n", name, port, keys)
-}
-
-// await waits until an instrument's health is as wanted.
-func (b *bench) await(name string, wanted func(Health) bool) Health {
-	b.t.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(2 * ms) {
-		h := b.Health()[name]
-		if wanted(h) {
-			return h
-		}
-		if time.Now().After(deadline) {
-			b.t.Fatalf("%s stays at %+v; its last bytes are %q", name, h, b.Recent(name))
-		}
-	}
+	return fmt.Sprintf("[instruments.%s]\ndriver = 'text'\nport = %q\nsilence = '1 h'\n%s\n", name, port, keys)
 }
 
 func connected(h Health) bool { return h.Connected }
-
-func frames(n int64) func(Health) bool { return func(h Health) bool { return h.Frames >= n } }
 
 func write(t *testing.T, w io.Writer, text string) {
 	t.Helper()
 	if _, err := io.WriteString(w, text); err != nil {
 		t.Fatal(err)
+	}
+}
+
+// In real time, a busy machine decides when readings are taken, and so what the peak
+// is. What it cannot change is that each one sent arrives, or its loss is on record.
+func TestEveryDriverThroughAPseudoTerminal(t *testing.T) {
+	var wg sync.WaitGroup // they only wait, so t.Parallel's limit of one a core would slow them
+	defer wg.Wait()
+	for _, driver := range append(families(), "hbm:cof8") {
+		wg.Go(func() {
+			t.Run(driver, func(t *testing.T) {
+				s := simulate(t, simulator.Options{Driver: driver, Like: briefSpecimen(driver)})
+				for i := range s.lab.Instruments {
+					in := &s.lab.Instruments[i]
+					if in.Silence = time.Hour; in.Bus != nil {
+						in.Bus.Timeout = time.Minute
+					}
+				}
+				s.read(t.Context())
+				s.play()
+				for _, c := range s.lab.Rigs[0].Channels {
+					s.await(c.Instrument, func(Health) bool {
+						_, whole := s.trace(c).played()
+						return whole || slices.Contains(s.trace(c).events, Lost)
+					})
+				}
+			})
+		})
 	}
 }
 

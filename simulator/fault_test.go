@@ -21,8 +21,9 @@ func underFault(t *testing.T, fault string) []string {
 	r := open(t, "creep", Options{Faults: []Fault{must(ParseFault(fault))}})
 	var lines log[string]
 	readLines(t, r.Ports()[0].Port, lines.add)
+	read := steady(t, r, &lines)
 	playOn(t, r, specimen.Creep{Load: 400, Width: 20}.Specimen(), 0)
-	return lines.list()[1:]
+	return read()
 }
 
 // clockSteps lists the steps of the device's clock that are not the usual 10 ms.
@@ -102,7 +103,7 @@ func TestAnUnpluggedPortReturnsUnderItsName(t *testing.T) {
 		name := r.Ports()[1].Port
 		readLines(t, r.Ports()[0].Port, force.add)
 		failed := readLines(t, name, before.add)
-		played := make(chan error, 1)
+		forces, played := steady(t, r, &force), make(chan error, 1)
 		go func() { played <- r.Play(patient(t), specimen.Beam{}.Specimen(), 0) }()
 
 		<-failed
@@ -118,7 +119,7 @@ func TestAnUnpluggedPortReturnsUnderItsName(t *testing.T) {
 		if last[0] < 5000 || next[0] < last[0]+200 {
 			t.Errorf("the pressure was read until %g ms, and again from %g", last[0], next[0])
 		}
-		if steps := clockSteps(force.list()[1:]); steps != nil {
+		if steps := clockSteps(forces()); steps != nil {
 			t.Errorf("the other port lost samples: %v", steps)
 		}
 	}

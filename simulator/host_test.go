@@ -120,6 +120,16 @@ func readLines(t *testing.T, name string, each func(line string)) <-chan struct{
 	return done
 }
 
+// steady waits for a rig to know its reader, and returns the lines read after that. Before, it may drop some.
+func steady(t *testing.T, r *Rig, lines *log[string]) (since func() []string) {
+	t.Helper()
+	if err := r.WaitForReader(patient(t)); err != nil {
+		t.Fatal(err)
+	}
+	from := max(1, len(lines.list()))
+	return func() []string { return lines.list()[from:] }
+}
+
 // numbers parses a line of the text device, or returns nil.
 func numbers(line string) []float64 {
 	var out []float64

@@ -130,7 +130,7 @@ func (in *instrument) hear(b []byte) {
 }
 
 // Measure implements device.Bench.
-func (in *instrument) Measure() device.Reading {
+func (in *instrument) Measure(carried ...int) device.Reading {
 	state, number := in.loop.stateAt(in.now)
 	r := device.Reading{Uptime: in.now - in.booted, Values: in.values}
 	if in.script != nil {
@@ -143,7 +143,13 @@ func (in *instrument) Measure() device.Reading {
 	}
 	in.spoil(&r)
 	if in.loop.options.Sent != nil {
-		s := Sample{in.name, in.now, in.channelNames(), slices.Clone(r.Values), r.Overload, number}
+		s := Sample{Instrument: in.name, Time: in.now, Specimen: number}
+		for i, c := range in.channels {
+			if len(carried) == 0 || slices.Contains(carried, i) {
+				s.Channels, s.Values = append(s.Channels, c.Name), append(s.Values, r.Values[i])
+				s.Overload = s.Overload || i == 0 && r.Overload
+			}
+		}
 		in.sent = append(in.sent, s)
 	}
 	return r

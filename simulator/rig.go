@@ -8,6 +8,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"net"
 	"os"
 	"path/filepath"
 	"sync"
@@ -40,6 +41,9 @@ type Options struct {
 	Link string
 	// TCP serves the instruments on loopback, as is always done on Windows.
 	TCP bool
+	// Listen, if set, opens the TCP ports in place of net.Listen. On a network in
+	// memory, a rig can run on the virtual time of package testing/synctest.
+	Listen func(network, address string) (net.Listener, error)
 	// Sent is told of each sample once its bytes have been written. It must not call the rig.
 	Sent func(Sample)
 }
@@ -136,10 +140,13 @@ func (r *Rig) openPorts(o Options) (err error) {
 	if err != nil {
 		return err
 	}
+	if o.Listen == nil {
+		o.Listen = net.Listen
+	}
 	for i, in := range r.instruments {
 		switch receive := r.loop.receiver(in); {
 		case tcp:
-			in.line, err = port.TCP(receive)
+			in.line, err = port.TCP(o.Listen, receive)
 		case i == 0:
 			in.line, err = port.Terminal(o.Link, receive)
 		default:

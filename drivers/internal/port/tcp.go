@@ -10,13 +10,28 @@ import (
 
 type tcpConn struct{ net.Conn }
 
+// A DialFunc connects to a device server.
+type DialFunc = func(ctx context.Context, network, address string) (net.Conn, error)
+
+type dialKey struct{}
+
+// WithDial returns a context in which Open reaches device servers through dial.
+// It lets a test keep all that it reads in memory, and so on virtual time.
+func WithDial(ctx context.Context, dial DialFunc) context.Context {
+	return context.WithValue(ctx, dialKey{}, dial)
+}
+
 func dial(ctx context.Context, address string) (Conn, error) {
 	// A device server that restarts says nothing; only a probe finds that out.
 	dialer := net.Dialer{
 		Timeout:         1500 * time.Millisecond,
 		KeepAliveConfig: net.KeepAliveConfig{Enable: true, Idle: time.Second, Interval: time.Second, Count: 3},
 	}
-	c, err := dialer.DialContext(ctx, "tcp", address)
+	connect, ok := ctx.Value(dialKey{}).(DialFunc)
+	if !ok {
+		connect = dialer.DialContext
+	}
+	c, err := connect(ctx, "tcp", address)
 	if err != nil {
 		return nil, err
 	}

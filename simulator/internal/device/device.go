@@ -22,8 +22,9 @@ type Reading struct {
 
 // A Bench is a device's surroundings.
 type Bench interface {
-	// Measure reads the sensors now. The next Send is taken to carry the reading.
-	Measure() Reading
+	// Measure reads the sensors now. The next Send is taken to carry the
+	// channels with the given numbers, or with none given all of them.
+	Measure(carried ...int) Reading
 	// Peek is the first channel's present value, for a device that zeroes itself.
 	Peek() float64
 	// Send writes one frame to the host, and does not keep the slice.

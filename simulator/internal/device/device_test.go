@@ -13,9 +13,9 @@ type bench struct {
 	out []byte
 }
 
-func (b *bench) Measure() Reading  { return b.Reading }
-func (b *bench) Peek() float64     { return b.Values[0] }
-func (b *bench) Send(frame []byte) { b.out = append(b.out, frame...) }
+func (b *bench) Measure(...int) Reading { return b.Reading }
+func (b *bench) Peek() float64          { return b.Values[0] }
+func (b *bench) Send(frame []byte)      { b.out = append(b.out, frame...) }
 
 func rigged(t testing.TB, name string, capacity float64, values ...float64) (Device, *bench) {
 	t.Helper()

@@ -74,15 +74,19 @@ func (d *modbus) Hear(b Bench, in []byte) {
 		switch address, function := int(request[0]), request[1]; {
 		case address < 1 || address > last:
 		case function == 4 || function == 3 && !d.has("input"):
-			b.Send(answerRead(request, modbusRegisters, func(bank []byte) { d.fill(bank, address, b.Measure()) }))
+			b.Send(answerRead(request, modbusRegisters, func(bank []byte) { d.fill(bank, address, b) }))
 		default:
 			b.Send(modbusSeal.refusal(request, badFunction))
 		}
 	}
 }
 
-func (d *modbus) fill(bank []byte, address int, r Reading) {
-	status := uint16(modbusValid)
+func (d *modbus) fill(bank []byte, address int, b Bench) {
+	var carried []int
+	if d.has("bus") {
+		carried = []int{address - 1}
+	}
+	r, status := b.Measure(carried...), uint16(modbusValid)
 	for i, v := range r.Values {
 		owner, slot := d.place(i)
 		if owner != address {

@@ -59,7 +59,7 @@ func (t *terminal) plug() error {
 	t.done = make(chan struct{})
 	go func() {
 		defer close(t.done)
-		listen(t.master, t.receive)
+		relay(t.master, t.receive)
 	}()
 	return nil
 }

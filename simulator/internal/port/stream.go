@@ -18,8 +18,8 @@ func writeWithin(w deadlineWriter, b []byte, wait time.Duration) int {
 	return max(n, 0)
 }
 
-// listen passes on what the host sends until the connection ends.
-func listen(r io.Reader, receive func([]byte)) {
+// relay passes on what the host sends until the connection ends.
+func relay(r io.Reader, receive func([]byte)) {
 	buf := make([]byte, 1024)
 	for {
 		n, err := r.Read(buf)

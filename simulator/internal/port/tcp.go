@@ -10,6 +10,7 @@ import (
 // A socket is a serial device server on loopback. A new client displaces the last.
 type socket struct {
 	address  string
+	listen   func(network, address string) (net.Listener, error)
 	receive  func([]byte)
 	listener net.Listener
 	running  sync.WaitGroup
@@ -21,8 +22,8 @@ type socket struct {
 }
 
 // TCP listens on a free loopback port. What the host writes goes to receive, which must not block.
-func TCP(receive func([]byte)) (*Line, error) {
-	s := &socket{address: "127.0.0.1:0", receive: receive}
+func TCP(listen func(network, address string) (net.Listener, error), receive func([]byte)) (*Line, error) {
+	s := &socket{address: "127.0.0.1:0", listen: listen, receive: receive}
 	if err := s.plug(); err != nil {
 		return nil, err
 	}
@@ -30,7 +31,7 @@ func TCP(receive func([]byte)) (*Line, error) {
 }
 
 func (s *socket) plug() error {
-	listener, err := net.Listen("tcp", s.address)
+	listener, err := s.listen("tcp", s.address)
 	if err != nil {
 		return fmt.Errorf("opening a simulated port: %w", err)
 	}
@@ -44,7 +45,7 @@ func (s *socket) plug() error {
 			}
 			s.swap(conn)
 			s.running.Go(func() {
-				listen(conn, s.receive)
+				relay(conn, s.receive)
 				s.hangUp(conn)
 			})
 		}
