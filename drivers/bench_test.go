@@ -197,7 +197,7 @@ func parse(t testing.TB, lab string) *config.Lab {
 // await waits until an instrument's health is as wanted.
 func (b *bench) await(name string, wanted func(Health) bool) Health {
 	b.t.Helper()
-	for deadline := time.Now().Add(time.Minute); ; time.Sleep(2 * ms) {
+	for deadline := time.Now().Add(2 * time.Minute); ; time.Sleep(20 * ms) {
 		h := b.Health()[name]
 		if wanted(h) {
 			return h

@@ -14,7 +14,7 @@ import (
 type feed struct {
 	in     config.Instrument
 	sink   Sink
-	period time.Duration // between the readings asked for, or 0
+	period time.Duration // between the readings or packets asked for, or 0
 	ranges [][2]float64  // by field
 	status status
 
@@ -39,6 +39,7 @@ func newFeed(in config.Instrument, sink Sink) *feed {
 	f := &feed{in: in, sink: sink}
 	if in.Rate > 0 {
 		f.period = time.Duration(float64(time.Second) / in.Rate)
+		f.spreader = timing.NewSpreader(f.period)
 	}
 	if in.Clock != nil {
 		f.clock = timing.NewClock(in.Clock.Unit)
@@ -122,6 +123,8 @@ func (f *feed) wait(quiet time.Duration) {
 // leastSilence is well above what USB, a network or a busy computer add.
 const leastSilence = 500 * time.Millisecond
 
+const noLimit = time.Duration(math.MaxInt64)
+
 // silenceLimit returns how long the instrument may say nothing before it is lost.
 func (f *feed) silenceLimit() time.Duration {
 	if f.in.Silence > 0 {
@@ -137,7 +140,7 @@ func (f *feed) silenceLimit() time.Duration {
 	}
 	switch {
 	case usual == 0 && f.emitted < 2:
-		return math.MaxInt64 // one frame tells nothing of the rate
+		return noLimit // one frame tells nothing of the rate
 	case f.period == 0 && !f.arrivals.Settled():
 		return max(2*time.Second, 4*timing.HoleFactor*usual) // and a few tell little
 	}

@@ -82,7 +82,7 @@ func (s *simulated) play() {
 }
 
 // playInMemory tests one specimen on virtual time, and checks the rig's channels
-// some seconds later.
+// some seconds later. The first is the one that faults befall.
 func playInMemory(t *testing.T, o simulator.Options, check func(*testing.T, *simulated, []trace)) {
 	synctest.Test(t, func(t *testing.T) {
 		var network drivertest.Network
@@ -111,6 +111,7 @@ type point struct {
 type trace struct {
 	config.Channel
 	sent, got []point
+	slack     time.Duration // how far off a reading's time may be
 	events    []EventKind
 	gap       time.Duration // the longest between two frames
 	bad       int
@@ -121,6 +122,14 @@ func (s *simulated) trace(c config.Channel) trace {
 	r := s.got[c.Instrument]
 	tr := trace{Channel: c, events: r.kinds(), gap: slices.Max(r.steps()), bad: r.BadFrames}
 	in := s.lab.Instruments[slices.IndexFunc(s.lab.Instruments, func(in config.Instrument) bool { return in.Name == c.Instrument })]
+	switch {
+	case in.Polled:
+		tr.slack = 5 * ms
+	case in.Clock != nil:
+		tr.slack = 20 * ms // within which a device's clock is kept to the host's
+	default:
+		tr.slack = 45 * ms // timing.Spreader puts 40 ms down to jitter
+	}
 	for i, raw := range r.column(slices.Index(in.Fields, c.Field)) {
 		if !math.IsNaN(raw) {
 			tr.got = append(tr.got, point{at: time.Unix(0, r.Times[i]).Sub(s.opened), value: c.Intercept + c.Slope*raw})
@@ -152,10 +161,10 @@ func (tr trace) played() (sent []point, whole bool) {
 	return sent, false
 }
 
-// wantTrue checks that each reading was sent, and within slack of the time that it was given.
-func (tr trace) wantTrue(t *testing.T, slack time.Duration) {
+// wantTrue checks that each reading was sent, and when its time says, but for a delay on the way.
+func (tr trace) wantTrue(t *testing.T, delay time.Duration) {
 	t.Helper()
-	sent := tr.sent
+	sent, slack := tr.sent, tr.slack+delay
 	for i, got := range tr.got {
 		at := slices.IndexFunc(sent, func(p point) bool { return tr.same(p, got) && (p.at-got.at).Abs() <= slack })
 		if at < 0 {
@@ -182,13 +191,13 @@ func TestEverySimulatedDevice(t *testing.T) {
 		t.Run(driver, func(t *testing.T) {
 			playInMemory(t, simulator.Options{Driver: driver, Like: briefSpecimen(driver)}, func(t *testing.T, s *simulated, traces []trace) {
 				for _, tr := range traces {
-					tr.wantTrue(t, 20*ms)
+					tr.wantTrue(t, 0)
 					tr.wantWhole(t, s)
 				}
 				// The peak is held to the specimen's own, which no device has had a hand in.
 				tr, want := traces[0], s.specimen.Truth.Results["peak_force"]
 				if measuresPressure(driver) {
-					tr, want = traces[2], s.specimen.Truth.Results["pressure_max"]
+					want = s.specimen.Truth.Results["pressure_max"]
 				}
 				peak := slices.MaxFunc(tr.got, func(a, b point) int { return cmp.Compare(a.value, b.value) })
 				if !tr.same(peak, point{value: want.Value}) {
@@ -214,7 +223,7 @@ func TestSlowestRates(t *testing.T) {
 				}
 				playInMemory(t, simulator.Options{Driver: driver, Rate: rate, Like: like}, func(t *testing.T, s *simulated, traces []trace) {
 					for _, tr := range traces {
-						tr.wantTrue(t, 20*ms)
+						tr.wantTrue(t, 0)
 						tr.wantWhole(t, s)
 					}
 				})
@@ -240,12 +249,9 @@ func TestSimulatedFaults(t *testing.T) {
 			t.Run(driver+" "+string(kind), func(t *testing.T) {
 				playInMemory(t, o, func(t *testing.T, s *simulated, traces []trace) {
 					for _, tr := range traces {
-						tr.wantTrue(t, 50*ms)
+						tr.wantTrue(t, 32*ms) // two turns of an adapter's timer
 					}
 					main := traces[0]
-					if measuresPressure(driver) {
-						main = traces[2]
-					}
 					var ok bool
 					switch _, whole := main.played(); kind {
 					case simulator.Noise:

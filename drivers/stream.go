@@ -27,15 +27,14 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 		lastByte = l.now()
 		retryAt  int64
 	)
+	f.period = max(f.period, s.Packet)
 	for talker.Err() == nil {
 		if l.now() >= retryAt {
 			if conn.Moved() {
 				return errMoved
 			}
-			if s.Start != nil {
-				f.start(s, talker)
-			}
-			retryAt = l.now() + int64(retryEvery)
+			patience := f.start(s, talker)
+			retryAt, polls.next = l.now()+int64(patience), 0 // nor does a slow poll wait for its turn
 		}
 		before, wait := l.now(), wire.Tick
 		if left := s.Pause - time.Duration(before-lastByte); left > 0 {
@@ -68,7 +67,11 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 		case adrift:
 			retryAt = now
 		case good:
-			retryAt = now + int64(max(retryEvery, min(f.silenceLimit(), time.Minute)))
+			limit := f.silenceLimit()
+			if limit == noLimit {
+				limit = time.Minute
+			}
+			retryAt = now + int64(max(retryEvery, limit))
 		}
 		if n > 0 && f.mayGather() {
 			time.Sleep(pace.pause(n, f.last, l.now()))
@@ -77,11 +80,20 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 	return talker.Err()
 }
 
-func (f *feed) start(s wire.Stream, t *wire.Talker) {
+// start makes the device send, and returns how long its first frame may take. To
+// start it again any sooner would keep that frame from ever coming.
+func (f *feed) start(s wire.Stream, t *wire.Talker) time.Duration {
+	if s.Start == nil {
+		return retryEvery
+	}
 	err := s.Start(t)
 	if f.status.started(err); errors.Is(err, wire.ErrNoAnswer) && len(t.Heard()) > 0 {
 		f.frames.Reject(t.Heard(), "it is not the answer to a command")
 	}
+	if err != nil || f.in.Polled {
+		return retryEvery
+	}
+	return max(retryEvery, 2*f.period)
 }
 
 func (f *feed) poll(s wire.Stream, t *wire.Talker) {

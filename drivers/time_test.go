@@ -6,7 +6,10 @@ import (
 	"slices"
 	"strings"
 	"testing"
+	"testing/synctest"
 	"time"
+
+	"rigd/drivers/internal/drivertest"
 )
 
 const (
@@ -252,4 +255,50 @@ func FuzzClock(f *testing.F) {
 			}
 		})
 	})
+}
+
+// A start command may zero the device, which in mid-test would be a false reading.
+func TestSlowDeviceIsNotStartedAgainWhileItSends(t *testing.T) {
+	var sent []string
+	listen(t, plain+"\nstart = 'tare'\nsilence = '10 min'", func(c *cable) {
+		c.send("1\n")
+		synctest.Wait()
+		before := len(c.sent)
+		for range 5 {
+			time.Sleep(2 * time.Minute)
+			c.send("1\n")
+		}
+		synctest.Wait()
+		sent = c.sent[before:]
+	})
+	if len(sent) > 0 {
+		t.Errorf("it was sent %q", sent)
+	}
+}
+
+func TestSlowPollGivesItsFirstReadingSoon(t *testing.T) {
+	aed := model{
+		keys: "driver = 'hbm'\nmode = 'poll'", poll: "MSV?;", frame: "+0500000,31,008\r\n",
+		answers: map[string]string{"COF9;": "0\r\n", "ICR7;": "0\r\n"},
+	}
+	for _, m := range []model{aed, models["mark10"]} {
+		synctest.Test(t, func(t *testing.T) {
+			b := newBench(t, drivertest.Instrument(t, m.keys+"\nrate = 0.01"))
+			c := b.wire(0)
+			c.device = func(command string) {
+				if c.send(m.answers[command]); command == m.poll {
+					c.send(m.frame)
+				}
+			}
+			b.run()
+			for _, step := range []struct {
+				wait   time.Duration
+				frames int64
+			}{{2 * time.Second, 1}, {1000 * time.Second, 11}} {
+				if time.Sleep(step.wait); b.Health()["x"].Frames != step.frames {
+					t.Errorf("%s: after %v more, the health is %+v", m.keys, step.wait, b.Health()["x"])
+				}
+			}
+		})
+	}
 }

@@ -130,7 +130,7 @@ func (in *instrument) hear(b []byte) {
 }
 
 // Measure implements device.Bench.
-func (in *instrument) Measure(carried ...int) device.Reading {
+func (in *instrument) Measure(leftOut ...int) device.Reading {
 	state, number := in.loop.stateAt(in.now)
 	r := device.Reading{Uptime: in.now - in.booted, Values: in.values}
 	if in.script != nil {
@@ -142,10 +142,10 @@ func (in *instrument) Measure(carried ...int) device.Reading {
 		r.Overload = math.Abs(valueOf(state, in.name)) > in.channels[0].Capacity
 	}
 	in.spoil(&r)
-	if in.loop.options.Sent != nil {
+	if in.loop.options.Sent != nil && len(leftOut) < len(in.channels) {
 		s := Sample{Instrument: in.name, Time: in.now, Specimen: number}
 		for i, c := range in.channels {
-			if len(carried) == 0 || slices.Contains(carried, i) {
+			if !slices.Contains(leftOut, i) {
 				s.Channels, s.Values = append(s.Channels, c.Name), append(s.Values, r.Values[i])
 				s.Overload = s.Overload || i == 0 && r.Overload
 			}

@@ -8,6 +8,7 @@ import (
 	"math"
 	"slices"
 	"strings"
+	"time"
 
 	"rigd/config"
 	"rigd/drivers/internal/wire"
@@ -16,7 +17,8 @@ import (
 // New returns the protocol for one connection.
 func New(in config.Instrument) wire.Stream {
 	d := newDecoder(in)
-	return wire.Stream{Decoder: d, Stop: "stop\r", Start: func(t *wire.Talker) error {
+	packet := time.Duration(packetSize / bytesPerSecond(in) * float64(time.Second))
+	return wire.Stream{Decoder: d, Packet: packet, Stop: "stop\r", Start: func(t *wire.Talker) error {
 		d.scanning = false
 		t.Send("stop\r")
 		t.Drain(wire.Tick, wire.Patience)

@@ -32,13 +32,14 @@ type decoder struct {
 	first    bool
 }
 
+func bytesPerSecond(in config.Instrument) float64 { return in.Rate * 2 * float64(len(in.Fields)) }
+
 func newDecoder(in config.Instrument) *decoder {
-	bytesPerSecond := in.Rate * 2 * float64(len(in.Fields))
 	return &decoder{
 		fullScale: in.Dataq.Range,
 		di1100:    in.Dataq.Model == "DI-1100",
 		row:       make([]float64, len(in.Fields)),
-		mostHeld:  max(4*packetSize, int(bytesPerSecond/8)),
+		mostHeld:  max(4*packetSize, int(bytesPerSecond(in)/8)),
 	}
 }
 

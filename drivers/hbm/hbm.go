@@ -33,7 +33,7 @@ func New(in config.Instrument) wire.Stream {
 	s := wire.Stream{Decoder: lines, Start: func(t *wire.Talker) error {
 		err := setUp(t, in)
 		// Text shows its own format, so it is read even from a device that does not answer.
-		if lines.Reset(); !in.Polled {
+		if lines.Reset(err == nil && in.Polled); !in.Polled {
 			t.Send("MSV?0;")
 		}
 		return err

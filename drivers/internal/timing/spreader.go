@@ -1,5 +1,7 @@
 package timing
 
+import "time"
+
 // A Spreader times the frames of a device that has no clock. USB adapters hand
 // them over in bursts, and when a burst is read jitters by more than the frames
 // are apart. So frames are laid out at the rate measured over some seconds, and
@@ -24,6 +26,10 @@ const (
 	// mostEasing is how far a step may differ from the period while easing.
 	mostEasing = 0.05
 )
+
+// NewSpreader returns a Spreader that goes by the period asked of the device, or
+// 0, until it has measured the true one.
+func NewSpreader(period time.Duration) Spreader { return Spreader{period: float64(period)} }
 
 // Interrupt says that the port was closed, so the next burst follows no other.
 func (s *Spreader) Interrupt() { s.marks = s.marks[:0] }

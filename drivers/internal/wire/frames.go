@@ -93,6 +93,8 @@ type Stream struct {
 	BeforePoll func(*Frames)
 	// Pause, if set, is how soon after the last byte the decoder wants Idle called.
 	Pause time.Duration
+	// Packet, if set, is how long the device gathers readings before it sends them.
+	Packet time.Duration
 }
 
 // A Poller is the protocol of a device on a bus. It takes one frame of readings.

@@ -33,7 +33,8 @@ type Lines struct {
 }
 
 // Reset forgets the line in progress, after bytes were taken from the stream.
-func (l *Lines) Reset() { *l = Lines{Parse: l.Parse, IdleGap: l.IdleGap} }
+// aligned says that the next byte is known to begin a line.
+func (l *Lines) Reset(aligned bool) { *l = Lines{Parse: l.Parse, IdleGap: l.IdleGap, aligned: aligned} }
 
 // Decode implements Decoder.
 func (l *Lines) Decode(data []byte, out *Frames) {

@@ -23,8 +23,8 @@ type Reading struct {
 // A Bench is a device's surroundings.
 type Bench interface {
 	// Measure reads the sensors now. The next Send is taken to carry the
-	// channels with the given numbers, or with none given all of them.
-	Measure(carried ...int) Reading
+	// reading, but for the channels with the given numbers.
+	Measure(leftOut ...int) Reading
 	// Peek is the first channel's present value, for a device that zeroes itself.
 	Peek() float64
 	// Send writes one frame to the host, and does not keep the slice.

@@ -46,9 +46,13 @@ func isModbusRequest(frame []byte) bool {
 	return len(frame) == length && modbusSeal.holds(frame)
 }
 
+func registersOf(request []byte) (start, count int) {
+	return int(binary.BigEndian.Uint16(request[2:])), int(binary.BigEndian.Uint16(request[4:]))
+}
+
 // answerRead answers function 3 or 4 from a bank of registers, which it fills only for a sound request.
 func answerRead(request []byte, registers int, fill func(bank []byte)) []byte {
-	start, count := int(binary.BigEndian.Uint16(request[2:])), int(binary.BigEndian.Uint16(request[4:]))
+	start, count := registersOf(request)
 	switch {
 	case count < 1 || count > 125:
 		return modbusSeal.refusal(request, badValue)
@@ -74,19 +78,26 @@ func (d *modbus) Hear(b Bench, in []byte) {
 		switch address, function := int(request[0]), request[1]; {
 		case address < 1 || address > last:
 		case function == 4 || function == 3 && !d.has("input"):
-			b.Send(answerRead(request, modbusRegisters, func(bank []byte) { d.fill(bank, address, b) }))
+			b.Send(answerRead(request, modbusRegisters, func(bank []byte) { d.fill(bank, address, b.Measure(d.unasked(request)...)) }))
 		default:
 			b.Send(modbusSeal.refusal(request, badFunction))
 		}
 	}
 }
 
-func (d *modbus) fill(bank []byte, address int, b Bench) {
-	var carried []int
-	if d.has("bus") {
-		carried = []int{address - 1}
+// unasked lists the channels that a request does not read.
+func (d *modbus) unasked(request []byte) (channels []int) {
+	start, count := registersOf(request)
+	for i := range d.channels {
+		if address, slot := d.place(i); address != int(request[0]) || 2*slot < start || 2*slot >= start+count {
+			channels = append(channels, i)
+		}
 	}
-	r, status := b.Measure(carried...), uint16(modbusValid)
+	return channels
+}
+
+func (d *modbus) fill(bank []byte, address int, r Reading) {
+	status := uint16(modbusValid)
 	for i, v := range r.Values {
 		owner, slot := d.place(i)
 		if owner != address {
