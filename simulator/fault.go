@@ -60,9 +60,13 @@ func ParseFault(text string) (Fault, error) {
 		var err error
 		switch key, value, _ := strings.Cut(part, "="); key {
 		case "at":
-			f.At, err = time.ParseDuration(value)
+			if f.At, err = time.ParseDuration(value); f.At == 0 {
+				f.At = time.Nanosecond // at once; zero would mean the default
+			}
 		case "for":
-			f.For, err = time.ParseDuration(value)
+			if f.For, err = time.ParseDuration(value); err == nil && f.For == 0 {
+				return Fault{}, fmt.Errorf("fault %q: it must last for some time; leave out %q for the default", text, part)
+			}
 		case "on":
 			f.Instrument = value
 		default:

@@ -193,6 +193,14 @@ func TestImpossibleRigsAreRefused(t *testing.T) {
 	}
 }
 
+func TestAFaultAtZeroComesAtOnce(t *testing.T) {
+	lines := underFault(t, "overload,at=0s,for=500ms")
+	loaded := slices.IndexFunc(lines, func(line string) bool { return numbers(line) != nil && numbers(line)[1] > 100 })
+	if n := count(lines[:loaded], func(line string) bool { return strings.Contains(line, ",OVER,") }); n != 50 {
+		t.Errorf("%d readings before the load are out of range, want 50", n)
+	}
+}
+
 func FuzzParseFault(f *testing.F) {
 	for _, seed := range []string{"unplug,at=5s,for=500ms,on=force", "noise,", "wrap,at=-1s", "spikes,for=2562047h"} {
 		f.Add(seed)

@@ -46,6 +46,9 @@ It works through the running daemon, or opens the ports itself if there is none.
 		Args: cobra.ExactArgs(2),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			c.rig, c.channel = args[0], args[1]
+			if c.req.Degree < 1 || !(c.seconds > 0) {
+				return usagef("--degree and --seconds must be above zero")
+			}
 			if due != "" {
 				if c.req.Due, err = time.ParseInLocation(time.DateOnly, due, time.UTC); err != nil {
 					return usagef("--due %q must be a date such as 2027-06-30", due)
@@ -105,6 +108,7 @@ func (c *calibration) run(ctx context.Context) error {
 			return c.keepPoints(err)
 		}
 		printCalibration(c.stderr, &fit)
+		c.warn(daq.CalibrationWarnings(&fit, channel.Capacity)...)
 		if answer, _ := c.ask(ctx, "Store this calibration? [y/N] "); !strings.HasPrefix(strings.ToLower(answer), "y") {
 			return c.keepPoints(errors.New("nothing was stored"))
 		}
@@ -133,6 +137,12 @@ func (c *calibration) keepPoints(err error) error {
 		return err
 	}
 	var flags strings.Builder
+	if c.req.Degree != 1 {
+		fmt.Fprintf(&flags, " --degree %d", c.req.Degree)
+	}
+	if !c.req.Due.IsZero() {
+		fmt.Fprintf(&flags, " --due %s", c.req.Due.Format(time.DateOnly))
+	}
 	for _, p := range c.req.Points {
 		fmt.Fprintf(&flags, ` --point "%s=%v"`, strings.TrimSpace(fmt.Sprint(p.Reference.Value, " ", p.Reference.Unit)), p.Raw)
 	}

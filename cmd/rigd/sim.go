@@ -189,5 +189,10 @@ func (s *simulation) send(ctx context.Context, n int) (*specimen.Truth, error) {
 	if err != nil {
 		return nil, fmt.Errorf("specimen %d: %w", n, err)
 	}
+	for _, f := range s.options.Faults {
+		if f.Kind != simulator.Wrap && f.At.Seconds() > next.Duration {
+			s.warn(fmt.Sprintf("specimen %d is over after %.1f s, before the %s fault at %v", n, next.Duration, f.Kind, f.At))
+		}
+	}
 	return &next.Truth, s.rig.Play(ctx, next, s.speed)
 }
