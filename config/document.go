@@ -6,6 +6,7 @@ import (
 	"fmt"
 	"io"
 	"os"
+	"regexp"
 	"strings"
 	"unicode/utf8"
 
@@ -88,17 +89,37 @@ func syntaxError(name, text string, err error) error {
 	}
 	hint := ""
 	if lines := strings.Split(text, "\n"); parse.Position.Line >= 1 && parse.Position.Line <= len(lines) {
-		line := lines[parse.Position.Line-1]
-		switch {
-		case strings.ContainsAny(line, "“”‘’„"):
-			hint = `; use straight quotes (")`
-		case strings.Contains(parse.Message, "escape"):
-			hint = `; put a Windows path in single quotes, as in 'C:\lab\data'`
-		case strings.Contains(line, "=") && strings.Contains(parse.Message, "expected"):
-			hint = `; text, and a number with a unit, go in quotes, as in "25.4 mm"`
-		}
+		hint = syntaxHint(lines[parse.Position.Line-1], parse.Message)
 	}
 	return fmt.Errorf("%s:%d: %s%s", name, parse.Position.Line, parse.Message, hint)
+}
+
+var (
+	inQuotes     = regexp.MustCompile(`"[^"]*"|'[^']*'|#.*`)
+	decimalComma = regexp.MustCompile(`=\s*[-+]?\d+,\d`)
+	foreignName  = regexp.MustCompile(`^[^=]*[^\x00-\x7F\PL]`)
+	oddBlank     = regexp.MustCompile(`[^ \PZ]`)
+)
+
+// syntaxHint names the usual causes of a line that is not TOML.
+func syntaxHint(line, message string) string {
+	switch bare := inQuotes.ReplaceAllString(line, ""); {
+	case strings.ContainsAny(line, "“”‘’„"):
+		return `; use straight quotes (")`
+	case strings.Contains(message, "escape"):
+		return `; put a Windows path in single quotes, as in 'C:\lab\data'`
+	case strings.Contains(message, "already been defined"):
+		return "; remove one of the two, or give it another name"
+	case oddBlank.MatchString(bare):
+		return "; the line has a no-break space, as pasted text often does; type its blanks again"
+	case foreignName.MatchString(bare):
+		return `; put a name with letters beyond A to Z in quotes, as in [rigs."prüfstand"]`
+	case decimalComma.MatchString(bare):
+		return "; write a number with a decimal point and no thousands mark, as in 0.5"
+	case strings.Contains(line, "=") && strings.Contains(message, "expected"):
+		return `; text, and a number with a unit, go in quotes, as in "25.4 mm"`
+	}
+	return ""
 }
 
 // errorAt makes an error that names the line of a key, or of the nearest table

@@ -9,6 +9,7 @@ import (
 
 var (
 	comPort     = regexp.MustCompile(`(?i)^(?:\\\\\.\\)?(COM\d+)$`)
+	hostAndPort = regexp.MustCompile(`^[\w.-]{2,}:\d+$`)
 	lineFraming = regexp.MustCompile(`^[78][NEO][12]$`)
 )
 
@@ -23,6 +24,9 @@ func readPort(t *table) string {
 		if host, number, err := net.SplitHostPort(address); scheme != "tcp" || err != nil || host == "" || !isPort(number) {
 			t.fail("port", `"port" is %q; write a serial device server as in "tcp://192.0.2.10:4001"`, port)
 		}
+		return port
+	case hostAndPort.MatchString(port):
+		t.fail("port", `"port" is %q; write a serial device server as "tcp://%s"`, port, port)
 		return port
 	case comPort.MatchString(port), strings.HasPrefix(port, "/"), strings.HasPrefix(port, `\\`):
 		return port

@@ -66,6 +66,13 @@ func TestTextInstrument(t *testing.T) {
 	}
 }
 
+func TestAPatternTakesThePlaceOfAPresetsFields(t *testing.T) {
+	all, err := parseInstruments("[instruments.a]\ndriver = 'text'\npreset = 'scpi'\nport = 'COM3'\npattern = '(?P<volts>\\S+) VDC'")
+	if err != nil || !slices.Equal(all[0].Fields, []string{"volts"}) || all[0].Text.Poll != "READ?\n" {
+		t.Errorf("got %+v, %v", all, err)
+	}
+}
+
 func TestInstrumentErrors(t *testing.T) {
 	const (
 		text   = "driver = 'text'\nfields = ['t', 'a']\n"

@@ -90,6 +90,9 @@ func applyPreset(t *table) {
 	if fields, ok := t.values["fields"].([]any); ok && !slices.Contains(fields, "t") {
 		delete(preset, "clock") // an OpenScale with its timestamp switched off
 	}
+	if pattern, _ := t.values["pattern"].(string); pattern != "" {
+		delete(preset, "fields") // its groups name them
+	}
 	maps.Copy(preset, t.values)
 	t.values = preset
 }
@@ -130,6 +133,9 @@ func readColumns(t *table, in *Instrument) {
 			t.fail(key, `"unit" gives the unit of the field before it, and there is none; call the column "_" to pass over it`)
 		case name == "unit":
 			column, in.Units[in.Fields[len(in.Fields)-1]] = UnitColumn, standard
+		case strings.Contains(name, ","):
+			t.fail(key, `%q would be one field; put each name in quotes of its own, as in ["t", "load"]`, name)
+			return
 		case slices.Contains(in.Fields, name):
 			t.fail(key, `the field %q is named twice; call a column "_" to pass over it`, name)
 		default:
@@ -208,6 +214,9 @@ func readSeparators(t *table, x *Text) {
 
 func readCommands(t *table, in *Instrument) {
 	x, end := in.Text, t.text("terminator", "\n")
+	if strings.Contains(end, `\`) {
+		t.fail("terminator", `'%s' in single quotes holds a backslash; write "%[1]s"`, end)
+	}
 	for _, command := range t.texts("start") {
 		x.Start = append(x.Start, command+end)
 	}

@@ -155,7 +155,7 @@ func readWatch(t *table) Watch {
 // file reads a path, which counts from the document's folder.
 func (t *table) file(key, fallback string) string {
 	path := t.text(key, fallback)
-	if path == "" && t.has(key) {
+	if t.values[key] == "" {
 		t.fail(key, "%q is empty; give a path", key)
 	}
 	if path == "" || filepath.IsAbs(path) {

@@ -2,6 +2,7 @@ package config
 
 import (
 	"cmp"
+	"math"
 	"slices"
 	"strings"
 
@@ -99,6 +100,9 @@ func readChannel(t *table, name string, instruments []Instrument) Channel {
 	}
 	c.Slope = scale * toStandard
 	c.Intercept = shift - offset*c.Slope
+	if math.IsInf(c.Slope, 0) || math.IsInf(c.Intercept, 0) {
+		t.fail("", `"scale" and "offset" of %s are too large for any value to be a number`, name)
+	}
 	c.Capacity = t.positive("capacity", c.Unit, 0)
 	return c
 }

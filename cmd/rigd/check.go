@@ -6,13 +6,16 @@ import (
 	"io"
 	"io/fs"
 	"os"
-	"path/filepath"
+	"runtime"
+	"slices"
 	"strings"
 
 	"github.com/spf13/cobra"
 
+	"rigd/analysis/spelling"
 	"rigd/config"
 	"rigd/daq"
+	"rigd/daq/record"
 )
 
 func (a *app) checkCommand() *cobra.Command {
@@ -53,15 +56,30 @@ func (a *app) checkCommand() *cobra.Command {
 	}
 }
 
-// labWarnings finds what is right in the file, but not ready on this computer.
+// labWarnings finds what is allowed in the file, but not ready on this computer or probably not meant.
 func labWarnings(lab *config.Lab) []string {
 	warnings := []string{}
 	add := func(keys []string, format string, args ...any) {
 		warnings = append(warnings, lab.Errorf(keys, format, args...).Error())
 	}
 	for _, in := range lab.Instruments {
-		if _, err := os.Stat(in.Port); filepath.IsAbs(in.Port) && errors.Is(err, fs.ErrNotExist) {
+		// A Windows port is no file, and to ask about it would open it.
+		if runtime.GOOS == "windows" || strings.HasPrefix(in.Port, "tcp://") {
+			continue
+		}
+		if _, err := os.Stat(in.Port); errors.Is(err, fs.ErrNotExist) {
 			add([]string{"instruments", in.Name, "port"}, "there is no port %s now; \"rigd ports\" lists them", in.Port)
+		}
+	}
+	for _, rig := range lab.Rigs {
+		free := []string{record.Force, record.Displacement, record.Pressure}
+		for _, c := range rig.Channels {
+			free = slices.DeleteFunc(free, func(role string) bool { return role == c.Name })
+		}
+		for _, c := range rig.Channels {
+			if hint := spelling.Suggest(c.Name, free); strings.HasSuffix(hint, "?") {
+				add([]string{"rigs", rig.Name, "channels", c.Name}, "a channel called %q is recorded, but gives no result%s", c.Name, hint)
+			}
 		}
 	}
 	secrets := map[string][]config.Secret{"access": {lab.Access.Token, lab.Access.ViewerToken}}

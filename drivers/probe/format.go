@@ -83,7 +83,7 @@ func (p *prober) textFormat(c *capture) (guess, bool) {
 	for _, l := range layouts(lines) {
 		if t, ok := p.try(l.keys(""), c, from); ok {
 			unit, note := t.clockUnit()
-			return guess{keys: l.keys(unit), rate: t.rate(), notes: slices.DeleteFunc([]string{l.note, note}, func(s string) bool { return s == "" })}, true
+			return guess{keys: l.keys(unit), rate: t.rate(), notes: slices.DeleteFunc([]string{l.note, note, t.signNote(unit != "")}, func(s string) bool { return s == "" })}, true
 		}
 	}
 	return guess{}, false
@@ -121,6 +121,19 @@ const (
 	hbmNote    = "Readings are counts, and 1000000 is the rated load."
 	parityNote = `Listening cannot tell 8E1, the factory setting, from 8N1.`
 )
+
+// signNote knows a count just below 2^24, as a sketch prints a negative one whose sign it forgot.
+func (t trial) signNote(hasClock bool) string {
+	for _, row := range t.rows {
+		if hasClock {
+			row = row[1:]
+		}
+		if slices.ContainsFunc(row, func(v float64) bool { return v == math.Trunc(v) && v >= 3<<22 && v < 1<<24 }) {
+			return `Some counts are just below 2^24. If they are negative ones without their sign, list their field under "signed24".`
+		}
+	}
+	return ""
+}
 
 // clockUnit returns the unit in which the first field keeps time with the host, if any.
 func (t trial) clockUnit() (unit, note string) {

@@ -121,6 +121,15 @@ func TestSlowDeviceWithAGreeting(t *testing.T) {
 	}
 }
 
+func TestCountsWithoutTheirSignAreNoted(t *testing.T) {
+	for line, want := range map[string]bool{"16724520\r\n": true, "-52696\r\n": false} {
+		f, err := listenTo(t, 115200, 20*time.Millisecond, func(int) string { return line })
+		if err != nil || strings.Contains(fmt.Sprint(f.Notes), "signed24") != want {
+			t.Errorf("%q gives the notes %q, %v", line, f.Notes, err)
+		}
+	}
+}
+
 func TestFailures(t *testing.T) {
 	for line, want := range map[string]error{"": errSilent, "no numbers here\r\n": errText, "\x00\x40\x00\xe0": errBinary} {
 		f, err := listenTo(t, 115200, 20*time.Millisecond, func(int) string { return line })
