@@ -44,7 +44,11 @@ func (s *Station) EnterWeight(name string, w Weight) (total units.Quantity, err 
 		if r.front == 0 {
 			return conflict("%s has had no reading from its instruments; \"rigd status\" tells why", name)
 		}
-		r.act(r.onSample(i, t, newtons))
+		if r.act(r.onSample(i, t, newtons)); r.current == nil && newtons > 0 {
+			r.channels[i].raw = 0
+			return conflict("the last run on %[1]s has ended and its beam is still down, so this weight is not counted; "+
+				"if this is a new beam, enter \"rigd weight %[1]s 0 N --total\" and then the weight again", name)
+		}
 		return nil
 	})
 	return total, err

@@ -14,6 +14,8 @@ func (d *Detector) take(r role, s curve.Sample) {
 	}
 	d.sensors[r].last = s
 	switch {
+	case r == displacement && d.manual:
+		d.trigger.locked = d.trigger.locked && !d.spent.relieved(s.V)
 	case r != force:
 	case d.loaded:
 		d.load.observe(s)
@@ -30,7 +32,9 @@ func (d *Detector) take(r role, s curve.Sample) {
 
 func (d *Detector) fires(s curve.Sample) bool {
 	if d.manual { // an entered load is exact, and its rest is zero
-		d.trigger.locked = d.trigger.locked && s.V > d.trigger.release
+		if d.trigger.locked = d.trigger.locked && s.V > 0; d.trigger.locked {
+			d.notBefore = s.T + 1
+		}
 		d.trigger.foot = s.T
 		return !d.trigger.locked && s.V > 0
 	}
@@ -122,6 +126,10 @@ func (d *Detector) finish(end record.End) {
 	l := &d.load
 	switch {
 	case !d.loaded:
+	case d.manual:
+		// Until the weights are off, an entry is this beam's: the fatal one, or one after an end that went unnoticed.
+		d.trigger.locked = l.last.V > 0
+		d.spent = spent{straight: d.watcher.(*beam).straight, down: d.sensors[displacement].last.V}
 	case end == record.Faulted:
 		// The specimen may be whole and still being pulled: what is left of its test is worth keeping.
 	case end == record.Break || end == record.Rupture:
@@ -129,9 +137,6 @@ func (d *Detector) finish(end record.End) {
 		if l.left() > 0.02 {
 			d.tailUntil = d.now + longestTail
 		}
-	case d.manual:
-		// The fatal weight may yet be entered. A total no higher than this is the next beam's.
-		d.trigger.locked, d.trigger.release = l.last.V > 0, l.last.V
 	case l.lowCount == 0:
 		d.trigger.lock(l.zero + max(l.fallsTo*l.height(), 0.5*(l.last.V-l.zero)))
 	}

@@ -54,6 +54,7 @@ type Detector struct {
 	// After a break, a load under tail is the same specimen's, until the rig has been at rest.
 	tail      float64
 	tailUntil int64
+	spent     spent
 
 	// One sample can bring two events, and a call returns one.
 	events  [4]Event

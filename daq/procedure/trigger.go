@@ -62,3 +62,12 @@ func (g *trigger) fires(s curve.Sample, noise float64) bool {
 	}
 	return above > g.needed(noise)
 }
+
+// A spent beam is one whose run has ended with entered weights still on it.
+type spent struct{ straight, down float64 }
+
+// relieved reports whether a displacement is at least half the way back up.
+func (b spent) relieved(v float64) bool {
+	bent := b.down - b.straight
+	return (v-b.straight)*bent <= bent*bent/2
+}
