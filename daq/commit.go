@@ -119,6 +119,11 @@ func (r *rig) appendJobs(jobs []job, now int64) []job {
 			jobs = append(jobs, job{rec.write, func() { r.written(rec) }})
 		}
 	}
+	if r.current != nil {
+		if stepped := r.station.clock.shift() - r.current.shift; stepped != r.stepped {
+			r.stepped, r.unsaved = stepped, true
+		}
+	}
 	if r.unsaved {
 		r.saving, r.unsaved = r.settings(), false
 	}

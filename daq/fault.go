@@ -31,7 +31,9 @@ func (r *rig) onEvent(f *feed, e drivers.Event) {
 				r.current.changed = true
 			}
 		case e.Kind == drivers.Restarted:
-			c.staleTare = c.Tare != 0
+			if c.Tare != 0 && !c.staleTare {
+				c.staleTare, r.unsaved = true, true
+			}
 			r.act(r.onFault(index, record.Restart))
 		case e.Kind == drivers.Overload && e.Field == f.fields[i]:
 			r.act(r.onFault(index, record.Overload))

@@ -15,6 +15,9 @@ type settings struct {
 	Arming *Arming `json:"arming,omitempty"`
 	// Channels holds each tare, with the conversion under which it was taken.
 	Channels []record.Channel `json:"channels"`
+	// StaleTares names the channels whose instrument has restarted since the tare.
+	StaleTares []string `json:"stale_tares,omitempty"`
+	Stepped    int64    `json:"stepped,omitempty"`
 }
 
 // stateName keeps a simulated rig from taking over the tare of a real one of its name.
@@ -25,7 +28,15 @@ func (r *rig) stateName() string {
 	return "rig/" + r.config.Name
 }
 
-func (r *rig) settings() *settings { return &settings{Arming: r.arming, Channels: r.conversions()} }
+func (r *rig) settings() *settings {
+	s := &settings{Arming: r.arming, Channels: r.conversions(), Stepped: r.stepped}
+	for _, c := range r.channels {
+		if c.staleTare {
+			s.StaleTares = append(s.StaleTares, c.Name)
+		}
+	}
+	return s
+}
 
 func sameConversion(a, b record.Channel) bool {
 	return a.Name == b.Name && a.From == b.From && a.Unit == b.Unit && slices.Equal(a.Polynomial, b.Polynomial)
@@ -90,9 +101,10 @@ func (r *rig) restore(ctx context.Context, calibrations []record.Calibration) er
 		}
 		// A tare means nothing under another scale.
 		if j := slices.IndexFunc(saved.Channels, func(old record.Channel) bool { return sameConversion(old, c.Channel) }); j >= 0 {
-			c.Tare = saved.Channels[j].Tare
+			c.Tare, c.staleTare = saved.Channels[j].Tare, slices.Contains(saved.StaleTares, c.Name)
 		}
 	}
+	r.stepped = saved.Stepped
 	if saved.Arming == nil {
 		return nil
 	}
@@ -118,9 +130,10 @@ func (r *rig) resume(ctx context.Context, run record.Run) bool {
 	if err != nil {
 		return false
 	}
-	// Times must go on rising, even if the wall clock is now behind the run.
+	// A step of the wall clock is no time under load. And times must go on rising,
+	// even if that clock is now behind the run.
 	now, last := s.clock.now(), run.Nanos(run.Duration)
-	shift := max(s.clock.shift(), int64(time.Duration(last-now).Truncate(time.Second)+time.Second))
+	shift := max(s.clock.shift()-r.stepped, int64(time.Duration(last-now).Truncate(time.Second)+time.Second))
 	samples := s.store.Samples(ctx, &run)
 	var state procedure.Event
 	err = replay(&run, samples, shift, detector, func(event procedure.Event, _ int64) { state = max(state, event) })

@@ -35,10 +35,11 @@ type rig struct {
 	arming   *Arming
 	next     record.Run // the run that the next specimen will get
 	detector *procedure.Detector
-	unsaved  bool      // arming or a tare has changed since the last commit
+	unsaved  bool      // the settings have changed since the last commit
 	saving   *settings // what the committer is writing; its own
 
 	current *recording
+	stepped int64        // how far the wall clock has been set since current began
 	open    []*recording // not yet concluded, oldest first; current is the last
 	lastEnd int64
 	latest  *Outcome

@@ -198,6 +198,58 @@ func TestCreepGoesOnAcrossARestart(t *testing.T) {
 	}
 }
 
+func TestAStepOfTheWallClockIsNoTimeUnderLoad(t *testing.T) {
+	var step atomic.Int64
+	wall := func() time.Time { return time.Now().Add(time.Duration(step.Load())) }
+	dir, lab := t.TempDir(), scriptedLab(t, "creep", forceOnly)
+	b := startBench(t, dir, lab, wall)
+	b.arm("r", "s", false)
+	b.send(5, 0, 0)
+	b.send(5, 0, 1000)
+	step.Add(int64(48 * time.Hour))
+	b.send(60, 1000, 1000)
+	b.stop()
+
+	step.Add(int64(3*time.Hour + 70*time.Second)) // the samples so far, and three hours with no station
+	b = startBench(t, dir, lab, wall)
+	b.send(30, 1000, 1000)
+	b.send(5, 0, 0)
+	near(t, "the time to failure", b.ended("s", 1)[0].Results["time_to_failure"].Value, 3*3600+90, 0.01)
+}
+
+func TestAStaleTareStaysStaleAcrossARestart(t *testing.T) {
+	dir, lab := t.TempDir(), scriptedLab(t, "tensile", forceOnly)
+	b := startBench(t, dir, lab, time.Now)
+	b.send(1, 20, 20)
+	_, err := b.Tare("r")
+	must(t, err)
+	b.accept("in", &drivers.Batch{Events: []drivers.Event{{Kind: drivers.Restarted, Time: b.at + 1e7}}})
+	b.stop()
+
+	b = startBench(t, dir, lab, time.Now)
+	b.arm("r", "s", false)
+	b.pull(0, 1000)
+	if run := b.ended("s", 1)[0]; !slices.Contains(run.Flags, "restart") {
+		t.Errorf("a peak of %v, under a tare that no longer holds, has the flags %v", run.Results["peak_force"], run.Flags)
+	}
+}
+
+func TestTaringAChannelThatIsSlowerThanTheBuffer(t *testing.T) {
+	b := startBench(t, t.TempDir(), "[buffer]\nlength = \"30 s\"\n"+scriptedLab(t, "creep", forceOnly+`
+displacement = { from = "dial.x", unit = "mm" }
+[instruments.dial]
+driver = "text"
+fields = ["x"]
+port = "`+filepath.ToSlash(filepath.Join(t.TempDir(), "dial"))+`"`), time.Now)
+	for range 2 {
+		b.accept("dial", &drivers.Batch{Times: []int64{b.at}, Values: []float64{7}})
+		b.send(120, 0, 0)
+	}
+	if tares, err := b.Tare("r"); err != nil || tares[record.Displacement].Value != 7 {
+		t.Errorf("got %v, %v", tares, err)
+	}
+}
+
 func TestSamplesOutlastAFailingStoreOrAreCounted(t *testing.T) {
 	dir := t.TempDir()
 	b := startBench(t, dir, scriptedLab(t, "tensile", forceOnly), time.Now)

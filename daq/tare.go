@@ -40,7 +40,10 @@ func (s *Station) Tare(name string, channels ...string) (map[string]units.Quanti
 			}
 			c.Tare = 0
 			recent := r.buffer.view(record.Span{From: r.channels[i].time - int64(500*time.Millisecond), To: math.MaxInt64})
-			level, _ := steady(recent.read(i, 0).Raw)
+			level := r.channels[i].raw // a very slow channel's newest reading may have left the buffer
+			if raw := recent.read(i, 0).Raw; len(raw) > 0 {
+				level, _ = steady(raw)
+			}
 			tares[c.Name] = units.Quantity{Value: units.Round(c.Value(level)), Unit: c.Unit}
 		}
 		for channel, tare := range tares {
