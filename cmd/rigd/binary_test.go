@@ -29,26 +29,29 @@ import (
 
 // binary builds rigd as users get it, once. It goes into the folder on the PATH
 // that testscript.Main has made, and will remove.
-var binary = sync.OnceValues(func() (string, error) {
-	path := filepath.Join(filepath.SplitList(os.Getenv("PATH"))[0], "rigd-built")
-	build := exec.Command("go", "build", "-o", path, ".")
-	build.Dir = packageDir
-	if out, err := build.CombinedOutput(); err != nil {
+var binary = sync.OnceValues(func() (string, error) { return build("rigd-built") })
+
+func build(name string, flags ...string) (string, error) {
+	path := filepath.Join(filepath.SplitList(os.Getenv("PATH"))[0], name)
+	cmd := exec.Command("go", slices.Concat([]string{"build", "-o", path}, flags, []string{"."})...)
+	cmd.Dir = packageDir
+	if out, err := cmd.CombinedOutput(); err != nil {
 		return "", fmt.Errorf("building rigd: %w\n%s", err, out)
 	}
 	return path, nil
-})
+}
 
 var packageDir, _ = os.Getwd()
 
 // A folder is a user's working folder, in which the real binary runs.
 type folder struct {
 	testing.TB
-	dir string
+	dir    string
+	binary func() (string, error)
 }
 
 func newFolder(t testing.TB, labFile string) folder {
-	f := folder{t, t.TempDir()}
+	f := folder{t, t.TempDir(), binary}
 	if labFile != "" {
 		f.write("lab.toml", "listen = \"127.0.0.1:0\"\n"+labFile)
 	}
@@ -91,7 +94,7 @@ type process struct {
 
 func (f folder) start(stdin io.Reader, args ...string) *process {
 	f.Helper()
-	path, err := binary()
+	path, err := f.binary()
 	f.must(err)
 	p := &process{Cmd: exec.Command(path, args...)}
 	p.Dir, p.Env, p.Stdin, p.Stdout, p.Stderr = f.dir, append(os.Environ(), "TMPDIR="+f.dir), stdin, &p.stdout, &p.stderr
