@@ -1,11 +1,8 @@
 package files
 
 import (
-	"bytes"
 	"cmp"
 	"context"
-	"crypto/sha256"
-	"encoding/hex"
 	"errors"
 	"fmt"
 	"io"
@@ -14,6 +11,8 @@ import (
 	"strings"
 	"time"
 	"unicode"
+
+	"golang.org/x/sync/errgroup"
 
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
@@ -35,8 +34,7 @@ type File struct {
 	// Warnings name what was left out or assumed. Show them to the user.
 	Warnings []string `json:"warnings"`
 
-	data []byte
-	sum  string
+	original *store.Packed
 }
 
 // A Specimen is one curve of a file.
@@ -65,15 +63,35 @@ func Read(name string, r io.Reader, o Options) (*File, error) {
 		return nil, err
 	}
 	layout.Now = time.Now().Truncate(time.Millisecond)
+	// The file is packed for the store while it is read.
+	ctx, cancel := context.WithCancel(context.Background())
+	defer cancel()
+	var original *store.Packed
+	var packing errgroup.Group
+	packing.Go(func() (err error) {
+		original, err = store.Pack(ctx, data)
+		return err
+	})
+	f, err := understand(name, data, layout, o)
+	if err != nil {
+		return nil, err
+	}
+	if err := packing.Wait(); err != nil {
+		return nil, err
+	}
+	f.original = original
+	for _, s := range f.Specimens {
+		s.Run.File.SHA256 = original.SHA256()
+	}
+	return f, nil
+}
+
+func understand(name string, data []byte, layout machine.Options, o Options) (*File, error) {
 	found, err := machine.Read(name, data, layout)
 	if err != nil {
 		return nil, err
 	}
-	sum := sha256.Sum256(data)
-	f := &File{
-		Name: name, Encoding: found.Encoding, Separator: found.Separator, Decimal: found.Decimal,
-		Warnings: append([]string{}, found.Warnings...), data: data, sum: hex.EncodeToString(sum[:]),
-	}
+	f := &File{Name: name, Encoding: found.Encoding, Separator: found.Separator, Decimal: found.Decimal, Warnings: append([]string{}, found.Warnings...)}
 	for i, m := range found.Specimens {
 		s, err := f.specimen(m, i, len(found.Specimens), o)
 		if setting := new(procedure.SettingError); errors.As(err, &setting) && setting.Section == "channels" {
@@ -92,7 +110,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 		Rig: cmp.Or(o.Rig, defaultRig), Test: o.Test, Labels: o.Labels, Bench: record.BenchName(o.Bench), State: record.Ended,
 		Started: m.Started.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
 		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{},
-		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), SHA256: f.sum, Part: part + 1, Undated: !m.Dated},
+		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), Part: part + 1, Undated: !m.Dated},
 	}
 	run.Name = f.specimenName(m.Name, o.Name, part, parts)
 	if m.Dated {
@@ -151,7 +169,7 @@ func oneLine(text string) string {
 // Store adds the file's runs, all or none, and keeps the file with them. If the
 // file was stored before, it adds nothing and returns those runs with added false.
 func (f *File) Store(ctx context.Context, s *store.Store) (runs []record.Run, added bool, err error) {
-	if runs, err = s.Imported(ctx, f.sum); err != nil || len(runs) > 0 {
+	if runs, err = s.Imported(ctx, f.original.SHA256()); err != nil || len(runs) > 0 {
 		return runs, false, err
 	}
 	if err := review.CheckSeries(ctx, s, f.Specimens[0].Run.Series, f.Specimens[0].Run.Test); err != nil {
@@ -171,7 +189,7 @@ func (f *File) Store(ctx context.Context, s *store.Store) (runs []record.Run, ad
 			return nil, false, err
 		}
 	}
-	if runs, added, err = s.Import(ctx, finished, bytes.NewReader(f.data)); err != nil {
+	if runs, added, err = s.Import(ctx, finished, f.original); err != nil {
 		return nil, false, fmt.Errorf("%s was not imported: %w", f.Name, err)
 	}
 	return runs, added, nil

@@ -48,7 +48,8 @@ func (w *Watcher) importFile(ctx context.Context, path string, v version) ([]rec
 	if f == nil {
 		return nil, err
 	}
-	known, err := w.store.Imported(ctx, f.sum)
+	sum := f.original.SHA256()
+	known, err := w.store.Imported(ctx, sum)
 	if err != nil {
 		return nil, err
 	}
@@ -58,8 +59,8 @@ func (w *Watcher) importFile(ctx context.Context, path string, v version) ([]rec
 	} else if h.Sums, err = w.reconcile(ctx, f, h.Sums); err != nil {
 		return nil, err
 	}
-	if !slices.Contains(h.Sums, f.sum) {
-		h.Sums = append(h.Sums, f.sum)
+	if !slices.Contains(h.Sums, sum) {
+		h.Sums = append(h.Sums, sum)
 	}
 	if len(f.Specimens) > 0 {
 		// Noted first, so that after a crash no run from this path is unknown to it.

@@ -1,7 +1,6 @@
 package store
 
 import (
-	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -9,11 +8,10 @@ import (
 	"errors"
 	"fmt"
 	"io"
-	"runtime"
+	"slices"
 	"time"
 
 	"github.com/klauspost/compress/zstd"
-	"golang.org/x/sync/errgroup"
 
 	"rigd/daq/record"
 )
@@ -29,10 +27,10 @@ type Finished struct {
 const pieceSize = 1 << 20
 
 // Import adds finished runs, all or none, and returns them as stored. Runs from
-// a file have their File set, and original yields that file's bytes; otherwise
+// a file have their File set, and original is that file; otherwise
 // original is nil. If the file is in the store already, Import adds nothing and
 // returns the earlier runs with added false. It gives an id to a run with none.
-func (s *Store) Import(ctx context.Context, runs []Finished, original io.Reader) (stored []record.Run, added bool, err error) {
+func (s *Store) Import(ctx context.Context, runs []Finished, original *Packed) (stored []record.Run, added bool, err error) {
 	if len(runs) == 0 {
 		return nil, false, errors.New("there is no run to store")
 	}
@@ -57,9 +55,13 @@ func (s *Store) Import(ctx context.Context, runs []Finished, original io.Reader)
 	}
 	pieces := 0
 	if original != nil {
-		if pieces, err = s.stageOriginal(ctx, sum, original); err != nil {
+		if original.sum != sum {
+			return nil, false, errors.New("the original is not the file that the runs name")
+		}
+		if err := s.stageOriginal(ctx, original); err != nil {
 			return nil, false, err
 		}
+		pieces = len(original.pieces)
 	}
 	var raced bool
 	err = s.Write(ctx, func(tx *Tx) error {
@@ -166,40 +168,45 @@ func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samp
 	return flush()
 }
 
-// stageOriginal compresses the file's pieces side by side, as that is most of an import's work here.
-func (s *Store) stageOriginal(ctx context.Context, sum string, original io.Reader) (pieces int, err error) {
-	workers := min(4, runtime.GOMAXPROCS(0))
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(workers))
+// A Packed file is an original that is ready to be kept.
+type Packed struct {
+	sum    string
+	pieces [][]byte
+}
+
+// Pack compresses a file for Import. That takes about as long as to read its
+// numbers, and needs no store, so the two can be done side by side.
+func Pack(ctx context.Context, file []byte) (*Packed, error) {
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
 	if err != nil {
-		return 0, err
+		return nil, err
 	}
-	group, ctx := errgroup.WithContext(ctx)
-	group.SetLimit(workers)
-	hash := sha256.New()
-	for err == nil && ctx.Err() == nil {
-		plain, piece, n := make([]byte, 2*pieceSize), pieces, 0
-		if n, err = io.ReadFull(original, plain); n == 0 {
-			break
+	p, hash := new(Packed), sha256.New()
+	for plain := range slices.Chunk(file, 2*pieceSize) {
+		if err := ctx.Err(); err != nil {
+			return nil, err
 		}
-		hash.Write(plain[:n])
-		pieces++
-		group.Go(func() error {
-			packed := encoder.EncodeAll(plain[:n], nil)
-			return s.Write(ctx, func(tx *Tx) error {
-				return tx.exec(`INSERT OR REPLACE INTO originals SELECT ?1, ?2, unixepoch(), ?3
-					WHERE NOT EXISTS (SELECT 1 FROM runs WHERE original = ?1)`, sum, piece, packed)
-			})
+		hash.Write(plain)
+		p.pieces = append(p.pieces, encoder.EncodeAll(plain, make([]byte, 0, len(plain)/2)))
+	}
+	p.sum = hex.EncodeToString(hash.Sum(nil))
+	return p, nil
+}
+
+// SHA256 returns the file's checksum, in hex.
+func (p *Packed) SHA256() string { return p.sum }
+
+func (s *Store) stageOriginal(ctx context.Context, original *Packed) error {
+	for i, piece := range original.pieces {
+		err := s.Write(ctx, func(tx *Tx) error {
+			return tx.exec(`INSERT OR REPLACE INTO originals SELECT ?1, ?2, unixepoch(), ?3
+				WHERE NOT EXISTS (SELECT 1 FROM runs WHERE original = ?1)`, original.sum, i, piece)
 		})
+		if err != nil {
+			return err
+		}
 	}
-	switch failed := group.Wait(); {
-	case failed != nil:
-		return 0, failed
-	case !errors.Is(err, io.EOF) && !errors.Is(err, io.ErrUnexpectedEOF):
-		return 0, cmp.Or(err, ctx.Err())
-	case hex.EncodeToString(hash.Sum(nil)) != sum:
-		return 0, errors.New("the file changed while it was read; try again")
-	}
-	return pieces, nil
+	return nil
 }
 
 // sweep removes what this import staged and did not publish, and what imports

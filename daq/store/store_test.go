@@ -229,22 +229,27 @@ func TestImportIsAllOrNothingAndOnce(t *testing.T) {
 		r.State, r.File = record.Ended, &record.Original{Name: "a.csv", SHA256: hex.EncodeToString(sum[:]), Part: 1}
 		return Finished{r, record.InMemory(map[string]record.Block{record.Force: b})}
 	}
+	pack := func(file []byte) *Packed {
+		p, err := Pack(t.Context(), file)
+		must(t, err)
+		return p
+	}
 	good, bad := noisy(300000), record.Block{Times: []int64{2, 1}, Raw: []float64{0, 0}}
-	if _, _, err := s.Import(t.Context(), []Finished{finished(good), finished(bad)}, bytes.NewReader(file)); err == nil {
+	if _, _, err := s.Import(t.Context(), []Finished{finished(good), finished(bad)}, pack(file)); err == nil {
 		t.Fatal("falling times were taken")
 	}
-	if _, _, err := s.Import(t.Context(), []Finished{finished(good)}, bytes.NewReader(file[1:])); err == nil {
+	if _, _, err := s.Import(t.Context(), []Finished{finished(good)}, pack(file[1:])); err == nil {
 		t.Fatal("a changed file was taken")
 	}
 	left, err := s.texts(t.Context(), `SELECT 1 FROM runs UNION SELECT 2 FROM channels UNION SELECT 3 FROM blocks UNION SELECT 4 FROM originals`)
 	if err != nil || len(left) > 0 {
 		t.Fatalf("refused files left rows in tables %v, %v", left, err)
 	}
-	first, added, err := s.Import(t.Context(), []Finished{finished(good)}, bytes.NewReader(file))
+	first, added, err := s.Import(t.Context(), []Finished{finished(good)}, pack(file))
 	if err != nil || !added || first[0].Samples[record.Force] != 300000 || !equal(readAll(t, s, &first[0], record.Whole), good) {
 		t.Fatalf("first import: added %v, %v", added, err)
 	}
-	if again, added, err := s.Import(t.Context(), []Finished{finished(good)}, bytes.NewReader(file)); err != nil || added || again[0].ID != first[0].ID {
+	if again, added, err := s.Import(t.Context(), []Finished{finished(good)}, pack(file)); err != nil || added || again[0].ID != first[0].ID {
 		t.Fatalf("second import: added %v, %v", added, err)
 	}
 	var back bytes.Buffer
