@@ -49,6 +49,7 @@ func (s *Station) buffered(name string, from, to time.Time, arming *Arming) (rec
 	}
 	run = rec.run
 	run.Faults, run.Losses = describe(rec.faults, &run, rec.shift), rec.losses
+	run.Losses.BadFrames = r.bad.within(rec.first, span.To)
 	run.Duration = max(0, run.Seconds(span.To+rec.shift))
 	channels := run.Channels
 	return run, func(channel string, span record.Span) iter.Seq2[record.Block, error] {

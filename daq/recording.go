@@ -103,6 +103,7 @@ func (r *rig) recordingOf(run record.Run, held view) *recording {
 // end closes the current run, and makes the rig ready for the next specimen.
 func (r *rig) end(why record.End) {
 	rec := r.current
+	r.countBadFrames()
 	for _, f := range r.openFaults(r.sampleTime(r.station.clock.now())) {
 		rec.addFault(f)
 	}

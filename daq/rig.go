@@ -26,6 +26,7 @@ type rig struct {
 	channels []channel
 	buffer   buffer
 	faults   []fault // closed ones, lately
+	bad      badFrames
 
 	front     int64 // the time of the newest sample
 	heard     int64 // the station time at which it came
@@ -61,12 +62,13 @@ func (r *rig) accept(f *feed, b *drivers.Batch, now int64) {
 	if len(b.Times) > 0 {
 		r.heard = now
 	}
-	if r.current != nil && b.BadFrames > 0 {
-		r.current.losses.BadFrames += int64(b.BadFrames)
-		r.current.changed = true
-	}
 	f.push(b)
+	for _, t := range b.BadAfter {
+		r.bad.add(max(t, r.front), 1)
+	}
+	r.bad.add(max(f.last, r.front), b.BadFrames-len(b.BadAfter))
 	r.drain(now)
+	r.countBadFrames()
 	r.countPending()
 }
 

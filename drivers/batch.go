@@ -15,6 +15,8 @@ type Batch struct {
 	Events []Event
 	// BadFrames counts the frames that could not be read since the last batch.
 	BadFrames int
+	// BadAfter holds, for those that came among the good ones, the time of the frame before.
+	BadAfter []int64
 }
 
 // An EventKind says what befell an instrument.

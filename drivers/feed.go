@@ -85,7 +85,7 @@ func (f *feed) waited(now int64) int64 {
 }
 
 func (f *feed) stamp(now int64) {
-	width, restarts := len(f.in.Fields), f.frames.Restarts
+	width, restarts, rejects := len(f.in.Fields), f.frames.Restarts, f.frames.Rejects
 	values := f.frames.Values
 	first := now
 	if n := len(values) / width; f.clock == nil && (!f.in.Polled || n > 1) {
@@ -97,6 +97,9 @@ func (f *feed) stamp(now int64) {
 	for i := 0; i*width < len(values); i++ {
 		for ; len(restarts) > 0 && restarts[0] <= i*width; restarts = restarts[1:] {
 			f.restarted = true
+		}
+		for ; len(rejects) > 0 && rejects[0] <= i*width; rejects = rejects[1:] {
+			f.batch.BadAfter = append(f.batch.BadAfter, f.last)
 		}
 		if row := values[i*width:][:width]; f.clock != nil {
 			f.follow(row, now)
@@ -212,6 +215,6 @@ func (f *feed) flush() {
 	if b.BadFrames = f.frames.Bad; len(b.Times)+len(b.Events)+b.BadFrames > 0 {
 		f.sink(f.in.Name, b)
 	}
-	b.Times, b.Values, b.Events = b.Times[:0], b.Values[:0], b.Events[:0]
+	b.Times, b.Values, b.Events, b.BadAfter = b.Times[:0], b.Values[:0], b.Events[:0], b.BadAfter[:0]
 	f.frames.Clear()
 }

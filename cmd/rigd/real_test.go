@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"os"
 	"path/filepath"
+	"slices"
 	"strconv"
 	"strings"
 	"testing"
@@ -71,5 +72,33 @@ func TestRealCurvesThroughAPseudoTerminal(t *testing.T) {
 	}
 	if zwick := f.ended("zwick", 1)[0]; zwick.End != record.Unloaded || zwick.Included {
 		t.Errorf("the Zwick specimen ends in %s, included: %v", zwick.End, zwick.Included)
+	}
+}
+
+func TestAGarbledLineIsOnItsOwnRunAndHidesNoPeak(t *testing.T) {
+	t.Parallel()
+	device, port := barePort(t)
+	f := newFolder(t, bareRig("frame", "tensile", port, "5 kN"))
+	f.serve()
+	f.awaitPorts()
+	f.rigd(0, "arm", "frame", "--series", "s", "--repeat")
+	// Each specimen is 40 lines at 2 a second. It rises from line 10, and breaks after line 30.
+	garbled := [][]int{{}, {8, 15}, {30}, {}}
+	var lines bytes.Buffer
+	for i := range 40 * len(garbled) {
+		force := strconv.Itoa(200 * max(i%40-10, 0))
+		if slices.Contains(garbled[i/40], i%40) {
+			force = "4#0"
+		} else if i%40 > 30 {
+			force = "0"
+		}
+		fmt.Fprintf(&lines, "%d,%s,0\n", 500*i, force)
+	}
+	_, err := device.Write(lines.Bytes())
+	f.must(err)
+	for i, run := range f.ended("s", len(garbled)) {
+		if run.Losses.BadFrames != int64(len(garbled[i])) || run.Included != (run.Results["peak_force"].Value == 4000) {
+			t.Errorf("specimen %d has %d bad frames and a peak of %v; included: %v", i+1, run.Losses.BadFrames, run.Results["peak_force"], run.Included)
+		}
 	}
 }

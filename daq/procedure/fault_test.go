@@ -3,6 +3,7 @@ package procedure_test
 import (
 	"fmt"
 	"math"
+	"slices"
 	"testing"
 
 	"rigd/daq/record"
@@ -26,6 +27,42 @@ var (
 	gap     = []record.FaultKind{record.Gap}
 	restart = []record.FaultKind{record.Gap, record.Restart}
 )
+
+func TestALineThatIsLostAtThePeak(t *testing.T) {
+	pull := through(0, 0, 5, 0, 15, 4000, 15, 0)
+	for name, c := range map[string]struct {
+		rate      float64
+		lost      []float64
+		badFrames int64
+		included  bool
+	}{
+		"the peak":                         {2, []float64{15}, 0, false},
+		"the last three":                   {2, []float64{14, 14.5, 15}, 0, false},
+		"the peak, on a noisy line":        {2, []float64{7, 9, 11, 13, 15}, 5, false},
+		"others, on a noisy line":          {2, []float64{7, 9, 11}, 3, true},
+		"one after the break":              {2, []float64{16}, 1, true},
+		"the peak, where one step is 0.1%": {100, []float64{15}, 1, true},
+	} {
+		t.Run(name, func(t *testing.T) {
+			rig := newRun("tensile", 20000)
+			rig.Losses.BadFrames = c.badFrames
+			b := newBench(t, rig)
+			for i := 0.0; i < 20*c.rate; i++ {
+				if at := i / c.rate; !slices.Contains(c.lost, at) {
+					b.observe(force, at, pull(at))
+				}
+			}
+			wantRun(t, b.only(), record.Break, c.included)
+		})
+	}
+
+	// A reading that is timed by its arrival may be late.
+	b := newBench(t, newRun("tensile", 20000))
+	for at := 0.0; at < 20; at += 0.5 {
+		b.observe(force, at+map[float64]float64{15: 0.4}[at], pull(at))
+	}
+	wantRun(t, b.only(), record.Break, true)
+}
 
 func TestGapsInAPull(t *testing.T) {
 	for name, c := range map[string]struct {

@@ -2,7 +2,9 @@ package procedure
 
 import (
 	"fmt"
+	"slices"
 
+	"rigd/analysis/curve"
 	"rigd/daq/record"
 )
 
@@ -27,6 +29,43 @@ func (d *derivation) known(r role, from, to float64) bool {
 	reach := 2*d.interval[r] + (bins[len(bins)-1].T-bins[0].T)/float64(len(bins)-1)
 	_, holed := d.hole(r, from, to)
 	return !holed && from >= bins[0].T-reach && to <= bins[len(bins)-1].T+reach
+}
+
+// missedReadings finds the readings near a time, and after a force of some level,
+// that a live instrument owed by its own beat: lines that were garbled or lost, too
+// few in a row to be a gap.
+func (d *derivation) missedReadings(near, level float64) (missed []record.Fault) {
+	if d.run.File != nil {
+		return nil
+	}
+	var readings []curve.Sample
+	var steps []float64
+	c, _ := d.run.Channel(record.Force)
+	reach := 32 * d.interval[force]
+	d.each(c, record.Span{From: d.run.Nanos(near - reach), To: d.run.Nanos(near + reach)}, func(t int64, v float64) {
+		if n := len(readings); n > 0 {
+			steps = append(steps, float64(t-readings[n-1].T))
+		}
+		readings = append(readings, curve.Sample{T: t, V: v})
+	})
+	if len(steps) < 8 {
+		return nil
+	}
+	sorted := slices.Sorted(slices.Values(steps))
+	usual := sorted[len(sorted)/2]
+	longest := sorted[len(sorted)-3] // a long step that comes often is the instrument's habit
+	if d.run.Losses.BadFrames > 0 {
+		longest = usual
+	}
+	for i, step := range steps {
+		late := i+1 < len(steps) && step+steps[i+1] < 2.25*usual // the next has made up for it
+		if step > 1.5*longest && !late && readings[i].V >= level {
+			missed = append(missed, record.Fault{
+				Kind: record.Gap, Channel: c.Name, From: d.run.Seconds(readings[i].T), To: d.run.Seconds(readings[i+1].T),
+			})
+		}
+	}
+	return missed
 }
 
 var faultWords = map[record.FaultKind]string{

@@ -2,6 +2,7 @@ package procedure
 
 import (
 	"fmt"
+	"slices"
 
 	"rigd/analysis/curve"
 	"rigd/analysis/units"
@@ -131,7 +132,7 @@ func (d *derivation) judgePull(trace *curve.Trace, start, peakT, end float64) {
 		}
 	}
 	// Even one lost reading matters if it is next to the peak of a coarsely sampled curve.
-	for _, f := range d.run.Faults {
+	for _, f := range slices.Concat(d.run.Faults, d.missedReadings(peakT, peak/2)) {
 		reach := 1.5 * d.interval[force]
 		if f.Channel == record.Force && f.From <= peakT+reach && f.To >= peakT-reach && pace*(f.To-f.From) > 0.005*peak {
 			d.spoil(f, "the peak")

@@ -25,6 +25,8 @@ type Frames struct {
 	Restarts []int
 	// Bad counts the frames that could not be read.
 	Bad int
+	// Rejects holds the length of Values at each that a decoder rejected.
+	Rejects []int
 	// Skipped counts the frames that were neither readings nor faults.
 	Skipped int
 	// Adrift says that the stream makes no sense until it is started again.
@@ -52,6 +54,7 @@ func (f *Frames) Reject(frame []byte, reason string) {
 	const kept = 80
 	f.Bad++
 	f.BadRun++
+	f.Rejects = append(f.Rejects, len(f.Values))
 	f.LastBad, f.Reason = append(f.LastBad[:0], frame[:min(len(frame), kept)]...), reason
 	f.Refused = false
 }
@@ -71,6 +74,7 @@ func (f *Frames) Count() int { return len(f.Values) + f.Bad + f.Skipped }
 // Clear makes room for the next frames.
 func (f *Frames) Clear() {
 	f.Values, f.Restarts, f.Bad, f.Skipped, f.Adrift = f.Values[:0], f.Restarts[:0], 0, 0, false
+	f.Rejects = f.Rejects[:0]
 }
 
 // A Decoder finds frames in a stream of bytes, however the stream is cut up.
