@@ -49,7 +49,7 @@ func parseDocument(name string, data []byte) (*table, error) {
 	}
 	text, err := decodeText(data)
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w; save it as UTF-8", name, err)
+		return nil, fmt.Errorf("%s: %w, and save the file as UTF-8", name, err)
 	}
 	lines, tooDeep := keyLines(text)
 	if tooDeep > 0 {
@@ -71,7 +71,14 @@ func decodeText(data []byte) (string, error) {
 		fallback = unicode.UTF16(unicode.LittleEndian, unicode.IgnoreBOM).NewDecoder()
 	case len(data) >= 2 && data[0] == 0 && data[1] != 0:
 		fallback = unicode.UTF16(unicode.BigEndian, unicode.IgnoreBOM).NewDecoder()
+	case bytes.HasPrefix(data, []byte("\xff\xfe")) || bytes.HasPrefix(data, []byte("\xfe\xff")):
+	case bytes.IndexByte(data, 0) >= 0:
+		return "", fmt.Errorf("line %d has zero bytes, as PowerShell's >> leaves when it adds UTF-16; delete from there, paste the text in an editor",
+			lineAt(data, bytes.IndexByte(data, 0)))
 	case !utf8.Valid(data):
+		if at := strayByte(data); at >= 0 {
+			return "", fmt.Errorf("line %d is not UTF-8, though other parts are; type that line again", lineAt(data, at))
+		}
 		fallback = charmap.Windows1252.NewDecoder()
 	}
 	out, _, err := transform.Bytes(unicode.BOMOverride(fallback), data)
@@ -80,6 +87,25 @@ func decodeText(data []byte) (string, error) {
 	}
 	out = bytes.ReplaceAll(out, []byte("\r\n"), []byte("\n"))
 	return string(bytes.ReplaceAll(out, []byte("\r"), []byte("\n"))), nil
+}
+
+func lineAt(data []byte, at int) int { return 1 + bytes.Count(data[:at], []byte("\n")) }
+
+// strayByte finds the first invalid byte of text that has UTF-8 sequences too, or
+// returns -1. Read as a code page, such text would change its names and paths.
+func strayByte(data []byte) int {
+	first, mixed := -1, false
+	for at := 0; at < len(data); {
+		r, size := utf8.DecodeRune(data[at:])
+		if r == utf8.RuneError && size == 1 && first < 0 {
+			first = at
+		}
+		mixed, at = mixed || size > 1, at+size
+	}
+	if !mixed {
+		return -1
+	}
+	return first
 }
 
 func syntaxError(name, text string, err error) error {

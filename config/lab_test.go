@@ -68,6 +68,8 @@ func TestErrorsNameTheLineAndTheRemedy(t *testing.T) {
 		{`"t", "load", "stroke"`, `"t, load, stroke"`, `lab.toml:6: "t, load, stroke" would be one field`},
 		{`baud = 115200`, `terminator = '\r'`, `lab.toml:5: '\r' in single quotes holds a backslash; write "\r"`},
 		{`/dev/ttyUSB0`, `192.0.2.10:4001`, `lab.toml:4: "port" is "192.0.2.10:4001"; write a serial device server as "tcp://192.0.2.10:4001"`},
+		{`baud = 115200`, "baud = 115200 # 20 \xb0C", `lab.toml: line 5 is not UTF-8, though other parts are`},
+		{`baud = 115200`, "#\x00 \x00", `lab.toml: line 5 has zero bytes`},
 		{`scale = 2`, `scale = 0`, `lab.toml:14: "scale" is zero`},
 		{`scale = 2`, `scale = nan`, `lab.toml:14: "scale" must be a finite number`},
 		{`"données"`, `"C:\lab"`, `single quotes`},

@@ -121,6 +121,9 @@ func (c *calibration) run(ctx context.Context) error {
 		return err
 	}
 	c.warn(daq.CalibrationWarnings(&fit, channel.Capacity)...)
+	if fit.Due.Before(fit.Date) {
+		c.warn("the due date has passed, so each run will be flagged calibration_overdue")
+	}
 	return c.print(fit, func(w io.Writer) {
 		if !measured || c.yes || dryRun {
 			printCalibration(w, &fit)
