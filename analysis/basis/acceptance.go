@@ -3,6 +3,8 @@ package basis
 import (
 	"math"
 	"slices"
+
+	"rigd/analysis/dist"
 )
 
 // acceptanceFactors returns how many standard deviations below the population's mean
@@ -13,10 +15,10 @@ import (
 func acceptanceFactors(size int, alpha float64) (kMinimum, kMean float64) {
 	n := float64(size)
 	factors := func(each float64) (float64, float64) {
-		return -normalQuantile(-math.Expm1(math.Log1p(-each) / n)), -normalQuantile(each) / math.Sqrt(n)
+		return -dist.PhiInverse(-math.Expm1(math.Log1p(-each) / n)), -dist.PhiInverse(each) / math.Sqrt(n)
 	}
 	// Each limit's own chance of failure lies between alpha/2 and alpha.
-	chance := func(x float64) float64 { return alpha / 2 * (1 + normalCDF(x)) }
+	chance := func(x float64) float64 { return alpha / 2 * (1 + dist.Phi(x)) }
 	return factors(chance(solve(func(x float64) float64 {
 		kMinimum, kMean := factors(chance(x))
 		return (2*chance(x)-bothBelow(n, -kMinimum, -kMean))/alpha - 1
@@ -40,7 +42,7 @@ func bothBelow(n, minimum, mean float64) float64 {
 	corner := solve(func(t float64) float64 { return mean - minimum - distance(t) }, 0, 1)
 	cuts := []float64{-13, -6, -3, 0, 8, min(max(corner, -13), 100)}
 	slices.Sort(cuts)
-	typical := logDensity(normalQuantile(1 / (n + 1)))
+	typical := logDensity(dist.PhiInverse(1 / (n + 1)))
 	total := func(f func(t float64) float64) float64 {
 		weighted := func(t float64) float64 { return f(t) * math.Exp(logDensity(t)-typical) }
 		last := cuts[len(cuts)-1]
@@ -51,7 +53,7 @@ func bothBelow(n, minimum, mean float64) float64 {
 		return sum
 	}
 	return total(func(t float64) float64 {
-		return normalCDF(math.Sqrt(n) * min(mean, minimum+distance(t)))
+		return dist.Phi(math.Sqrt(n) * min(mean, minimum+distance(t)))
 	}) / total(func(float64) float64 { return 1 })
 }
 

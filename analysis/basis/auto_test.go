@@ -5,6 +5,8 @@ import (
 	"slices"
 	"strings"
 	"testing"
+
+	"rigd/analysis/dist"
 )
 
 // even returns n values at evenly spaced quantiles, as typical as a sample can be.
@@ -17,7 +19,7 @@ func even(n int, quantile func(float64) float64) []float64 {
 }
 
 func bell(n int, mean, sd float64) []float64 {
-	return even(n, func(p float64) float64 { return mean + sd*normalQuantile(p) })
+	return even(n, func(p float64) float64 { return mean + sd*dist.PhiInverse(p) })
 }
 
 func twoPeaks(n int) Sample {
@@ -25,7 +27,7 @@ func twoPeaks(n int) Sample {
 }
 
 func TestFlow(t *testing.T) {
-	skewed := even(200, func(p float64) float64 { return math.Exp(0.6 * normalQuantile(p)) })
+	skewed := even(200, func(p float64) float64 { return math.Exp(0.6 * dist.PhiInverse(p)) })
 	for _, c := range []struct {
 		s           Sample
 		level       string

@@ -5,6 +5,8 @@ import (
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
+
+	"rigd/analysis/dist"
 )
 
 // censoredFactor returns the k for which mean - k·sd is a lower tolerance limit of a
@@ -23,7 +25,7 @@ func censoredFactor(y []float64, censored []bool, mean, sd, coverage, confidence
 			failed = append(failed, (v-mean)/sd)
 		}
 	}
-	r, zf := float64(len(failed)), normalQuantile(coverage)
+	r, zf := float64(len(failed)), dist.PhiInverse(coverage)
 	centre, variance := stat.PopMeanVariance(failed, nil)
 	bounds := condense(bounded)
 

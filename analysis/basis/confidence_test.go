@@ -7,6 +7,8 @@ import (
 	"math/rand/v2"
 	"slices"
 	"testing"
+
+	"rigd/analysis/dist"
 )
 
 var trials = flag.Int("trials", 0, "samples for each row of the simulations of confidence (default: a quick few)")
@@ -18,8 +20,8 @@ type population struct {
 }
 
 var (
-	normalPopulation    = population{Normal, func(p float64) float64 { return 400 + 20*normalQuantile(p) }}
-	lognormalPopulation = population{Lognormal, func(p float64) float64 { return math.Exp(-0.5 + 0.12*normalQuantile(p)) }}
+	normalPopulation    = population{Normal, func(p float64) float64 { return 400 + 20*dist.PhiInverse(p) }}
+	lognormalPopulation = population{Lognormal, func(p float64) float64 { return math.Exp(-0.5 + 0.12*dist.PhiInverse(p)) }}
 	weibullPopulation   = population{Weibull, func(p float64) float64 { return 416 * math.Pow(-math.Log1p(-p), 1.0/21) }}
 )
 

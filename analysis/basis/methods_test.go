@@ -8,6 +8,8 @@ import (
 	"testing"
 
 	"gonum.org/v1/gonum/stat/distuv"
+
+	"rigd/analysis/dist"
 )
 
 // Expected values are from SciPy: Nelder-Mead on the censored likelihood for the fits,
@@ -119,7 +121,7 @@ func TestOptimumOrderIsTheBestOfAll(t *testing.T) {
 		var biases []float64
 		for j := 2; j <= c.n; j++ {
 			z := extrapolation(c.n, j, c.coverage, 0.95)
-			biases = append(biases, math.Abs(z*expectedOrder(c.n, 1)+(1-z)*expectedOrder(c.n, j)+normalQuantile(c.coverage)))
+			biases = append(biases, math.Abs(z*expectedOrder(c.n, 1)+(1-z)*expectedOrder(c.n, j)+dist.PhiInverse(c.coverage)))
 		}
 		if got, want := optimumOrder(c.n, c.coverage, 0.95), 2+slices.Index(biases, slices.Min(biases)); got != want {
 			t.Errorf("%v: order %d, want %d", c, got, want)
@@ -205,7 +207,7 @@ func TestEquivalencyRefuses(t *testing.T) {
 	for _, n := range []int{2, 30, 100_000} {
 		for _, alpha := range []float64{1e-6, 0.05, 0.5} {
 			_, kMean := acceptanceFactors(n, alpha)
-			if each := normalCDF(-kMean * math.Sqrt(float64(n))); !(each >= alpha/2*(1-1e-9) && each < alpha) {
+			if each := dist.Phi(-kMean * math.Sqrt(float64(n))); !(each >= alpha/2*(1-1e-9) && each < alpha) {
 				t.Errorf("n %d, alpha %v: the mean alone fails %v of lots", n, alpha, each)
 			}
 		}

@@ -7,6 +7,8 @@ import (
 	"sort"
 
 	"gonum.org/v1/gonum/mathext"
+
+	"rigd/analysis/dist"
 )
 
 // rank returns the highest rank whose value is a tolerance limit whatever the
@@ -83,7 +85,7 @@ func optimumOrder(n int, coverage, confidence float64) int {
 	least := expectedOrder(n, 1)
 	bias := func(j int) float64 {
 		z := extrapolation(n, j, coverage, confidence)
-		return math.Abs(z*least + (1-z)*expectedOrder(n, j) + normalQuantile(coverage))
+		return math.Abs(z*least + (1-z)*expectedOrder(n, j) + dist.PhiInverse(coverage))
 	}
 	// The bias falls to one minimum and rises again.
 	return 2 + sort.Search(n-2, func(i int) bool { return bias(i+3) >= bias(i+2) })
@@ -93,6 +95,6 @@ func optimumOrder(n int, coverage, confidence float64) int {
 func expectedOrder(n, j int) float64 {
 	m := newMesh(func(x float64) float64 {
 		return float64(j-1)*logNormalTail(-x) + float64(n-j)*logNormalTail(x) - x*x/2
-	}, normalQuantile((float64(j)-0.375)/(float64(n)+0.25)), 0.3/math.Sqrt(float64(n)))
+	}, dist.PhiInverse((float64(j)-0.375)/(float64(n)+0.25)), 0.3/math.Sqrt(float64(n)))
 	return m.mean(func(i int) float64 { return m.nodes[i] })
 }

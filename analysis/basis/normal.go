@@ -4,6 +4,8 @@ import (
 	"errors"
 	"fmt"
 	"math"
+
+	"rigd/analysis/dist"
 )
 
 // toleranceFactor returns the k for which mean - k·s is a lower tolerance limit of a
@@ -11,7 +13,7 @@ import (
 // degrees of freedom. It is the noncentral t quantile t(q; dof, z_f·√n)/√n, found by
 // integrating over s, since series for that distribution lose digits at large n.
 func toleranceFactor(n, dof, coverage, confidence float64) float64 {
-	z, root := normalQuantile(coverage), math.Sqrt(n)
+	z, root := dist.PhiInverse(coverage), math.Sqrt(n)
 	step := 0.5 / (math.Sqrt(2*dof) + root*math.Abs(z) + 4)
 	m := newMesh(func(u float64) float64 { return dof * (u - math.Expm1(2*u)/2) }, 0, step) // u = ln(s/σ)
 	for i, u := range m.nodes {
@@ -19,14 +21,14 @@ func toleranceFactor(n, dof, coverage, confidence float64) float64 {
 	}
 	spread := math.Sqrt(1/n + z*z/(2*dof))
 	return solveProbability(func(k float64) float64 {
-		return m.mean(func(i int) float64 { return normalCDF(root * (k*m.nodes[i] - z)) })
-	}, confidence, z+normalQuantile(confidence)*spread, spread/2)
+		return m.mean(func(i int) float64 { return dist.Phi(root * (k*m.nodes[i] - z)) })
+	}, confidence, z+dist.PhiInverse(confidence)*spread, spread/2)
 }
 
 // k is the tolerance factor for a plain sample of n.
 func (o Options) k(n int) float64 {
 	if o.Sigma > 0 {
-		return normalQuantile(o.Coverage) + normalQuantile(o.Confidence)/math.Sqrt(float64(n))
+		return dist.PhiInverse(o.Coverage) + dist.PhiInverse(o.Confidence)/math.Sqrt(float64(n))
 	}
 	return toleranceFactor(float64(n), float64(n-1), o.Coverage, o.Confidence)
 }
@@ -97,7 +99,7 @@ func Known(mean, sd float64, o Options) (Result, error) {
 	case !(sd > 0) || !finite(mean, sd):
 		return Result{}, fmt.Errorf("the mean must be a number and the standard deviation above zero, not %g and %g", mean, sd)
 	}
-	r, z := blank(o), normalQuantile(o.Coverage)
+	r, z := blank(o), dist.PhiInverse(o.Coverage)
 	r.Method, r.Level, r.Confidence = Normal, "", 1
 	r.Mean, r.SD, r.Basis, r.Parameters["k"] = mean, sd, mean+o.sign()*z*sd, z
 	return r, r.finish()

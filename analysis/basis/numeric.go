@@ -7,6 +7,8 @@ import (
 	"gonum.org/v1/gonum/floats"
 	"gonum.org/v1/gonum/integrate/quad"
 	"gonum.org/v1/gonum/mathext"
+
+	"rigd/analysis/dist"
 )
 
 // solve returns the root of a rising function, or NaN if it finds none. It brackets
@@ -48,8 +50,6 @@ func solve(f func(float64) float64, guess, step float64) float64 {
 	return b
 }
 
-func normalCDF(z float64) float64 { return math.Erfc(-z/math.Sqrt2) / 2 }
-
 // gammaCDF is the regularised lower incomplete gamma function P(r, x) for a whole r.
 func gammaCDF(r int, x float64) float64 {
 	if r > 60 && !math.IsNaN(x) {
@@ -68,7 +68,7 @@ func gammaCDF(r int, x float64) float64 {
 // logNormalTail returns ln(1 - Φ(z)), also where 1 - Φ(z) underflows.
 func logNormalTail(z float64) float64 {
 	if z < 30 {
-		return math.Log(normalCDF(-z))
+		return math.Log(dist.Phi(-z))
 	}
 	return -z*z/2 - math.Log(normalHazard(z)*math.Sqrt(2*math.Pi))
 }
@@ -76,7 +76,7 @@ func logNormalTail(z float64) float64 {
 // normalHazard returns φ(z) / (1 - Φ(z)).
 func normalHazard(z float64) float64 {
 	if z < 30 {
-		return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) / normalCDF(-z)
+		return math.Exp(-z*z/2) / math.Sqrt(2*math.Pi) / dist.Phi(-z)
 	}
 	return z + 1/(z+2/(z+3/(z+4/z))) // Laplace's continued fraction
 }
@@ -89,8 +89,6 @@ func finite(values ...float64) bool {
 	}
 	return true
 }
-
-func normalQuantile(p float64) float64 { return mathext.NormalQuantile(p) }
 
 // negligible is how far a log density falls below its peak before it stops counting.
 const negligible = 36
@@ -147,12 +145,12 @@ func integrate(f func(float64) float64, from, to float64) float64 {
 // solveProbability finds where a rising probability reaches p. On the probit scale
 // such a function is nearly straight, which saves most of the steps.
 func solveProbability(probability func(float64) float64, p, guess, step float64) float64 {
-	want := normalQuantile(p)
+	want := dist.PhiInverse(p)
 	return solve(func(x float64) float64 {
 		v := probability(x)
 		if math.IsNaN(v) {
 			return v
 		}
-		return normalQuantile(min(max(v, 1e-15), 1-1e-15)) - want
+		return dist.PhiInverse(min(max(v, 1e-15), 1-1e-15)) - want
 	}, guess, step)
 }

@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"sort"
+
+	"rigd/analysis/dist"
 )
 
 // maxMore is the most further specimens that an outlook considers.
@@ -94,7 +96,7 @@ func (r *Result) forecaster() (at func(n int) float64, limit float64, err error)
 		}
 		return r.Mean + o.sign()*k*max(r.SD, p["modified_cv"]*r.Mean)
 	}
-	return func(n int) float64 { return value(o.k(n)) }, value(normalQuantile(o.Coverage)), nil
+	return func(n int) float64 { return value(o.k(n)) }, value(dist.PhiInverse(o.Coverage)), nil
 }
 
 // weibullForecaster does not hold the fit fixed, since a small sample overstates the

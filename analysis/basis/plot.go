@@ -5,6 +5,8 @@ import (
 	"fmt"
 	"math"
 	"slices"
+
+	"rigd/analysis/dist"
 )
 
 // A ProbabilityPlot sets a sample against a fitted distribution. Drawn as Score
@@ -39,7 +41,7 @@ func (r *Result) Plot(s Sample) (ProbabilityPlot, error) {
 	if err := checkSample(x, censored); err != nil {
 		return plot, err
 	}
-	fit, score, back := fitGauss, normalQuantile, func(y float64) float64 { return y }
+	fit, score, back := fitGauss, dist.PhiInverse, func(y float64) float64 { return y }
 	if plot.Log {
 		if err := s.positive(name); err != nil {
 			return plot, err

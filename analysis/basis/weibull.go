@@ -9,6 +9,8 @@ import (
 	"strings"
 
 	"gonum.org/v1/gonum/floats"
+
+	"rigd/analysis/dist"
 )
 
 // tabulatedV is Table 2 of Barbero and Gutierrez (2012): V by n, for the C-basis.
@@ -96,7 +98,7 @@ func conditionalT(y []float64, censored []bool, location, spread, coverage, conf
 		return m.mean(func(i int) float64 {
 			return gammaCDF(len(failed), math.Exp(min(w+t*zs[i]+logSums[i], 100)))
 		})
-	}, confidence, -w+normalQuantile(confidence)*width, width/2)
+	}, confidence, -w+dist.PhiInverse(confidence)*width, width/2)
 }
 
 // conditionalStep is a step in log scale that resolves both the weight and the

@@ -49,8 +49,8 @@ const (
 // Analyse finds the failure probability of each limit state, and of the system
 // that fails when any of them does.
 func (m *Model) Analyse(ctx context.Context, states []LimitState, o Options) (*Outcome, error) {
-	if o.Samples != 0 && (o.Samples < MinSamples || o.Samples > MaxSamples) {
-		return nil, fmt.Errorf("the number of samples is %d; it must be from %d to %d", o.Samples, MinSamples, int64(MaxSamples))
+	if o.Samples != 0 && (o.Samples < minSamples || o.Samples > maxSamples) {
+		return nil, fmt.Errorf("the number of samples is %d; it must be from %d to %d", o.Samples, minSamples, int64(maxSamples))
 	}
 	if len(states) == 0 {
 		return nil, errors.New("there is no limit state")

@@ -43,7 +43,7 @@ func needs(e Estimate, cov float64) int64 {
 	if e.Bound {
 		return math.MaxInt64
 	}
-	return int64(min(1.1*float64(e.Samples)*e.CoV*e.CoV/(cov*cov), MaxSamples))
+	return int64(min(1.1*float64(e.Samples)*e.CoV*e.CoV/(cov*cov), maxSamples))
 }
 
 // run returns the estimates of the sampling methods that were worth trying.

@@ -221,7 +221,7 @@ func TestOneAnswerOnAnyNumberOfCores(t *testing.T) {
 
 func TestStopsWhenCancelled(t *testing.T) {
 	m, states := setUp(t, standard("x"), nil, "3 - x")
-	for method, samples := range map[Method]int64{MonteCarlo: MaxSamples, Importance: MaxSamples, Auto: 0} {
+	for method, samples := range map[Method]int64{MonteCarlo: maxSamples, Importance: maxSamples, Auto: 0} {
 		ctx, cancel := context.WithCancel(t.Context())
 		_, err := m.Analyse(ctx, states, Options{Method: method, Samples: samples, Progress: func(float64) { cancel() }})
 		if cancel(); !errors.Is(err, context.Canceled) {

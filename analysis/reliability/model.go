@@ -15,8 +15,8 @@ import (
 	"rigd/analysis/formula"
 )
 
-// MaxVariables is the most random variables that a model may have.
-const MaxVariables = 500
+// maxVariables is the most random variables that a model may have.
+const maxVariables = 500
 
 // A Variable is a named random input.
 type Variable struct {
@@ -40,8 +40,8 @@ type Model struct {
 
 // NewModel checks that variables can have the given correlations.
 func NewModel(variables []Variable, pairs []Correlation) (*Model, error) {
-	if len(variables) > MaxVariables {
-		return nil, fmt.Errorf("there are %d random variables; the limit is %d", len(variables), MaxVariables)
+	if len(variables) > maxVariables {
+		return nil, fmt.Errorf("there are %d random variables; the limit is %d", len(variables), maxVariables)
 	}
 	m := &Model{variables: variables, given: correlations{}, normal: correlations{}}
 	if err := m.correlate(pairs); err != nil {
@@ -91,8 +91,8 @@ func FromFormula(name, unit string, f *formula.Formula) LimitState {
 // Options steer an analysis.
 type Options struct {
 	Method Method
-	// Samples is how many to draw; for Subset, in each level. For Auto it caps
-	// each kind of sampling. Zero leaves the number to the method.
+	// Samples is how many to draw, from 100 to 1e10; for Subset, in each level. For
+	// Auto it caps each kind of sampling. Zero leaves the number to the method.
 	Samples int64
 	Seed    uint64
 	// Rough makes Auto settle for an error of 2% and not 0.5%, as suits a sweep.
@@ -104,8 +104,8 @@ type Options struct {
 
 // Limits on Options.Samples.
 const (
-	MinSamples = 100
-	MaxSamples = 10_000_000_000
+	minSamples = 100
+	maxSamples = 10_000_000_000
 )
 
 func (o Options) report(done float64) {

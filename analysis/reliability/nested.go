@@ -112,8 +112,8 @@ func (plan Nested) check(m *Model, inner int64) error {
 			}
 		}
 	}
-	if inner < MinSamples || inner > maxInner {
-		return fmt.Errorf("the number of samples is %d; a nested bootstrap takes from %d to %d for each load", inner, MinSamples, maxInner)
+	if inner < minSamples || inner > maxInner {
+		return fmt.Errorf("the number of samples is %d; a nested bootstrap takes from %d to %d for each load", inner, minSamples, maxInner)
 	}
 	if work := float64(plan.Draws) * float64(len(first.Values)) * float64(inner+int64(plan.Resamples)); work > maxNested {
 		return fmt.Errorf("draws times loads times samples comes to %.2g; the limit is %g", work, float64(maxNested))

@@ -155,16 +155,6 @@ func (a *analysis) compute(n int) (r basis.Result, err error) {
 	return r, nil
 }
 
-// Outlook forecasts the series' basis value after 1, 5 and 10 more specimens and,
-// unless target is nil, finds how many more would reach that value.
-func Outlook(runs []record.Run, o Options, target *float64) (basis.Outlook, error) {
-	r, err := Basis(runs, o)
-	if err != nil {
-		return basis.Outlook{}, err
-	}
-	return r.Outlook(target)
-}
-
 // Plot returns the probability plot behind the series' basis value: that of the
 // governing condition, where there are several. Its values are in the basis value's unit.
 func Plot(runs []record.Run, o Options) (basis.ProbabilityPlot, error) {

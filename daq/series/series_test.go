@@ -197,7 +197,11 @@ func TestPlotAndOutlookFollowTheGoverningCondition(t *testing.T) {
 	if err != nil || len(plot.Points) != 5 || plot.Points[0].Name != "run r5" || plot.Distribution != "lognormal" {
 		t.Errorf("%+v, %v", plot, err)
 	}
-	outlook, err := Outlook(runs, Options{}, nil)
+	r, err := Basis(runs, Options{})
+	if err != nil {
+		t.Fatal(err)
+	}
+	outlook, err := r.Outlook(nil)
 	if err != nil {
 		t.Fatal(err)
 	}

@@ -56,14 +56,14 @@ func TestMarginsFollowBeamFormulas(t *testing.T) {
 	// M = 500 MPa × 30000 mm³ = w·l²/8 at w = 30 N/mm, and each N/mm deflects it by 5·l⁴/(384·0.8·E·I).
 	perLoad := 5 * math.Pow(2000, 4) / (384 * 0.8 * 2e5 * 1.2e6)
 	s := sheet()
-	if !near(s.PressureMargin(), 30-12, 1e-12) || !near(s.DeflectionMargin(), perLoad*(30-12*1.9505), 1e-3) {
-		t.Error(s.PressureMargin(), s.DeflectionMargin())
+	if !near(s.pressureMargin(), 30-12, 1e-12) || !near(s.deflectionMargin(), perLoad*(30-12*1.9505), 1e-3) {
+		t.Error(s.pressureMargin(), s.deflectionMargin())
 	}
-	if s.Overpressure = 25; !near(s.DeflectionMargin(), perLoad*(30*2.538-25*1.9505), 1e-3) {
-		t.Error(s.DeflectionMargin())
+	if s.Overpressure = 25; !near(s.deflectionMargin(), perLoad*(30*2.538-25*1.9505), 1e-3) {
+		t.Error(s.deflectionMargin())
 	}
-	if s.DuctilityLimit = 1.5; !near(s.DeflectionMargin(), perLoad*30*(1.5-2.538), 1e-3) {
-		t.Error(s.DeflectionMargin())
+	if s.DuctilityLimit = 1.5; !near(s.deflectionMargin(), perLoad*30*(1.5-2.538), 1e-3) {
+		t.Error(s.deflectionMargin())
 	}
 }
 
@@ -71,7 +71,7 @@ func TestASheetThatIsLostIsLostInAStrongerBlast(t *testing.T) {
 	for _, factor := range []float64{0.9, 0.99, 1, 1.05} {
 		s, lost := sheet(), false
 		for s.DuctilityFactor, s.Overpressure = factor, 5; s.Overpressure < 40; s.Overpressure += 0.1 {
-			now := min(s.PressureMargin(), s.DeflectionMargin()) < 0
+			now := min(s.pressureMargin(), s.deflectionMargin()) < 0
 			if lost && !now {
 				t.Fatalf("with a factor of %g, it holds again at %g kPa", factor, s.Overpressure)
 			}

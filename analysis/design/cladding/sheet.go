@@ -42,10 +42,10 @@ func (s *Sheet) yieldDeflection() float64 {
 	return 5.0 / 48 * s.stress() * span * span / (s.Depth / 2 * s.Modulus * s.StiffnessFactor)
 }
 
-// PressureMargin is the resistance less the blast's peak (equation 9a).
-func (s *Sheet) PressureMargin() float64 { return s.Resistance() - s.Overpressure }
+// pressureMargin is the resistance less the blast's peak (equation 9a).
+func (s *Sheet) pressureMargin() float64 { return s.Resistance() - s.Overpressure }
 
-// DeflectionMargin is the deflection that the sheet can take less that which the
+// deflectionMargin is the deflection that the sheet can take less that which the
 // blast causes (equation 9b).
 //
 // The paper takes the former from the ductility ratio, and the latter as elastic:
@@ -55,7 +55,7 @@ func (s *Sheet) PressureMargin() float64 { return s.Resistance() - s.Overpressur
 // lost at first yield is lost in any stronger blast too.
 //
 // With a DuctilityLimit, that is the capacity and the ductility ratio is the demand.
-func (s *Sheet) DeflectionMargin() float64 {
+func (s *Sheet) deflectionMargin() float64 {
 	periods, resistance := s.Pulse/s.Period, s.Resistance()/s.Overpressure
 	if !(periods > 0 && resistance > 0 && s.Modulus > 0) {
 		return math.NaN()

@@ -57,7 +57,7 @@ func (s *Sheet) LimitStates(varying []string) []reliability.LimitState {
 		}
 		return reliability.LimitState{Name: name, Unit: unit, Variables: varying, New: evaluator, Cost: 60, Explain: explain}
 	}
-	return []reliability.LimitState{state("pressure", "kPa", (*Sheet).PressureMargin), state("deflection", "mm", (*Sheet).DeflectionMargin)}
+	return []reliability.LimitState{state("pressure", "kPa", (*Sheet).pressureMargin), state("deflection", "mm", (*Sheet).deflectionMargin)}
 }
 
 func explain(values map[string]float64) string {
