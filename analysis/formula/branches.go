@@ -1,7 +1,7 @@
 package formula
 
 // maxBranches bounds the work that a formula full of min and abs can cause.
-const maxBranches = 64
+const maxBranches = 256
 
 // Branches returns formulas whose least value is this one's, by splitting it at
 // min, max and abs. Each is a way to fail that may be hidden at the mean behind
@@ -15,6 +15,18 @@ func (f *Formula) Branches() []*Formula {
 	for i, n := range parts {
 		out[i] = &Formula{n}
 	}
+	return out
+}
+
+// Switches returns, for each condition, a formula that changes sign where the
+// condition does. Beyond one may lie a way to fail to which no slope leads.
+func (f *Formula) Switches() []*Formula {
+	var out []*Formula
+	f.root.walk(func(n *node) {
+		if n.op == choose {
+			out = append(out, &Formula{apply(subtract, n.args[0], n.args[1])})
+		}
+	})
 	return out
 }
 

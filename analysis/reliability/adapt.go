@@ -97,7 +97,7 @@ func (m mixture) moved(catches []catch) mixture {
 	if !(total > 0 && finite(total)) {
 		return m
 	}
-	out := mixture{slices.Clone(m.bells), m.shift}
+	out := mixture{slices.Clone(m.bells), m.shift, m.axes}
 	for k, c := range catches {
 		b, dim, worth := &out.bells[k], float64(len(c.offset)), c.effective()
 		if b.share = 0.3*b.share + 0.7*c.sum/total; !(worth > 0) {

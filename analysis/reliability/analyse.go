@@ -153,10 +153,11 @@ func (a *Analysis) fromDesignPoints(ctx context.Context, o Options) (err error) 
 }
 
 func (s *space) importanceEstimate(ctx context.Context, centres [][]float64, o Options) (Estimate, error) {
-	sampler, err := s.importance(ctx, centres, o.Seed)
+	m, err := newMixture(centres).adapted(ctx, s, o.Seed)
 	if err != nil {
 		return Estimate{}, err
 	}
+	sampler := s.importance(m, o.Seed)
 	if err := sampler.extend(ctx, cmp.Or(o.Samples, defaultWeighted), o.Progress); err != nil {
 		return Estimate{}, err
 	}

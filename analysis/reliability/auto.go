@@ -92,7 +92,7 @@ func (a *automatic) findSites(ctx context.Context, hints [][]float64) error {
 }
 
 func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
-	const firstRuns, sorting = 16, 100 // the latter in nanoseconds a sample
+	const firstRuns, sorting = witnessRuns, 100 // the latter in nanoseconds a sample
 	levels := &subsetSampler{space: a.space, seed: a.o.Seed, size: 1000}
 	if a.o.Rough {
 		levels.size = 400
@@ -101,7 +101,7 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 		return nil, err
 	}
 	a.o.report(0.3)
-	if err := a.findSites(ctx, levels.failures()); err != nil {
+	if err := a.findSites(ctx, levels.hints()); err != nil {
 		return nil, err
 	}
 	e := levels.estimate()
@@ -110,7 +110,7 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 	if !e.Bound {
 		rival = e.CoV * math.Sqrt(float64(e.Samples)/float64(most))
 	}
-	weighted, ok, err := a.weighted(ctx, levels.failures(), rival)
+	weighted, ok, err := a.weighted(ctx, levels, rival)
 	if err != nil {
 		return nil, err
 	}
@@ -136,16 +136,18 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 // centres returns the design points, and any failed points in a direction where
 // there is none, as there is not where the margin jumps.
 func (a *automatic) centres(failures [][]float64) [][]float64 {
-	centres := centresOf(a.sites)
-	if a.space.dim() > 12 {
-		return centres // among many variables, a failed sample is mostly noise
+	d, points := descent{a.space.worker(), 1}, a.space.pastSwitches()
+	// Among many variables, a failed sample or ray is mostly noise.
+	if a.space.dim() <= 12 {
+		blind, crossings := d.rays(a.o.Seed)
+		points = slices.Concat(points, failures, blind, crossings)
 	}
-	d := descent{a.space.worker(), 1}
-	failures = append(failures, slices.DeleteFunc(d.rayStarts(a.o.Seed), func(u []float64) bool { return safe(d.at(u)) })...)
-	slices.SortStableFunc(failures, func(u, v []float64) int { return cmp.Compare(norm(u), norm(v)) })
-	for _, u := range failures {
+	points = slices.DeleteFunc(points, func(u []float64) bool { return safe(d.at(u)) })
+	slices.SortStableFunc(points, func(u, v []float64) int { return cmp.Compare(norm(u), norm(v)) })
+	centres := centresOf(a.sites)
+	for _, u := range points {
 		covered := slices.ContainsFunc(centres, func(c []float64) bool {
-			return floats.Dot(u, c) >= 0.8*floats.Dot(c, c) || floats.Dot(u, u)-floats.Dot(c, c) > negligible
+			return beyond(u, c) || floats.Dot(u, u)-floats.Dot(c, c) > negligible
 		})
 		if !covered {
 			centres = append(centres, u)
@@ -154,16 +156,43 @@ func (a *automatic) centres(failures [][]float64) [][]float64 {
 	return centres
 }
 
-// weighted is importance sampling. It gives up once it cannot beat a rival's CoV.
-func (a *automatic) weighted(ctx context.Context, failures [][]float64, rival float64) (e Estimate, ok bool, err error) {
-	centres := a.centres(failures)
-	if len(centres) == 0 {
-		return e, false, nil
+// weighted is importance sampling: about the design points and, where that does
+// badly, about the whole cloud of failures. It is false where no sample failed.
+func (a *automatic) weighted(ctx context.Context, levels *subsetSampler, rival float64) (best Estimate, ok bool, err error) {
+	var estimates []Estimate
+	try := func(m mixture, err error) error {
+		if err != nil {
+			return err
+		}
+		e, found, err := a.sampleFrom(ctx, m, levels, rival)
+		if found {
+			estimates = append(estimates, e)
+			best, _ = choose(estimates)
+		}
+		return err
 	}
-	s, err := a.space.importance(ctx, centres, a.o.Seed)
-	if err != nil {
-		return e, false, err
+	centres := a.centres(levels.hints())
+	if len(centres) > 0 {
+		if err := try(newMixture(centres).adapted(ctx, a.space, a.o.Seed)); err != nil {
+			return best, false, err
+		}
 	}
+	if estimates != nil && best.CoV <= 4*a.target {
+		return best, true, nil
+	}
+	points, pf := levels.failures(), levels.estimate().PF
+	if len(points) == 0 && estimates != nil {
+		points, pf = centres, best.PF // failure is too rare for subset simulation
+	}
+	if len(points) > 1 {
+		err = try(a.space.cloudAbout(ctx, points, pf, a.o.Seed))
+	}
+	return best, estimates != nil, err
+}
+
+// sampleFrom draws from a mixture. It gives up once it cannot beat a rival's CoV.
+func (a *automatic) sampleFrom(ctx context.Context, m mixture, levels *subsetSampler, rival float64) (e Estimate, ok bool, err error) {
+	s := a.space.importance(m, a.o.Seed)
 	// The last of the precision is worth only a little of the budget.
 	some, most := a.affords(0.25, s.cost()), a.affords(1.5, s.cost())
 	for n := min(most, 2*chunk); n > s.total().n; {
@@ -174,6 +203,16 @@ func (a *automatic) weighted(ctx context.Context, failures [][]float64, rival fl
 			break
 		}
 		n = min(max(min(some, needs(e, a.target)), min(most, needs(e, 3*a.target))), 8*n)
+	}
+	if ok && !e.Bound {
+		// The samples' own scatter cannot show a way to fail that they never reach. So what
+		// subset simulation found where one sample would move the answer by 5% counts as error.
+		weigh := s.mixture.weigher()
+		missed := levels.share(func(u []float64) bool {
+			weight, _ := weigh(u)
+			return weight > 0.05*s.total().sum
+		})
+		e.CoV = math.Hypot(e.CoV, missed/(missed+e.PF))
 	}
 	return e, ok, nil
 }

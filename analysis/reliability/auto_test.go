@@ -117,6 +117,23 @@ func TestAutoSolvesEveryProblem(t *testing.T) {
 	}
 }
 
+func TestAWayToFailThatIsNeverSampledCountsAsError(t *testing.T) {
+	m, states := setUp(t, []Variable{{"x", dist.Normal{SD: 1}}}, nil, "5 - abs(x)")
+	s, err := m.space(states...)
+	if err != nil {
+		t.Fatal(err)
+	}
+	levels := &subsetSampler{space: s, seed: 1, size: 1000}
+	if err := levels.extend(t.Context(), witnessRuns, Options{}); err != nil {
+		t.Fatal(err)
+	}
+	oneSide := mixture{bells: []bell{{[]float64{5}, 0.5, 1}}}
+	e, ok, err := s.automatic(Options{Seed: 1}).sampleFrom(t.Context(), oneSide, levels, 1)
+	if err != nil || !ok || !near(e.PF, 2.8665e-7, 0.05) || e.CoV < 0.3 { // Φ(-5), which is half the truth
+		t.Errorf("%+v, %v", e, err)
+	}
+}
+
 func TestTheHigherOfTwoThatDisagreeIsReported(t *testing.T) {
 	low, high := Estimate{Method: Importance, PF: 1e-6, CoV: 0.005}, Estimate{Method: Subset, PF: 5e-6, CoV: 0.04}
 	unseen := Estimate{Method: MonteCarlo, PF: 2e-5, Bound: true}

@@ -1,7 +1,6 @@
 package reliability
 
 import (
-	"context"
 	"math"
 	"math/rand/v2"
 
@@ -23,6 +22,8 @@ type mixture struct {
 	// shift is added to the logarithm of every weight, so that squares of weights
 	// near 1e-200 do not underflow.
 	shift float64
+	// axes, if set, stretch every bell along each variable.
+	axes []float64
 }
 
 // newMixture puts a bell of unit spread on each centre. Most of the samples go
@@ -47,7 +48,7 @@ func newMixture(centres [][]float64) mixture {
 // the estimate's own error honest where the surface bends round the origin.
 func (m mixture) guarded() mixture {
 	const twin = 0.2
-	out := mixture{shift: m.shift}
+	out := mixture{shift: m.shift, axes: m.axes}
 	for _, b := range m.bells {
 		wide := 1 + 1.5/math.Sqrt(float64(len(b.centre)))
 		out.bells = append(out.bells, bell{b.centre, b.sd, (1 - twin) * b.share}, bell{b.centre, b.sd * wide, twin * b.share})
@@ -58,6 +59,9 @@ func (m mixture) guarded() mixture {
 // draw fills a block.
 func (m mixture) draw(rng *rand.Rand, u [][]float64, n int) {
 	fillNormal(rng, u, n)
+	for j, axis := range m.axes {
+		floats.Scale(axis, u[j][:n])
+	}
 	for i := range n {
 		k := 0
 		for r := rng.Float64() - m.bells[0].share; r > 0 && k+1 < len(m.bells); r -= m.bells[k].share {
@@ -73,14 +77,27 @@ func (m mixture) draw(rng *rand.Rand, u [][]float64, n int) {
 // mixture's at a point, shifted, and each bell's part in the latter.
 func (m mixture) weigher() func(u []float64) (weight float64, parts []float64) {
 	parts, heights, squares := make([]float64, len(m.bells)), make([]float64, len(m.bells)), make([]float64, len(m.bells))
+	unstretched := func(into, u []float64) []float64 {
+		if m.axes == nil {
+			return u
+		}
+		return floats.DivTo(into, u, m.axes)
+	}
+	volume := 0.0
+	for _, axis := range m.axes {
+		volume += math.Log(axis)
+	}
+	centres, scratch := columns(len(m.bells), len(m.axes)), make([]float64, len(m.axes))
 	for k, b := range m.bells {
-		heights[k] = math.Log(b.share) - float64(len(b.centre))*math.Log(b.sd) - m.shift
-		squares[k] = floats.Dot(b.centre, b.centre)
+		heights[k] = math.Log(b.share) - float64(len(b.centre))*math.Log(b.sd) - volume - m.shift
+		centres[k] = unstretched(centres[k], b.centre)
+		squares[k] = floats.Dot(centres[k], centres[k])
 	}
 	return func(u []float64) (float64, []float64) {
-		own, total := floats.Dot(u, u), 0.0
+		v := unstretched(scratch, u)
+		own, square, total := floats.Dot(u, u), floats.Dot(v, v), 0.0
 		for k, b := range m.bells {
-			apart := own - 2*floats.Dot(u, b.centre) + squares[k]
+			apart := square - 2*floats.Dot(v, centres[k]) + squares[k]
 			parts[k] = math.Exp(min(heights[k]+(own-apart/(b.sd*b.sd))/2, 700))
 			total += parts[k]
 		}
@@ -94,11 +111,7 @@ type importanceSampler struct {
 	mixture mixture
 }
 
-func (s *space) importance(ctx context.Context, centres [][]float64, seed uint64) (*importanceSampler, error) {
-	m, err := newMixture(centres).adapted(ctx, s, seed)
-	if err != nil {
-		return nil, err
-	}
+func (s *space) importance(m mixture, seed uint64) *importanceSampler {
 	m = m.guarded()
 	start := func(w *worker) func(*rand.Rand, int, []tally) {
 		weigh, u := m.weigher(), make([]float64, s.dim())
@@ -115,7 +128,7 @@ func (s *space) importance(ctx context.Context, centres [][]float64, seed uint64
 			}
 		}
 	}
-	return &importanceSampler{sampler{space: s, seed: seed, purpose: forImportance, start: start}, m}, nil
+	return &importanceSampler{sampler{space: s, seed: seed, purpose: forImportance, start: start}, m}
 }
 
 func (s *importanceSampler) cost() float64 {

@@ -67,8 +67,9 @@ type LimitState struct {
 	// Explain, if set, says why the margin is no finite number at a point.
 	Explain func(values map[string]float64) string
 
-	// branches are margins whose least is this one. Each is searched on its own.
-	branches func() []LimitState
+	// branches are margins whose least is this one, and switches are zero where it
+	// may jump. Each is searched on its own.
+	branches, switches func() []LimitState
 }
 
 // FromFormula makes the limit state whose margin is a formula.
@@ -78,13 +79,15 @@ func FromFormula(name, unit string, f *formula.Formula) LimitState {
 		return LimitState{Name: name, Unit: unit, Variables: names, New: f.Compile(names), Cost: f.Cost(), Explain: f.Explain}
 	}
 	ls := plain(f)
-	ls.branches = func() []LimitState {
-		var out []LimitState
-		for _, branch := range f.Branches() {
-			out = append(out, plain(branch))
+	all := func(parts func() []*formula.Formula) func() []LimitState {
+		return func() (out []LimitState) {
+			for _, part := range parts() {
+				out = append(out, plain(part))
+			}
+			return out
 		}
-		return out
 	}
+	ls.branches, ls.switches = all(f.Branches), all(f.Switches)
 	return ls
 }
 

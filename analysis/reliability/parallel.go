@@ -28,6 +28,7 @@ const (
 	forMargins
 	forNested
 	forRefitting
+	forCloud
 )
 
 // stream returns the random numbers of one task.

@@ -108,10 +108,7 @@ func (a Analysis) under(ctx context.Context, models []*Model, o Options) ([]floa
 
 // follow searches anew from each site of a like problem, and returns the index of all together.
 func (s *space) follow(sites []site) (beta float64, ok bool) {
-	d := descent{s.worker(), 1}
-	if d.at(make([]float64, s.dim())) < 0 {
-		d.side = -1
-	}
+	d := s.descent()
 	var found []site
 	for _, p := range sites {
 		if q, err := d.from(p.u); err == nil {

@@ -82,6 +82,8 @@ type worker struct {
 	least      []float64
 	evaluators []formula.Evaluator
 	inputs     [][][]float64 // by limit state, its columns of x
+	// evaluations counts the points so far, by which searches are rationed.
+	evaluations int
 }
 
 func columns(n, length int) [][]float64 {
@@ -147,6 +149,7 @@ func (w *worker) evaluateX(n int) []float64 {
 }
 
 func (w *worker) evaluate(n int) []float64 {
+	w.evaluations += n
 	w.transform(n)
 	return w.evaluateX(n)
 }

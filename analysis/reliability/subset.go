@@ -30,7 +30,7 @@ type subsetRun struct {
 	pf, bound   float64 // pf is 0 for a run that saw no failure
 	last        tally
 	evaluations int64
-	failure     []float64 // a point that failed
+	failures    [][]float64 // some of the points that failed
 }
 
 // extend adds runs until there are n.
@@ -38,7 +38,13 @@ func (s *subsetSampler) extend(ctx context.Context, n int, o Options) error {
 	first := len(s.runs)
 	runs, err := inRounds(ctx, max(0, n-first), o, func() func(int) subsetRun {
 		c := chains{worker: s.space.worker(), size: s.size}
-		return func(task int) subsetRun { return c.run(ctx, stream(s.seed, forSubset, first+task)) }
+		return func(task int) subsetRun {
+			run := c.run(ctx, stream(s.seed, forSubset, first+task))
+			if first+task < witnessRuns {
+				run.failures = c.failures()
+			}
+			return run
+		}
 	})
 	s.runs = append(s.runs, runs...)
 	return err
@@ -68,15 +74,38 @@ func (s *subsetSampler) estimate() Estimate {
 	return e
 }
 
-// failures returns a failed point from each of the first runs.
+// The first witnessRuns runs each keep up to witnesses failed points.
+const witnessRuns, witnesses = 16, 64
+
+// hints returns a failed point from each of the first runs.
+func (s *subsetSampler) hints() [][]float64 {
+	var out [][]float64
+	for _, r := range s.runs {
+		out = append(out, r.failures[:min(1, len(r.failures))]...)
+	}
+	return out
+}
+
+// failures returns the failed points that the first runs kept.
 func (s *subsetSampler) failures() [][]float64 {
 	var out [][]float64
 	for _, r := range s.runs {
-		if r.failure != nil && len(out) < 16 {
-			out = append(out, r.failure)
-		}
+		out = append(out, r.failures...)
 	}
 	return out
+}
+
+// share returns the part of the failure probability that lies at points of some kind.
+func (s *subsetSampler) share(is func(u []float64) bool) float64 {
+	runs, pf := s.runs[:min(len(s.runs), witnessRuns)], 0.0
+	for _, r := range runs {
+		for _, u := range r.failures {
+			if is(u) {
+				pf += r.pf / float64(len(r.failures)*len(runs))
+			}
+		}
+	}
+	return pf
 }
 
 // chains holds the samples of one level: point i is u[j][i], with margin g[i].
@@ -143,16 +172,29 @@ func (c *chains) finish(out *subsetRun) {
 		if g >= 0 {
 			continue
 		}
-		if finite(g) && out.failure == nil || !finite(g) && out.last.why == "" {
-			for j, u := range c.u {
-				u[0] = c.level[j][i]
-			}
-			if c.evaluate(1); finite(g) {
-				out.failure = c.get(0)
-			}
+		if !finite(g) && out.last.why == "" {
+			c.at(c.point(i))
 		}
 		out.last.fail(c.worker, 0, g, 1)
 	}
+}
+
+func (c *chains) point(i int) []float64 {
+	u := make([]float64, c.dim())
+	for j := range u {
+		u[j] = c.level[j][i]
+	}
+	return u
+}
+
+// failures returns failed points of the last level. It takes the latest, which have moved furthest from their seeds.
+func (c *chains) failures() (points [][]float64) {
+	for i, g := range slices.Backward(c.margins()) {
+		if g < 0 && finite(g) && len(points) < witnesses {
+			points = append(points, c.point(i))
+		}
+	}
+	return points
 }
 
 // descend fills the next level with chains that start from the samples below
