@@ -26,6 +26,7 @@ type dataSet struct {
 	unit   string
 	file   string
 	runs   []record.Run // of its series
+	design basis.Result // its basis value, if the design takes one
 }
 
 func (d dataSet) series() string {

@@ -77,6 +77,13 @@ func TestConditionsWithinASeries(t *testing.T) {
 	if d := plug.Variables["friction"].Data[0]; d.Name != "concrete, smooth-wet" || len(d.Runs) != 5 {
 		t.Errorf("%+v", d)
 	}
+	// With one scatter for all, the lowest mean governs, and the length goes inversely with its basis value.
+	pooled := run(t, byFORM(unswept(example(t, "plug-demo", `["smooth-dry", "smooth-wet", "rough-dry", "rough-wet"]`, `"concrete", basis = "pooled-sd"`))), lab)
+	if d := pooled.Variables["friction"].Data[0]; d.Name != "concrete, rough-wet" {
+		t.Errorf("%+v", d)
+	} else {
+		expectDesign(t, pooled.Assessment, map[string]float64{"required_length": 673.3 * 0.37546 / *d.Basis})
+	}
 	const text = "method = 'form'\n[limit_states]\ng = 'mu - 0.4'\n[variables]\nmu = { dist = 'lognormal', series = 'concrete'"
 	expectWarning(t, run(t, text+"}", lab), "different conditions")
 	expect(t, "the log mean", run(t, text+", condition = 'smooth-wet' }", lab).Variables["mu"].Parameters["log_mean"], -0.488, 1e-3)

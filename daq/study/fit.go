@@ -39,12 +39,11 @@ func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 			set.N = len(set.Runs)
 		}
 		if in.tail != "" {
-			value, err := set.takeBasis(v, in.tail)
-			if err != nil {
+			if set.design, err = set.takeBasis(v, in.tail); err != nil {
 				return v, fmt.Errorf("%s: %w", set.Name, err)
 			}
-			if i == 0 || value.Governs(&severest) {
-				governing, severest = i, value
+			if i == 0 || set.design.Governs(&severest) {
+				governing, severest = i, set.design
 			}
 		}
 		v.sets = append(v.sets, set)

@@ -4,7 +4,9 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"math"
 	"slices"
+	"strings"
 
 	"rigd/analysis/formula"
 	"rigd/analysis/interval"
@@ -107,6 +109,9 @@ func (r *runner) margins(all setting, q request) ([]margin, error) {
 			errs = append(errs, r.stateError(ls.Name, err))
 			continue
 		}
+		if q.detailed && !r.plain {
+			r.checkTemperatures(m, all)
+		}
 		m.Formula = m.Bind(values)
 		margins = append(margins, m)
 	}
@@ -129,6 +134,31 @@ func checkPlainUnits(names []string, unitOf map[string]string) error {
 		}
 	}
 	return nil
+}
+
+// checkTemperatures warns of a margin that depends on where °C or °F has its zero.
+// That is right for a gas law, and wrong for a rise in temperature.
+func (r *runner) checkTemperatures(m margin, all setting) {
+	values := map[string]float64{}
+	for _, name := range m.Names() {
+		v, _ := all.find(name)
+		values[name], _, _ = v.moments() // a fault is reported where the variable is used
+	}
+	// Warm the temperatures by one kelvin, one after another. In a difference the changes cancel.
+	var names []string
+	var change, largest float64
+	before := m.At(values)
+	for _, name := range m.Names() {
+		v, _ := all.find(name)
+		if scale, offset, _ := units.Conversion(v.Unit, "K"); offset != 0 {
+			values[name] += 1 / scale
+			names, change = append(names, name), math.Abs(m.At(values)-before)
+			largest = max(largest, change)
+		}
+	}
+	if change > 1e-6*largest {
+		r.warn(m.name+": ", "the formula counts "+strings.Join(names, ", ")+" from absolute zero, so 30 °C is 303.15 K; give a rise or a difference of temperature in K")
+	}
 }
 
 // extreme returns the limit state at its worst over the intervals, or with best, at its best.

@@ -111,7 +111,10 @@ func (v variable) designFactor(tail string) (mean, factor float64, err error) {
 		return v.Value, 1, nil
 	}
 	if set, ok := v.governing(); ok {
-		value, err := set.takeBasis(v, tail)
+		value := set.design
+		if value.Tail != tail {
+			value, err = set.takeBasis(v, tail)
+		}
 		// The variable's values follow any change of its unit or mean, and the set's do not.
 		read, _ := set.sample.Values()
 		return value.Mean * floats.Sum(v.values) / floats.Sum(read), value.Basis / value.Mean, err

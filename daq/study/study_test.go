@@ -138,6 +138,27 @@ func TestFormulasWithUnits(t *testing.T) {
 	expect(t, "the partial factor", *s.PartialFactor, 2.92, 1e-6)
 }
 
+func TestTemperatureFromAbsoluteZeroIsWarnedOf(t *testing.T) {
+	const text = `method = "form"
+[variables]
+fy = { dist = "normal", mean = "120 MPa", sd = "12 MPa" }
+E = "200 GPa"
+alpha = "12e-6 1/K"
+hot = "50 °C"
+cold = "68 °F"
+rise = "30 K"
+[limit_states]
+g = "fy - E*alpha*`
+	expectWarning(t, run(t, text+`hot"`, nil), "counts hot from absolute zero")
+	for _, difference := range []string{"rise", "(hot - cold)"} {
+		result := run(t, text+difference+`"`, nil)
+		expect(t, "beta", *result.System.Beta, (120-200e3*12e-6*30)/12, 1e-6)
+		if strings.Contains(strings.Join(result.Warnings, ""), "absolute zero") {
+			t.Error(difference, result.Warnings)
+		}
+	}
+}
+
 func TestEveryKindOfInputIsSweptAndSolvedFor(t *testing.T) {
 	// Beta is (k·R - S)/√(k²·9 + 16 - 24·k·ρ), which each value makes 2.
 	for input, c := range map[string]struct {
