@@ -70,6 +70,7 @@ func TestPlainReasons(t *testing.T) {
 func TestOddSamplesAreWarnedOf(t *testing.T) {
 	mentions(t, compute(t, NewSample(10, 30), Options{}).Warnings, "basis value is negative")
 	mentions(t, compute(t, NewSample(10, 30), Options{Method: Weibull}).Warnings, "under a tenth of the mean")
+	mentions(t, compute(t, NewSample(-610, -590, -602), Options{}).Warnings, "without their sign")
 	mentions(t, compute(t, NewSample(-1, 0, 1), Options{}).Warnings, "the mean is zero")
 	mentions(t, compute(t, NewSample(5, 0, 6, 7), Options{}).Warnings, "value 2 is 0")
 	mentions(t, compute(t, batched("", bell(5, 100, 3), []float64{101}), Options{Method: ANOVA}).Warnings, "a batch of one")

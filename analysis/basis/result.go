@@ -127,6 +127,8 @@ func (r *Result) finish() error {
 		return errScatter
 	}
 	switch {
+	case r.Tail == Lower && r.Mean < 0:
+		r.warn("the values are negative, so this bounds the largest in size; give compressive strengths without their sign")
 	case r.Tail == Lower && r.Basis < 0:
 		r.warn("the basis value is negative, which no strength can be: the values scatter too much for so few specimens or batches. Do not design with it")
 	case r.Tail == Lower && r.Basis < r.Mean/10:

@@ -58,9 +58,9 @@ func (f *analysisFlags) read(t *table.Table, values *table.Column) (*fileSample,
 
 // roleNames are the headings that suggest a role which the user has not given a column.
 var roleNames = map[string]*regexp.Regexp{
-	"batch":     regexp.MustCompile(`(?i)^(batch|lot)\b`),
-	"condition": regexp.MustCompile(`(?i)^(test )?(condition|environment)\b`),
-	"censored":  regexp.MustCompile(`(?i)^(censored|run-?out)\b`),
+	"batch":     regexp.MustCompile(`(?i)^(batch|lot)(\PL|$)`),
+	"condition": regexp.MustCompile(`(?i)^(test[ _])?(condition|environment)(\PL|$)`),
+	"censored":  regexp.MustCompile(`(?i)^(censored|run[-_ ]?out)(\PL|$)`),
 }
 
 // label applies a column's cells to the observations. With no column named, it warns

@@ -71,6 +71,10 @@ func (c *Column) Numbers() (Numbers, error) {
 	if len(empty) > 0 {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%s: column %q is empty on %s", t.Name, c.Name, listLines(empty)))
 	}
+	if i := meanAtFoot(out.Values); i >= 0 {
+		out.Warnings = append(out.Warnings, fmt.Sprintf("%s: in column %q, line %d is the mean of the values above it, and was read as a specimen; delete any lines of statistics",
+			t.Name, c.Name, t.Lines[out.Rows[i]]))
+	}
 	if cell, ok := reader.Thousands(); ok {
 		out.Warnings = append(out.Warnings, fmt.Sprintf("%s: in column %q, the mark in %q was read as parting thousands; if it is a decimal mark, give --decimal",
 			t.Name, c.Name, cell))

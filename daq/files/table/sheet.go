@@ -37,7 +37,7 @@ func readSheet(sheet *grid.Sheet, headerLine int) (*Table, error) {
 	return t, t.fill(h, data)
 }
 
-var summaryName = regexp.MustCompile(`^(mean|average|avg|median|std|stdev|std dev|stddev|sd|standard deviation|variance|cv|cov|c v|` +
+var summaryName = regexp.MustCompile(`^(mean|average|avg|median|std|stdev|std dev|stddev|sd|s d|st dev|standard deviation|variance|cv|cov|c v|` +
 	`coefficient of variation|min|max|minimum|maximum|range|sum|total|count|mittelwert|mittel|standardabweichung|stabw|summe|` +
 	`moyenne|ecart type|media|promedio|desviacion estandar|deviazione standard|desvio padrao|среднее|итого|` +
 	`平均|平均值|平均値|标准差|標準偏差|最大值|最小值|最大値|最小値|合计|合計|평균|표준편차)( value)?$`)
