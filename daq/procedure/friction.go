@@ -144,8 +144,8 @@ func (w *friction) end(_ int64, h horizon) record.End {
 	case w.slid() && still >= max(w.standstill, 3*w.pace),
 		w.slid() && h != flowing && still >= max(w.standstill/8, 3*w.pace):
 		end = record.Standstill
-	case gone && w.slid() && w.moved-l.lowSince > w.settle/2 && still <= 3*w.pace:
-		end = record.Travel // the specimen has run off the end
+	case gone && w.slid() && w.moved-l.lowSince > w.settle/2 && w.moved-w.waited > l.lowSince && still <= 3*w.pace:
+		end = record.Travel // the specimen has run off the end: noise adds one last step, and not two
 	case gone, w.outlasted():
 		end = record.Standstill
 	default:

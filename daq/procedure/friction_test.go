@@ -160,3 +160,10 @@ func TestAForceThatStaysOnWithNoDisplacement(t *testing.T) {
 	b.play(70, 20, lockedIn.between(10, 99, 170))
 	wantRun(t, b.only(), record.Standstill, false, "no_stop", "unsteady")
 }
+
+func TestALastStepOfNoiseIsNoTravel(t *testing.T) {
+	b := newBench(t, newRun("friction", 1000, 500))
+	// The carriage stops just short of a step that counts, and the gauge then flickers by 0.02 mm.
+	b.play(16, 5, lockedIn.between(10.1, 99, 0), through(0, 0, 2, 0, 10, 336, 10.2, 336.19, 11.4, 336.19, 11.6, 336.21))
+	wantSlide(t, b.only(), record.Standstill)
+}
