@@ -161,6 +161,8 @@ func TestAnotherBucketIsCreatedAndFilled(t *testing.T) {
 	b.drain()
 	other := db.Influx
 	other.Bucket = `lab "two"/forever`
+	t.Setenv("RIGD_TEST_PASSWORD", "lab:data") // it is a part of "database not found"
+	other.Token.Env = "RIGD_TEST_PASSWORD"
 	openBench(t, b.store.Dir(), other).drain()
 	got, err := readAll(newReader(t, other).Samples(t.Context(), &run), "force", record.Whole)
 	if err != nil || got.Len() != 50 {

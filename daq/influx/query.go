@@ -40,7 +40,7 @@ func (s *server) query(ctx context.Context, statement string, size int) iter.Seq
 		for c, err := range decodeAnswer(resp.Body) {
 			stall.Stop() // a slow consumer is not the server's fault
 			if refused, ok := errors.AsType[*refusal](err); ok {
-				refused.server, refused.message = s, s.clean(refused.message)
+				refused.explain(s, refused.message)
 			} else if err != nil {
 				err = s.unreachable(ctx, err)
 			}

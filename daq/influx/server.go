@@ -74,7 +74,7 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 	refused := &refusal{server: s, status: resp.StatusCode, wait: retryAfter(resp.Header.Get("Retry-After"))}
 	if refused.message = "a web page"; !isPage {
 		body, _ := io.ReadAll(io.LimitReader(resp.Body, 64<<10)) // the status alone says enough
-		refused.message = s.clean(errorText(body))
+		refused.explain(s, errorText(body))
 	}
 	return nil, refused
 }
@@ -139,10 +139,15 @@ type refusal struct {
 	status  int // 200 where a query failed inside a successful answer
 	message string
 	wait    time.Duration
+	// noDatabase says that this is the answer of 1.x about a missing database.
+	noDatabase bool
 }
 
-// noDatabase reports whether this is the answer of 1.x about a missing database.
-func (r *refusal) noDatabase() bool { return strings.HasPrefix(r.message, "database not found") }
+// explain takes the server's words. It reads them before it cleans them, since a
+// short password may be a part of any word.
+func (r *refusal) explain(s *server, words string) {
+	r.server, r.message, r.noDatabase = s, s.clean(words), strings.HasPrefix(words, "database not found")
+}
 
 func (r *refusal) Error() string {
 	text := "InfluxDB at " + r.server.URL + " answered"
@@ -157,7 +162,7 @@ func (r *refusal) Error() string {
 		return text + `; check the token that token_env or token_file names under [influx] (on 1.x it is "user:password")`
 	case r.status == http.StatusForbidden:
 		return text + fmt.Sprintf("; give the token the right to read and write the bucket %q", r.server.Bucket)
-	case r.status == http.StatusNotFound || r.noDatabase():
+	case r.status == http.StatusNotFound || r.noDatabase:
 		return text + fmt.Sprintf("; create the bucket %q, or correct url, org and bucket under [influx]", r.server.Bucket)
 	case r.status == http.StatusTooManyRequests || r.status == http.StatusServiceUnavailable:
 		return text + "; it is busy or over its quota, so look at the server if this lasts"

@@ -77,7 +77,7 @@ func isRuledOut(err error) bool {
 
 func isNoDatabase(err error) bool {
 	r, ok := errors.AsType[*refusal](err)
-	return ok && r.noDatabase()
+	return ok && r.noDatabase
 }
 
 // createDatabase works on 1.x alone. Later servers refuse the statement.
