@@ -69,6 +69,8 @@ type Stretch struct {
 	Peak units.Quantity `json:"peak"`
 	// Run is the id of a run that already holds this stretch.
 	Run string `json:"run,omitempty"`
+
+	peaked time.Time
 }
 
 // Stretches finds the tests in a rig's rolling buffer, by the rig's own rules.
@@ -94,14 +96,13 @@ func (s *Station) Stretches(ctx context.Context, name string) ([]Stretch, error)
 		last := &found[n-1]
 		if last.To = time.Unix(0, t).UTC(); event == procedure.Ended {
 			last.End, lastEnd = detector.End(), t
-		} else if peak, ok := detector.Peak(); ok {
-			last.Peak = units.Quantity{Value: peak, Unit: "N"}
+		} else if peak, ok := detector.Peak(); ok && peak != last.Peak.Value {
+			last.Peak, last.peaked = units.Quantity{Value: peak, Unit: "N"}, last.To
 		}
 	})
 	for i := 0; err == nil && i < len(found); i++ {
-		middle := found[i].From.Add(found[i].To.Sub(found[i].From) / 2)
 		var holder *record.Run
-		if holder, err = s.holder(ctx, name, middle, func(*record.Run) bool { return true }); holder != nil {
+		if holder, err = s.holder(ctx, name, found[i].peaked, func(*record.Run) bool { return true }); holder != nil {
 			found[i].Run = holder.ID
 		}
 	}

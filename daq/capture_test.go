@@ -41,6 +41,18 @@ func TestIForgotToArmIt(t *testing.T) {
 	}
 }
 
+func TestAStretchThatBeganBeforeTheArmingNamesItsRun(t *testing.T) {
+	b := startBench(t, t.TempDir(), scriptedLab(t, "tensile", forceOnly), time.Now)
+	b.send(5, 0, 0)
+	b.send(60, 30, 30) // the specimen is clamped
+	b.arm("r", "s", false)
+	b.pull(30, 1000)
+	live := b.ended("s", 1)[0]
+	if found, err := b.Stretches(t.Context(), "r"); err != nil || len(found) != 1 || found[0].Run != live.ID {
+		t.Errorf("found %+v, %v", found, err)
+	}
+}
+
 func TestTheBufferIsBoundedInTimeAndSize(t *testing.T) {
 	for name, c := range map[string]struct {
 		buffer
