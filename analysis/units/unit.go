@@ -77,7 +77,7 @@ var symbols = func() map[string]unit {
 		"mmHg": 133.322387415, "inHg": 3386.389, "mmH2O": Gravity, "inH2O": Gravity * 25.4,
 	})
 	add(dimension{1, 0, -2}, map[string]float64{"pli": poundForce / inch})
-	add(dimension{1, -2, -2}, map[string]float64{"pcf": poundForce / math.Pow(12*inch, 3)})
+	add(dimension{1, -2, -2}, map[string]float64{"pcf": psi / (12 * 12 * 12 * inch)})
 	add(energy, map[string]float64{"J Nm": 1, "mJ Nmm": 1e-3, "kJ": 1e3})
 	add(voltage, map[string]float64{"V": 1, "mV": 1e-3, "uV µV μV": 1e-6})
 	add(temperature, map[string]float64{"K": 1})
