@@ -57,6 +57,7 @@ type bending struct {
 	lowest, highest   float64 // and its range in the seconds before the load
 	place, bent       float64 // the displacement and the deflection under the last load held
 	compliance        float64 // the most deflection that a newton has added
+	quiet             float64 // the gauge's least noise; between few readings, ringing passes for more
 	inflated, stepAir float64 // the pressure when the first weight came on, and the last
 	sagged            int64   // since when it has been below the latter, or never
 
@@ -69,7 +70,7 @@ type bending struct {
 
 func (w *beam) begin() {
 	began := w.load.began
-	w.bending = bending{doubted: never, folded: never, leaked: never, offRange: never, inflated: w.air.V}
+	w.bending = bending{doubted: never, folded: never, leaked: never, offRange: never, inflated: w.air.V, quiet: w.sensors[displacement].Noise()}
 	w.staircase = staircase{mean: curve.Sample{T: began, V: w.load.zero}, now: plateau{load: w.load.zero, from: began, to: began}}
 	w.sagged, w.stepAir = never, w.air.V
 	w.straight = w.history.at(max(w.load.foot, began-w.span("pre_trigger")) - second/10)
@@ -149,8 +150,10 @@ func (w *beam) judge(now int64) (deflection float64) {
 	}
 	growth := deflection - w.bent
 	expected := w.compliance * max(w.mean.V-w.held.load, w.weight)
-	known := w.count >= 2 && w.bent > max(20*gauge.Noise(), 3*gauge.Resolution()/2)
-	odd := known && growth > max(0.3*w.bent, 2.5*expected)
+	w.quiet = min(w.quiet, gauge.Noise())
+	known := w.count >= 2 && w.bent > max(20*w.quiet, 3*gauge.Resolution()/2)
+	plain := w.bent > 20*gauge.Noise() || growth > max(w.bent, 5*expected, 6*gauge.Noise())
+	odd := known && plain && growth > max(0.3*w.bent, 2.5*expected)
 	wild := odd && (off || growth > max(w.bent, 5*expected)) || w.limit > 0 && deflection >= w.limit
 	w.doubted, w.folded = since(w.doubted, now, odd || wild || off && w.count >= 1), since(w.folded, now, wild)
 	w.surged = w.surged || wild && now-w.folded >= w.settle/8

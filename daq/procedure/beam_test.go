@@ -211,3 +211,22 @@ func TestACollapseThatTheForceReadingsNeverReached(t *testing.T) {
 	b.play(30, 20, nil, signal(tube.deflection).from(30), through(0, 10))
 	wantRun(t, b.imported(), record.Collapse, false, "spoiled")
 }
+
+func TestRingingHidesNoCollapse(t *testing.T) {
+	for _, rate := range []float64{2, 4, 5} {
+		for _, ring := range []float64{0.5, 0.8, 1} {
+			// The beam swings at about half the rate of the readings, so that its ringing looks like noise.
+			deflection := func(t float64) float64 {
+				n, since := tube.weights(t), math.Mod(t-5, tube.hold)
+				if t < 5 || t >= tube.folds() {
+					return tube.deflection(t)
+				}
+				return tube.bent(n) - 2*ring*(tube.bent(n)-tube.bent(n-1))*math.Exp(-since)*math.Cos(math.Pi*rate*since)
+			}
+			b := newBeam(t)
+			b.play(90, rate, tubeLoad, deflection, through(0, 10))
+			wantRun(t, b.only(), record.Collapse, true)
+			wantResult(t, b.only(), "collapse_load", 18, 1e-9)
+		}
+	}
+}
