@@ -56,8 +56,17 @@ func TestALineThatIsLostAtThePeak(t *testing.T) {
 		})
 	}
 
-	// A reading that is timed by its arrival may be late.
+	// A machine that sends only when the force has moved slows down at the peak, and has lost nothing.
 	b := newBench(t, newRun("tensile", 20000))
+	for n := 0.0; n <= 100; n++ {
+		b.observe(force, 10-10*math.Sqrt(1-n/100), 40*n)
+	}
+	b.now = 10.01
+	b.play(3, 100, through(0, 0))
+	wantRun(t, b.only(), record.Break, true)
+
+	// A reading that is timed by its arrival may be late.
+	b = newBench(t, newRun("tensile", 20000))
 	for at := 0.0; at < 20; at += 0.5 {
 		b.observe(force, at+map[float64]float64{15: 0.4}[at], pull(at))
 	}

@@ -48,10 +48,10 @@ func (d *derivation) missedReadings(near, level float64) (missed []record.Fault)
 		}
 		readings = append(readings, curve.Sample{T: t, V: v})
 	})
-	if len(steps) < 8 {
-		return nil
-	}
 	sorted := slices.Sorted(slices.Values(steps))
+	if n := len(sorted); n < 8 || sorted[3*n/4] > 1.5*sorted[n/4] {
+		return nil // it has no beat, as where a machine sends a line only when the force has moved
+	}
 	usual := sorted[len(sorted)/2]
 	longest := sorted[len(sorted)-3] // a long step that comes often is the instrument's habit
 	if d.run.Losses.BadFrames > 0 {
