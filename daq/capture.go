@@ -176,7 +176,10 @@ func (s *Station) Capture(ctx context.Context, name string, req CaptureRequest) 
 		return run, err
 	}
 	empty := true
-	for range samples(record.Force, record.Whole) {
+	for _, err := range samples(record.Force, record.Whole) {
+		if err != nil {
+			return run, err
+		}
 		empty = false
 	}
 	if empty {

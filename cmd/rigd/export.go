@@ -61,13 +61,14 @@ func (a *app) exportCommand() *cobra.Command {
 
 func (a *app) exportFormat(f exportFlags) (export.Format, error) {
 	format, err := export.ParseFormat(cmp.Or(f.format, strings.TrimPrefix(filepath.Ext(f.output), ".")))
-	switch {
-	case err != nil && f.format != "":
-		return "", usagef("--format: %v", err)
-	case err != nil && a.json:
-		return export.JSON, nil
-	case err != nil:
-		return export.CSV, nil
+	if err != nil {
+		if f.format != "" {
+			return "", usagef("--format: %v", err)
+		}
+		format = export.CSV
+		if a.json {
+			format = export.JSON
+		}
 	}
 	if out, ok := a.stdout.(*os.File); ok && f.output == "" && term.IsTerminal(int(out.Fd())) && (format == export.XLSX || format == export.Parquet) {
 		return "", usagef("%s is not text; add -o FILE.%[1]s", format)

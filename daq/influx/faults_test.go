@@ -329,7 +329,10 @@ func FuzzAnswer(f *testing.F) {
 	f.Add(`{"results":[{"series":[{"columns":["time","run","record","record_format","record_parts"],"values":[[1,"a","{\"id\":\"a\"}",1,1]]}]}]}`)
 	f.Add(`{"results":[{"series":[{"columns":["record_format","record_parts"],"values":[[1,99999999999]],"partial":true}]}]}{"error":"x"}`)
 	f.Fuzz(func(t *testing.T, body string) {
-		for c := range decodeAnswer(strings.NewReader(body)) {
+		for c, err := range decodeAnswer(strings.NewReader(body)) {
+			if err != nil {
+				return
+			}
 			for _, values := range c.Values {
 				if run, err := decodeRun(row{c.Columns, values}); err == nil && run.ID == "" {
 					t.Error("a run without an id was read")

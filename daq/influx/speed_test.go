@@ -48,7 +48,8 @@ func BenchmarkDrain(b *testing.B) {
 				channels := map[string]record.Block{"force": loadCell(run, 0, lines/runs), "displacement": loadCell(run, 0, lines/runs)}
 				run = bench.add(run, channels)
 				encoder := newSampleEncoder(&run)
-				for row := range record.InMemory(channels).Rows([]string{"force", "displacement"}, record.Whole) {
+				for row, err := range record.InMemory(channels).Rows([]string{"force", "displacement"}, record.Whole) {
+					must(b, err)
 					all = append(all, strings.TrimSpace(string(encoder.appendLine(nil, row))))
 				}
 				point, err := newRunPoint(run)

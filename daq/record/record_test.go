@@ -54,7 +54,7 @@ func TestRanges(t *testing.T) {
 		}
 	}
 	for query, want := range map[string]string{
-		"where=strenght>1": `did you mean "strength"?`, "where=strength=5..1": "upside down", "where=strength>5+mm": "a force per width",
+		"where=strngth>1": `did you mean "strength"?`, "where=strength=5..1": "upside down", "where=strength>5+mm": "a force per width",
 		"seris=a": `did you mean "series"?`, "limit=-1": "whole number", "end=broke": "no run ends", "rig=a&rig=b": "too many",
 	} {
 		values, _ := url.ParseQuery(query)
