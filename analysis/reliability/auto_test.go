@@ -117,6 +117,16 @@ func TestAutoSolvesEveryProblem(t *testing.T) {
 	}
 }
 
+func TestSubsetSimulationFollowsEveryBranchAndCountsAnOverlapOnce(t *testing.T) {
+	all := problems(t)
+	for _, name := range []string{"ball-and-plane", "ball-and-steep-sphere", "inside-and-outside", "nested-spheres", "two-planes"} {
+		a := all[name].analyse(t, Options{Method: Subset, Samples: 40_000, Seed: 1})
+		if !(a.CoV < 0.1) || !near(a.PF, all[name].PF, 3*a.CoV) {
+			t.Errorf("%s: got %+v, want %g", name, a.Estimate, all[name].PF)
+		}
+	}
+}
+
 func TestAWayToFailThatIsNeverSampledCountsAsError(t *testing.T) {
 	m, states := setUp(t, []Variable{{"x", dist.Normal{SD: 1}}}, nil, "5 - abs(x)")
 	s, err := m.space(states...)

@@ -96,8 +96,7 @@ func (a Analysis) under(ctx context.Context, models []*Model, o Options) ([]floa
 			if beta, ok := s.follow(sites); ok {
 				return fromIndex(FORM, beta+shift).PF
 			}
-			c := chains{worker: s.worker(), size: 500}
-			run := c.run(ctx, stream(o.Seed, forSubset, i))
+			run := newUnion(s.ways(), 500).run(ctx, stream(o.Seed, forSubset, i), false)
 			if run.pf == 0 {
 				return run.bound
 			}

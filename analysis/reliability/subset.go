@@ -1,6 +1,7 @@
 package reliability
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"math/rand/v2"
@@ -28,22 +29,19 @@ type subsetSampler struct {
 
 type subsetRun struct {
 	pf, bound   float64 // pf is 0 for a run that saw no failure
-	last        tally
+	undefined   float64 // the part of pf at which the margin was no finite number
+	why         string  // it was none
 	evaluations int64
 	failures    [][]float64 // some of the points that failed
 }
 
 // extend adds runs until there are n.
 func (s *subsetSampler) extend(ctx context.Context, n int, o Options) error {
-	first := len(s.runs)
+	first, ways := len(s.runs), s.space.ways()
 	runs, err := inRounds(ctx, max(0, n-first), o, func() func(int) subsetRun {
-		c := chains{worker: s.space.worker(), size: s.size}
+		u := newUnion(ways, s.size)
 		return func(task int) subsetRun {
-			run := c.run(ctx, stream(s.seed, forSubset, first+task))
-			if first+task < witnessRuns {
-				run.failures = c.failures()
-			}
-			return run
+			return u.run(ctx, stream(s.seed, forSubset, first+task), first+task < witnessRuns)
 		}
 	})
 	s.runs = append(s.runs, runs...)
@@ -54,12 +52,10 @@ func (s *subsetSampler) estimate() Estimate {
 	var pfs []float64
 	var undefined, bound float64
 	var evaluations int64
-	var all tally
+	var why string
 	for _, r := range s.runs {
 		pfs, bound, evaluations = append(pfs, r.pf), max(bound, r.bound), evaluations+r.evaluations
-		if all.add(r.last); r.pf > 0 {
-			undefined += r.pf * r.last.undefined / r.last.sum
-		}
+		undefined, why = undefined+r.undefined, cmp.Or(why, r.why)
 	}
 	mean, sd := stat.MeanStdDev(pfs, nil)
 	n := float64(len(pfs))
@@ -68,20 +64,22 @@ func (s *subsetSampler) estimate() Estimate {
 		e = fromProbability(Subset, bound)
 		e.Bound = true
 	} else {
-		e.CoV, e.undefined, e.why = max(sd/mean/math.Sqrt(n), 1/float64(evaluations)), undefined/(n*mean), all.why
+		e.CoV, e.undefined, e.why = max(sd/mean/math.Sqrt(n), 1/float64(evaluations)), undefined/(n*mean), why
 	}
 	e.Samples = evaluations
 	return e
 }
 
-// The first witnessRuns runs each keep up to witnesses failed points.
+// The first witnessRuns runs each keep about witnesses failed points.
 const witnessRuns, witnesses = 16, 64
 
-// hints returns a failed point from each of the first runs.
+// hints returns a failed point from each of the first runs, spread over the ways to fail.
 func (s *subsetSampler) hints() [][]float64 {
 	var out [][]float64
-	for _, r := range s.runs {
-		out = append(out, r.failures[:min(1, len(r.failures))]...)
+	for i, r := range s.runs {
+		if len(r.failures) > 0 {
+			out = append(out, r.failures[i*len(r.failures)/witnessRuns])
+		}
 	}
 	return out
 }
@@ -126,7 +124,9 @@ func ordered(g float64) float64 {
 	return math.Inf(-1)
 }
 
-func (c *chains) run(ctx context.Context, rng *rand.Rand) subsetRun {
+// run descends to the level that fails, or to one whose probability is below a floor.
+// It returns that level's probability.
+func (c *chains) run(ctx context.Context, rng *rand.Rand, floor float64) (reached float64, evaluations int64) {
 	if c.level == nil {
 		c.level, c.next = columns(c.dim()+1, c.size), columns(c.dim()+1, c.size)
 	}
@@ -141,7 +141,7 @@ func (c *chains) run(ctx context.Context, rng *rand.Rand) subsetRun {
 		}
 	}
 	c.spread = 0.6
-	reached, out := 1.0, subsetRun{evaluations: int64(c.size)}
+	reached, evaluations = 1, int64(c.size)
 	for depth := 1; ; depth++ {
 		sorted := slices.Clone(c.margins())
 		slices.Sort(sorted)
@@ -153,30 +153,27 @@ func (c *chains) run(ctx context.Context, rng *rand.Rand) subsetRun {
 				threshold, kept = sorted[above], above
 			}
 		}
-		if threshold <= 0 || kept == 0 || depth == maxLevels || ctx.Err() != nil {
-			c.finish(&out)
-			out.pf = reached * out.last.sum / float64(c.size)
-			// A chain's samples are worth about one independent sample.
-			out.bound = reached * unseen(float64(c.size/keptOneIn))
-			return out
+		if threshold <= 0 || kept == 0 || depth == maxLevels || reached < floor || ctx.Err() != nil {
+			return reached, evaluations
 		}
 		reached *= float64(kept) / float64(c.size)
 		c.descend(rng, threshold)
-		out.evaluations += int64(c.size - kept)
+		evaluations += int64(c.size - kept)
 	}
 }
 
-// finish counts the last level's failures.
-func (c *chains) finish(out *subsetRun) {
+// count sums the last level's failures, each shared with the other ways that fail there.
+func (c *chains) count(others []float64) (last tally) {
 	for i, g := range c.margins() {
 		if g >= 0 {
 			continue
 		}
-		if !finite(g) && out.last.why == "" {
+		if !finite(g) && last.why == "" {
 			c.at(c.point(i))
 		}
-		out.last.fail(c.worker, 0, g, 1)
+		last.fail(c.worker, 0, g, 1/(1+others[i]))
 	}
+	return last
 }
 
 func (c *chains) point(i int) []float64 {
@@ -188,9 +185,9 @@ func (c *chains) point(i int) []float64 {
 }
 
 // failures returns failed points of the last level. It takes the latest, which have moved furthest from their seeds.
-func (c *chains) failures() (points [][]float64) {
+func (c *chains) failures(most int) (points [][]float64) {
 	for i, g := range slices.Backward(c.margins()) {
-		if g < 0 && finite(g) && len(points) < witnesses {
+		if g < 0 && finite(g) && len(points) < most {
 			points = append(points, c.point(i))
 		}
 	}
