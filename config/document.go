@@ -117,7 +117,7 @@ func syntaxError(name, text string, err error) error {
 	if lines := strings.Split(text, "\n"); parse.Position.Line >= 1 && parse.Position.Line <= len(lines) {
 		hint = syntaxHint(lines[parse.Position.Line-1], parse.Message)
 	}
-	return fmt.Errorf("%s:%d: %s%s", name, parse.Position.Line, parse.Message, hint)
+	return fmt.Errorf("%s:%d: %s%s", name, parse.Position.Line, strings.TrimSuffix(parse.Message, "."), hint)
 }
 
 var (

@@ -62,7 +62,7 @@ func TestErrorsNameTheLineAndTheRemedy(t *testing.T) {
 		{`"tensile"`, `“tensile”`, `straight quotes`},
 		{`[rigs.tensile]`, `[rigs.prüfstand]`, `in quotes, as in [rigs."prüfstand"]`},
 		{`baud = `, "baud =\u00a0", `no-break space`},
-		{`[rigs.tensile]`, `[instruments.frame]`, `remove one of the two`},
+		{`[rigs.tensile]`, `[instruments.frame]`, `defined; remove one of the two`},
 		{`scale = 2`, `scale = 0,5`, `decimal point`},
 		{`scale = 2`, `scale = 1e308`, `lab.toml:14: "scale" and "offset" of force are too large`},
 		{`"t", "load", "stroke"`, `"t, load, stroke"`, `lab.toml:6: "t, load, stroke" would be one field`},
