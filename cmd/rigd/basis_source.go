@@ -100,17 +100,7 @@ func (a *app) runsToAnalyse(ctx context.Context, name, condition string) ([]reco
 		}
 		return nil, fmt.Errorf("there is no series %q%s", name, spelling.Suggest(name, names))
 	}
-	var conditions []string
-	runs = slices.DeleteFunc(runs, func(r record.Run) bool {
-		if r.Condition != "" && !slices.Contains(conditions, r.Condition) {
-			conditions = append(conditions, r.Condition)
-		}
-		return condition != "" && r.Condition != condition
-	})
-	if len(runs) == 0 {
-		return nil, fmt.Errorf("series %s has no condition %q%s", name, condition, spelling.Suggest(condition, conditions))
-	}
-	return runs, nil
+	return series.InCondition(runs, condition)
 }
 
 // printWarned prints an answer, and then its warnings, where the eye ends up. Its JSON

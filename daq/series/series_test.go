@@ -172,6 +172,21 @@ func TestSummarise(t *testing.T) {
 	if s := Summarise(warpRuns()[:1]); *s.Mean != warp[0] || s.CoV != nil || s.Basis != nil || s.Included != 1 {
 		t.Errorf("one run gives %+v", s)
 	}
+	if excluded[0].Simulated = true; !Summarise(excluded).Simulated {
+		t.Error("a simulated series with no value yet is not marked as simulated")
+	}
+}
+
+func TestInCondition(t *testing.T) {
+	all := warpRuns()
+	all[1].Condition, all[4].Condition = "wet", "wet"
+	for condition, want := range map[string]int{"": 10, "wet": 2} {
+		if runs, err := InCondition(all, condition); err != nil || len(runs) != want {
+			t.Errorf("%q gives %d runs, %v", condition, len(runs), err)
+		}
+	}
+	_, err := InCondition(all, "wett")
+	mentions(t, fmt.Sprint(err), `did you mean "wet"?`)
 }
 
 func TestHistory(t *testing.T) {

@@ -45,7 +45,7 @@ type Summary struct {
 func Summarise(runs []record.Run) Summary {
 	s := Summary{Runs: len(runs), Warnings: []string{}}
 	for _, r := range runs {
-		s.Name, s.Test = r.Series, r.Test
+		s.Name, s.Test, s.Simulated = r.Series, r.Test, s.Simulated || r.Simulated
 		if r.Included && r.State == record.Ended {
 			s.Included++
 		}

@@ -89,9 +89,9 @@ func (s *server) seriesRuns(r *http.Request) ([]record.Run, error) {
 }
 
 func inCondition(all []record.Run, condition string) ([]record.Run, error) {
-	runs := slices.DeleteFunc(slices.Clone(all), func(run record.Run) bool { return condition != "" && run.Condition != condition })
-	if len(runs) == 0 {
-		return nil, refusef(http.StatusNotFound, "series %s has no condition %q", all[0].Series, condition)
+	runs, err := series.InCondition(all, condition)
+	if err != nil {
+		return nil, refusef(http.StatusNotFound, "%v", err)
 	}
 	return runs, nil
 }
