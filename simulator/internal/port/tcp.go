@@ -9,13 +9,13 @@ import (
 
 // A socket is a serial device server on loopback. A new client displaces the last.
 type socket struct {
-	address  string
-	listen   func(network, address string) (net.Listener, error)
-	receive  func([]byte)
-	listener net.Listener
-	running  sync.WaitGroup
-	wrote    time.Time
-	full     bool
+	address             string
+	listen              func(network, address string) (net.Listener, error)
+	receive             func([]byte)
+	listener            net.Listener
+	accepting, relaying sync.WaitGroup
+	wrote               time.Time
+	full                bool
 
 	mu     sync.Mutex
 	client net.Conn
@@ -36,15 +36,14 @@ func (s *socket) plug() error {
 		return fmt.Errorf("opening a simulated port: %w", err)
 	}
 	s.listener, s.address = listener, listener.Addr().String()
-	s.running.Go(func() {
-		defer s.swap(nil)
+	s.accepting.Go(func() {
 		for {
 			conn, err := listener.Accept()
 			if err != nil {
 				return
 			}
 			s.swap(conn)
-			s.running.Go(func() {
+			s.relaying.Go(func() {
 				relay(conn, s.receive)
 				s.hangUp(conn)
 			})
@@ -94,7 +93,10 @@ func (s *socket) unread() bool {
 	return s.current() == nil || since < time.Millisecond || s.full && since < 2*patience
 }
 
+// unplug cuts off the client last, so that it cannot connect again to a listener that is still closing.
 func (s *socket) unplug() {
-	_ = s.listener.Close() // ends the accepting goroutine, which cuts off the client
-	s.running.Wait()
+	_ = s.listener.Close() // a pulled cable has nothing left to save
+	s.accepting.Wait()
+	s.swap(nil)
+	s.relaying.Wait()
 }
