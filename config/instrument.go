@@ -139,7 +139,7 @@ func readStep(t *table, fallback float64, steps ...float64) float64 {
 
 // readOneField names the single reading of a device.
 func readOneField(t *table, in *Instrument, name, unit string) {
-	if in.Fields = t.texts("fields"); len(in.Fields) != 1 || !plainName.MatchString(in.Fields[0]) {
+	if in.Fields = t.texts("fields"); len(in.Fields) != 1 || !plainName(in.Fields[0]) {
 		if t.has("fields") {
 			t.fail("fields", `this driver has one reading, so "fields" takes one plain name, as in [%q]`, name)
 		}

@@ -10,6 +10,7 @@ import (
 	"regexp"
 	"strconv"
 	"time"
+	"unicode/utf8"
 
 	"rigd/analysis/units"
 )
@@ -174,14 +175,19 @@ func (t *table) duration(key string, fallback time.Duration) time.Duration {
 	return time.Duration(seconds*1e9 + 0.5)
 }
 
-var plainName = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]{0,63}$`)
+var nameLetters = regexp.MustCompile(`^[\pL\pN_][\pL\pN_-]*$`)
+
+// plainName checks the length apart, since a counted repeat in the pattern would cost megabytes.
+func plainName(name string) bool {
+	return nameLetters.MatchString(name) && utf8.RuneCountInString(name) <= 64
+}
 
 // names returns the table's keys, which name rigs, instruments or channels.
 // They appear in URLs and as InfluxDB tags and fields, so they are kept plain.
 func (t *table) names(what string) []string {
 	var out []string
 	for _, name := range t.keys() {
-		if !plainName.MatchString(name) {
+		if !plainName(name) {
 			t.fail(name, "the %s name %q may hold only letters, digits, - and _, and at most 64", what, name)
 			continue
 		}

@@ -61,6 +61,7 @@ func TestErrorsNameTheLineAndTheRemedy(t *testing.T) {
 		{`"1 in"`, `25.4 mm`, `go in quotes`},
 		{`"tensile"`, `“tensile”`, `straight quotes`},
 		{`[rigs.tensile]`, `[rigs.prüfstand]`, `in quotes, as in [rigs."prüfstand"]`},
+		{`[instruments.frame]`, `[instruments.` + strings.Repeat("f", 65) + `]`, `at most 64`},
 		{`baud = `, "baud =\u00a0", `no-break space`},
 		{`[rigs.tensile]`, `[instruments.frame]`, `defined; remove one of the two`},
 		{`scale = 2`, `scale = 0,5`, `decimal point`},

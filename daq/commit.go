@@ -180,7 +180,7 @@ func (r *rig) written(rec *recording) {
 	}
 	if rec.closing {
 		r.mu.Lock()
-		rec.stored = true
+		rec.stored, rec.pending, rec.writing = true, nil, nil // in a replay, many wait for their results
 		r.mu.Unlock()
 		wake(r.ended)
 	}

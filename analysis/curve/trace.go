@@ -1,6 +1,9 @@
 package curve
 
-import "sort"
+import (
+	"slices"
+	"sort"
+)
 
 // traceBins bounds a Trace. One that has been thinned keeps at least half as many.
 const traceBins = 1 << 14
@@ -40,6 +43,9 @@ func (tr *Trace) Close() {
 		return
 	}
 	b.T, b.V = b.T/b.n, b.V/b.n
+	if n := len(tr.Bins); n == cap(tr.Bins) {
+		tr.Bins = slices.Grow(tr.Bins, min(n, traceBins-n)) // append's smaller steps leave twice the garbage
+	}
 	tr.Bins, tr.open = append(tr.Bins, b), Bin{}
 	if len(tr.Bins) < traceBins {
 		return

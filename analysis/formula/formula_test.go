@@ -71,7 +71,7 @@ func TestParseErrors(t *testing.T) {
 }
 
 func TestNames(t *testing.T) {
-	for name, ok := range map[string]bool{"p_i": true, "μ": true, "E": true, "len": true, "duration": true, "max": true, "pi": false, "in": false, "nil": false, "a-b": false, "2a": false, "": false} {
+	for name, ok := range map[string]bool{strings.Repeat("σ", 64): true, strings.Repeat("x", 65): false, "p_i": true, "μ": true, "E": true, "len": true, "duration": true, "max": true, "pi": false, "in": false, "nil": false, "a-b": false, "2a": false, "": false} {
 		if err := CheckName(name); (err == nil) != ok {
 			t.Errorf("%q: %v", name, err)
 		}

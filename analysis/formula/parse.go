@@ -8,6 +8,7 @@ import (
 	"regexp"
 	"slices"
 	"strings"
+	"unicode/utf8"
 
 	"github.com/expr-lang/expr/ast"
 	"github.com/expr-lang/expr/conf"
@@ -100,11 +101,12 @@ func syntaxError(text string, e *file.Error) error {
 		e.From+1, string(rest[:min(len(rest), 16)]))
 }
 
-var plainName = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]{0,63}$`)
+// A counted repeat in this pattern would cost megabytes, so the length is checked apart.
+var plainName = regexp.MustCompile(`^[\pL_][\pL\p{Nd}_]*$`)
 
 // CheckName reports why a name cannot be that of a variable.
 func CheckName(name string) error {
-	if !plainName.MatchString(name) {
+	if !plainName.MatchString(name) || utf8.RuneCountInString(name) > 64 {
 		return fmt.Errorf("the name %q must start with a letter, and hold at most 64 letters, digits and _", name)
 	}
 	if f, err := Parse(name, []string{name}); err != nil || f.root.op != variable || f.root.name != name || name == "pi" {

@@ -3,6 +3,8 @@ package main
 import (
 	"errors"
 	"log/slog"
+	"os"
+	"runtime/debug"
 
 	"github.com/spf13/cobra"
 )
@@ -34,6 +36,10 @@ at the next start.`,
 				if err := lab.SetListen(listen); err != nil {
 					return usagef("--listen: %v", err)
 				}
+			}
+			// Most of a daemon's heap is the rolling buffer, which the default would leave room to double.
+			if os.Getenv("GOGC") == "" {
+				debug.SetGCPercent(40)
 			}
 			log := a.logger(least)
 			d, err := startDaemon(cmd.Context(), lab, log)
