@@ -12,7 +12,6 @@ import (
 	"slices"
 	"strings"
 	"sync"
-	"syscall"
 	"testing"
 	"time"
 
@@ -197,49 +196,4 @@ func TestPymodbus(t *testing.T) {
 			}
 		}
 	}
-}
-
-// Benchmark32Instruments reports the share of a core that 32 instruments at 1 kHz
-// take. They are written by another process, whose work is not counted.
-func Benchmark32Instruments(b *testing.B) {
-	const script = `
-import os, time
-start = time.monotonic()
-for i in range(10**9):
-    time.sleep(max(0, start + i/1000 - time.monotonic()))
-    for fd in range(3, 35):
-        os.write(fd, b"%d,1520.5,3.217\r\n" % i)`
-	sender, lab := exec.CommandContext(b.Context(), "python3", "-c", script), ""
-	for i := range 32 {
-		name := filepath.Join(b.TempDir(), "port")
-		sender.ExtraFiles = append(sender.ExtraFiles, drivertest.Pty(b, name))
-		lab += textOn(fmt.Sprint("i", i), name, "fields = ['t', 'a', 'b']\nclock = { field = 't', unit = 'ms' }")
-	}
-	if err := sender.Start(); err != nil {
-		b.Skip("python3 is needed to send:", err)
-	}
-	for _, f := range sender.ExtraFiles {
-		_ = f.Close() // open here too, each write would wake Go's poller
-	}
-	p, err := New(parse(b, lab).Instruments, func() int64 { return time.Now().UnixNano() }, func(string, *Batch) {})
-	if err != nil {
-		b.Fatal(err)
-	}
-	var wg sync.WaitGroup
-	wg.Go(func() { p.Run(b.Context()) })
-	wg.Go(func() { _ = sender.Wait() })
-	b.Cleanup(wg.Wait)
-	cpu := func() float64 {
-		var u syscall.Rusage
-		if err := syscall.Getrusage(syscall.RUSAGE_SELF, &u); err != nil {
-			b.Fatal(err)
-		}
-		return time.Duration(u.Utime.Nano() + u.Stime.Nano()).Seconds()
-	}
-	before := cpu()
-	for b.Loop() {
-		time.Sleep(time.Second)
-	}
-	b.ReportMetric(100*(cpu()-before)/b.Elapsed().Seconds(), "%core")
-	b.ReportMetric(float64(p.Health()["i31"].Frames)/b.Elapsed().Seconds(), "frames/s/port")
 }
