@@ -39,6 +39,7 @@ func TestALineThatIsLostAtThePeak(t *testing.T) {
 		"the peak":                         {2, []float64{15}, 0, false},
 		"the last three":                   {2, []float64{14, 14.5, 15}, 0, false},
 		"the peak, on a noisy line":        {2, []float64{7, 9, 11, 13, 15}, 5, false},
+		"the peak, and every third line":   {2, []float64{1.5, 3, 4.5, 6, 7.5, 9, 10.5, 12, 13.5, 15, 16.5, 18}, 12, false},
 		"others, on a noisy line":          {2, []float64{7, 9, 11}, 3, true},
 		"one after the break":              {2, []float64{16}, 1, true},
 		"the peak, where one step is 0.1%": {100, []float64{15}, 1, true},

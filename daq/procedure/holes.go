@@ -48,14 +48,20 @@ func (d *derivation) missedReadings(near, level float64) (missed []record.Fault)
 		}
 		readings = append(readings, curve.Sample{T: t, V: v})
 	})
-	sorted := slices.Sorted(slices.Values(steps))
-	if n := len(sorted); n < 8 || sorted[3*n/4] > 1.5*sorted[n/4] {
-		return nil // it has no beat, as where a machine sends a line only when the force has moved
+	n := len(steps)
+	if n < 8 {
+		return nil
 	}
-	usual := sorted[len(sorted)/2]
-	longest := sorted[len(sorted)-3] // a long step that comes often is the instrument's habit
-	if d.run.Losses.BadFrames > 0 {
+	sorted := slices.Sorted(slices.Values(steps))
+	usual := sorted[n/2]
+	longest := sorted[n-3] // a long step that comes often is the instrument's habit
+	switch uneven := sorted[3*n/4] > 1.5*sorted[n/4]; {
+	case d.run.Losses.BadFrames > 0 && uneven: // so many lines are lost that the median may be a double step
+		usual, longest = sorted[n/4], sorted[n/4]
+	case d.run.Losses.BadFrames > 0:
 		longest = usual
+	case uneven:
+		return nil // it has no beat, as where a machine sends a line only when the force has moved
 	}
 	for i, step := range steps {
 		late := i+1 < len(steps) && step+steps[i+1] < 2.25*usual // the next has made up for it
