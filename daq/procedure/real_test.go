@@ -126,14 +126,21 @@ func TestARealUnloadingIsNoBreak(t *testing.T) {
 	}
 }
 
-func TestMachinesFiles(t *testing.T) {
-	type file struct {
-		name    string
-		columns [3]int
-		scales  [3]float64
-		peak    float64 // from the index of the files
-		end     record.End
-	}
+type file struct {
+	name    string
+	columns [3]int
+	scales  [3]float64
+	peak    float64 // from the index of the files
+	end     record.End
+}
+
+func (f file) imported(t *testing.T) record.Run {
+	b := newBench(t, newRun("tensile", 1e9, 0)) // too large a cell for a live run to start
+	b.replay(readCurve(t, f.name, f.columns, f.scales))
+	return b.imported()
+}
+
+func machineFiles() []file {
 	ones := [3]float64{1, 1, 1}
 	files := []file{
 		{"dyneema-cord-hx711/Test_1_*", [3]int{0, 1, -1}, [3]float64{1, 1000}, 3379, record.Break},
@@ -156,11 +163,13 @@ func TestMachinesFiles(t *testing.T) {
 	for i, peak := range []float64{7.1847, 7.6356, 7.9963, 7.3951, 9.1386, 7.8159, 7.6656, 7.7257, 8.2669, 7.3049} {
 		files = append(files, file{"mecmesin/*.csv", [3]int{4*i + 2, 4 * i, 4*i + 1}, [3]float64{60, 1, 1}, peak, record.Break})
 	}
-	for _, f := range files {
+	return files
+}
+
+func TestMachinesFiles(t *testing.T) {
+	for _, f := range machineFiles() {
 		t.Run(fmt.Sprint(filepath.Dir(f.name), f.columns[1]), func(t *testing.T) {
-			b := newBench(t, newRun("tensile", 1e9, 0)) // too large a cell for a live run to start
-			b.replay(readCurve(t, f.name, f.columns, f.scales))
-			run := b.imported()
+			run := f.imported(t)
 			wantRun(t, run, f.end, f.end == record.Break)
 			wantResult(t, run, "peak_force", f.peak, 5e-7)
 			if slices.ContainsFunc(run.Flags, func(flag string) bool { return flag != "preload" }) {
