@@ -3,6 +3,7 @@ package procedure
 import (
 	"math"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/curve"
 	"rigd/daq/record"
 )
@@ -10,7 +11,7 @@ import (
 func beamKind() Kind {
 	return Kind{
 		Name: "beam", Help: "an inflated cantilever takes one weight after another until it collapses",
-		Needs: []string{record.Force}, Uses: []string{record.Displacement, record.Pressure},
+		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement, record.Pressure},
 		Specimen: []Setting{
 			{Name: "radius", Unit: "mm", Help: "radius of the tube"},
 			{Name: "length", Unit: "mm", Help: "distance from the root to the load"},
@@ -23,17 +24,29 @@ func beamKind() Kind {
 			maxGap, maxDuration,
 		},
 		Results: []Result{
-			{"collapse_load", "N", "last load held"},
-			{"wrinkle_load", "N", "load at which the curve leaves its first straight line"},
-			{"critical_load", "N", "wrinkle load in theory, from the mean pressure, radius and length"},
-			{"stiffness", "N/mm", "load over deflection on the first straight line"},
-			{"pressure_min", "kPa", "lowest pressure under load"},
-			{"pressure_max", "kPa", "highest pressure under load"},
+			{Name: "collapse_load", Unit: "N", LowerBound: true, Help: "last load held"},
+			{Name: "wrinkle_load", Unit: "N", Help: "load at which the curve leaves its first straight line"},
+			{Name: "critical_load", Unit: "N", Label: "Wrinkle load in theory", Help: "wrinkle load in theory, from the mean pressure, radius and length"},
+			{Name: "stiffness", Unit: "N/mm", Help: "load over deflection on the first straight line"},
+			{Name: "pressure_min", Unit: "kPa", Label: "Lowest pressure", Help: "lowest pressure under load"},
+			{Name: "pressure_max", Unit: "kPa", Label: "Highest pressure", Help: "highest pressure under load"},
 		},
 		watch: func(r *rig) watcher {
 			return &beam{rig: r, keeps: 1 - r.share("pressure_falls_by"), limit: r.value("collapse_deflection"), least: r.value("start_force") / 5}
 		},
-		derive: deriveBeam, entered: true, valid: []record.End{record.Collapse},
+		derive: deriveBeam,
+		Counts: []record.End{record.Collapse}, Exclusions: []string{"slipped", "leak"},
+		Flags: []Flag{
+			{"pressure_drift", "the pressure changed during the test"},
+			{"off_range", "the deflection left the gauge's range"},
+			{"unsettled", "the last weights came too quickly to tell which the beam held"},
+			{"not_held", "no weight was held steady"},
+		},
+		Analysis: Analysis{
+			Results: []string{"collapse_load"}, Method: basis.Weibull, Interval: true,
+			Alike: map[string][]string{"": {"radius", "length", "pressure_max"}},
+		},
+		Plot: Plot{AgainstDisplacement: true, Steps: true}, TakesWeights: true,
 	}
 }
 

@@ -3,6 +3,7 @@ package procedure
 import (
 	"math"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/curve"
 	"rigd/daq/record"
 )
@@ -10,7 +11,7 @@ import (
 func creepKind() Kind {
 	return Kind{
 		Name: "creep", Help: "a strip holds a steady load until it ruptures",
-		Needs: []string{record.Force}, Uses: []string{record.Displacement},
+		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
 		Specimen: append([]Setting(nil), strip...),
 		Rules: []Setting{
 			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime.withDefault(3),
@@ -21,14 +22,20 @@ func creepKind() Kind {
 			{Name: "runout_time", Unit: "s", Default: 10000 * 3600, Help: "time under load after which a run ends as a runout"},
 		},
 		Results: []Result{
-			{"time_to_failure", "s", "time from reaching the load to the rupture; after a runout, a lower bound"},
-			{"load", "N/mm", "held force over width"},
-			{"held_force", "N", "mean force while the load was held"},
+			{Name: "time_to_failure", Unit: "s", LowerBound: true, Help: "time from reaching the load to the rupture; after a runout, a lower bound"},
+			{Name: "load", Unit: "N/mm", Help: "held force over width"},
+			{Name: "held_force", Unit: "N", Help: "mean force while the load was held"},
 		},
 		watch: func(r *rig) watcher {
 			return &creep{pull: pull{rig: r}, bumpForce: r.value("bump_force"), bumpTime: r.span("bump_time"), runout: r.span("runout_time")}
 		},
-		derive: deriveCreep, highest: true, startsLoaded: true, valid: []record.End{record.Rupture, record.Runout},
+		derive: deriveCreep, highest: true, startsLoaded: true,
+		Counts: []record.End{record.Rupture, record.Runout}, Exclusions: []string{"jaw break", "slipped"},
+		Flags: append([]Flag{{"load_drift", "the held load wandered"}, {"not_held", "the load was never held steady"}}, pullFlags...),
+		Analysis: Analysis{
+			Results: []string{"load"}, Method: basis.Weibull, LongTerm: true, Alike: map[string][]string{"time_to_failure": {"load"}},
+		},
+		Plot: Plot{LogTime: true}, OutlastsRestart: true,
 	}
 }
 

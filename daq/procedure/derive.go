@@ -84,7 +84,7 @@ func (d *derivation) reduce() {
 	// A jolt while clamping may have been higher than the test that followed it.
 	for next, tries := d.Detector, 0; next != nil && d.kind.highest && d.replay.end == falseStart && tries < 3; tries++ {
 		next = d.find(run.Seconds(next.replay.at + 1000))
-		if next != nil && slices.Contains(d.kind.valid, next.replay.end) {
+		if next != nil && slices.Contains(d.kind.Counts, next.replay.end) {
 			d.Detector = next
 		}
 	}
@@ -179,7 +179,7 @@ func (d *derivation) conclude() {
 			run.Flag("calibration_overdue")
 		}
 	}
-	if !slices.Contains(d.kind.valid, run.End) {
+	if !slices.Contains(d.kind.Counts, run.End) {
 		// The end is the plainer reason, unless a flag explains the end itself.
 		explained := run.Reason != "" && (run.End == record.Faulted || run.End == record.EndOfFile) ||
 			slices.ContainsFunc(run.Flags, func(f string) bool { return f == "saturated" || f == "bump" || f == "no_load" })

@@ -3,6 +3,7 @@ package procedure
 import (
 	"math"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/curve"
 	"rigd/daq/record"
 )
@@ -10,7 +11,7 @@ import (
 func frictionKind() Kind {
 	return Kind{
 		Name: "friction", Help: "a carriage slides under a weighted specimen",
-		Needs: []string{record.Force}, Uses: []string{record.Displacement},
+		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
 		Specimen: []Setting{
 			{Name: "normal_load", Unit: "N", Required: true, Help: "weight on the specimen"},
 			{Name: "area", Unit: "mm²", Help: "area of contact"},
@@ -27,11 +28,11 @@ func frictionKind() Kind {
 			maxGap, maxDuration,
 		},
 		Results: []Result{
-			{"mu_kinetic", "", "mean force over the steady slide, over the normal load"},
-			{"mu_static", "", "breakaway peak over the normal load"},
-			{"peak_force", "N", "breakaway peak"},
-			{"speed", "mm/s", "mean speed of the steady slide"},
-			{"normal_pressure", "kPa", "normal load over area"},
+			{Name: "mu_kinetic", Label: "Kinetic friction", LowerBound: true, Help: "mean force over the steady slide, over the normal load"},
+			{Name: "mu_static", Label: "Static friction", LowerBound: true, Help: "breakaway peak over the normal load"},
+			{Name: "peak_force", Unit: "N", LowerBound: true, Help: "breakaway peak"},
+			{Name: "speed", Unit: "mm/s", Help: "mean speed of the steady slide"},
+			{Name: "normal_pressure", Unit: "kPa", Help: "normal load over area"},
 		},
 		watch: func(r *rig) watcher {
 			return &friction{
@@ -39,7 +40,15 @@ func frictionKind() Kind {
 				slideTime: r.span("slide_time"), least: 0.02 * r.specimen["normal_load"].Value,
 			}
 		},
-		derive: deriveFriction, valid: []record.End{record.Travel, record.Standstill, record.EndOfFile},
+		derive: deriveFriction,
+		Counts: []record.End{record.Travel, record.Standstill, record.EndOfFile}, Exclusions: []string{"slipped", "torn"},
+		Flags: []Flag{
+			{"stick_slip", "the specimen stuck and slipped by turns"},
+			{"no_stop", "the force stayed on, and no displacement showed the stop"},
+			{"unsteady", "the force did not settle during the slide"},
+			{"no_sliding", "there was no steady slide"},
+		},
+		Analysis: Analysis{Results: []string{"mu_kinetic"}, Method: basis.Lognormal, Alike: map[string][]string{"": {"normal_load"}}},
 	}
 }
 

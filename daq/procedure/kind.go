@@ -1,4 +1,4 @@
-// Package procedure knows the kinds of test: what each needs, when a run starts
+// Package procedure defines the kinds of test: what each needs, when a run starts
 // and ends, and what its results are. Live data, replayed data and imported files
 // all pass through it. It has no clock, goroutine or I/O of its own.
 package procedure
@@ -11,84 +11,130 @@ import (
 	"rigd/daq/record"
 )
 
-// A Kind is a kind of test.
+// A Kind is the only definition of a kind of test. No other package knows one by its name.
 type Kind struct {
 	Name string
 	Help string
+	// Leads is the channel that starts a run and carries its marks: force or pressure.
+	Leads string
 	// Needs and Uses name the channels that it must have, and may have.
 	Needs, Uses []string
-	// Specimen and Rules are its settings. No name is in both.
+	// Specimen, Rules and Choices are its settings. No name is in two of them.
 	Specimen, Rules []Setting
+	Choices         []Choice
 	// Results are all that a run may have, the main one first.
 	Results []Result
+	// Counts are the ends after which a run enters its series.
+	Counts []record.End
+	// Flags are those that only some kinds raise. FlagWords knows the common ones too.
+	Flags []Flag
+	// Exclusions are the usual reasons for which a technician leaves a run out.
+	Exclusions []string
+
+	Analysis Analysis
+	Plot     Plot
+
+	// OutlastsRestart says that the specimen is still under test when rigd comes back.
+	OutlastsRestart bool
+	// Timeless says that no result depends on time, so a file needs no time column.
+	Timeless bool
+	// TakesWeights says that the technician may enter the force by hand.
+	TakesWeights bool
 
 	watch  func(*rig) watcher
 	derive func(*derivation)
 	// highest says that a record with several loadings is about the highest, not the first.
 	highest bool
-	// entered allows a force that is entered by hand; startsLoaded, one that is on before the rig is armed.
-	entered, startsLoaded bool
-	// valid are the ends after which the results count.
-	valid []record.End
-}
-
-// A Setting is a specimen key or a rule. Its value is above zero.
-type Setting struct {
-	Name string
-	// Unit is the standard unit, to which any other of its kind is converted.
-	Unit     string
-	Help     string
-	Required bool
-	// Default is in Unit, or 0 for none. With OfCapacity it is in % of the force channel's capacity.
-	Default    float64
-	OfCapacity bool
+	// startsLoaded allows a load that is on before the rig is armed.
+	startsLoaded bool
 }
 
 // A Result is a figure that a kind of test gives.
-type Result struct{ Name, Unit, Help string }
+type Result struct {
+	Name, Unit, Help string
+	// Label is its heading, where the name does not read well.
+	Label string
+	// LowerBound says that in a censored run the true value is higher.
+	LowerBound bool
+}
+
+// An Analysis is what is made of a series when nothing else is asked for.
+type Analysis struct {
+	// Results are tried in order, and the first that any run has is used.
+	Results []string
+	// Missing says why the first of them is not there, as in "no run has a width".
+	Missing string
+	// Method is one of package basis.
+	Method string
+	// Alike lists, by result, the specimen keys or other results in which a series' runs
+	// must agree for that result to be pooled. Those under "" hold for every result.
+	Alike map[string][]string
+	// LongTerm says that the design value is the load that is held for a duration.
+	LongTerm bool
+	// Interval says that a series is also judged by its interval reliability index.
+	Interval bool
+}
+
+// A Plot says how the leading channel is drawn. With no field set, it is against time.
+type Plot struct {
+	// AgainstDisplacement is for a rig that has that channel.
+	AgainstDisplacement bool
+	// Steps draws a run's settled steps in place of its samples.
+	Steps bool
+	// LogTime is for a series whose times under load differ by powers of ten.
+	LogTime bool
+}
+
+// definitions lists every kind of test.
+var definitions = []func() Kind{tensileKind, frictionKind, beamKind, creepKind}
 
 // Kinds returns every kind of test.
-func Kinds() []Kind { return []Kind{tensileKind(), frictionKind(), beamKind(), creepKind()} }
+func Kinds() []Kind {
+	all := make([]Kind, len(definitions))
+	for i, define := range definitions {
+		all[i] = define()
+	}
+	return all
+}
+
+// Names returns the name of every kind of test.
+func Names() []string {
+	var names []string
+	for _, k := range Kinds() {
+		names = append(names, k.Name)
+	}
+	return names
+}
 
 // Lookup returns the kind of test with that name.
 func Lookup(test string) (Kind, error) {
-	var names []string
-	for _, k := range Kinds() {
-		if k.Name == test {
+	for _, define := range definitions {
+		if k := define(); k.Name == test {
 			return k, nil
 		}
-		names = append(names, k.Name)
 	}
-	return Kind{}, &SettingError{"test", "", fmt.Sprintf("unknown kind of test %q%s", test, spelling.Suggest(test, names))}
+	return Kind{}, &SettingError{"test", "", fmt.Sprintf("unknown kind of test %q%s", test, spelling.Suggest(test, Names()))}
 }
 
-// The settings that several kinds share.
-var (
-	strip = []Setting{
-		{Name: "width", Unit: "mm", Help: "width of the strip"},
-		{Name: "gauge_length", Unit: "mm", Help: "free length between the jaws"},
-		{Name: "thickness", Unit: "mm", Help: "thickness of the strip"},
+// KindOf returns a stored run's kind of test. A kind that only a newer rigd
+// knows is led by force, and has nothing else but its name.
+func KindOf(test string) Kind {
+	k, err := Lookup(test)
+	if err != nil {
+		return Kind{Name: test, Leads: record.Force}
 	}
-	startForce  = Setting{Name: "start_force", Unit: "N", Default: 0.5, OfCapacity: true, Help: "rise above the resting force that starts a run"}
-	preTrigger  = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the force began to rise"}
-	fallsTo     = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
-	settleTime  = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
-	breakTime   = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
-	bumpTime    = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
-	maxGap      = Setting{Name: "max_gap", Unit: "s", Default: 10, Help: "time without readings that ends a run as a fault"}
-	maxDuration = Setting{Name: "max_duration", Unit: "s", Default: 4 * 3600, Help: "time after which a run ends as a timeout"}
-)
-
-// withDefault returns the setting with another default.
-func (s Setting) withDefault(v float64) Setting {
-	s.Default = v
-	return s
+	return k
 }
 
-func find(settings []Setting, name string) (Setting, bool) {
-	i := slices.IndexFunc(settings, func(s Setting) bool { return s.Name == name })
+// Result returns the result of that name.
+func (k Kind) Result(name string) (Result, bool) {
+	i := slices.IndexFunc(k.Results, func(r Result) bool { return r.Name == name })
 	if i < 0 {
-		return Setting{}, false
+		return Result{}, false
 	}
-	return settings[i], true
+	return k.Results[i], true
+}
+
+func (k Kind) reads(channel string) bool {
+	return slices.Contains(k.Needs, channel) || slices.Contains(k.Uses, channel)
 }

@@ -77,7 +77,7 @@ func checkChannels(kind Kind, run *record.Run) error {
 		case !(c.Capacity >= 0) || math.IsInf(c.Capacity, 0):
 			return refuse("channels", c.Name, "the capacity of %s must be above zero", c.Name)
 		case c.From != record.Manual:
-		case c.Name != record.Force || !kind.entered:
+		case c.Name != record.Force || !kind.TakesWeights:
 			return refuse("channels", c.Name, "only a beam's force can be entered by hand; take %s from an instrument", c.Name)
 		default:
 			if _, ok := run.Channel(record.Displacement); !ok {

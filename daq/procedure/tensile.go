@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"slices"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/curve"
 	"rigd/analysis/units"
 	"rigd/daq/record"
@@ -12,7 +13,7 @@ import (
 func tensileKind() Kind {
 	return Kind{
 		Name: "tensile", Help: "a strip is pulled until it breaks",
-		Needs: []string{record.Force}, Uses: []string{record.Displacement},
+		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
 		Specimen: append([]Setting(nil), strip...),
 		Rules: []Setting{
 			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime,
@@ -24,18 +25,24 @@ func tensileKind() Kind {
 			maxGap, maxDuration,
 		},
 		Results: []Result{
-			{"strength", "N/mm", "peak force over width"},
-			{"peak_force", "N", "largest sound reading, unfiltered"},
-			{"stress", "kPa", "peak force over width and thickness"},
-			{"extension", "mm", "travel from the end of the slack to the peak"},
-			{"elongation", "%", "extension over gauge length"},
-			{"stiffness", "N/mm", "slope of force on displacement"},
-			{"energy", "J", "work from the end of the slack to the break"},
+			{Name: "strength", Unit: "N/mm", LowerBound: true, Help: "peak force over width"},
+			{Name: "peak_force", Unit: "N", LowerBound: true, Help: "largest sound reading, unfiltered"},
+			{Name: "stress", Unit: "kPa", LowerBound: true, Help: "peak force over width and thickness"},
+			{Name: "extension", Unit: "mm", LowerBound: true, Help: "travel from the end of the slack to the peak"},
+			{Name: "elongation", Unit: "%", LowerBound: true, Help: "extension over gauge length"},
+			{Name: "stiffness", Unit: "N/mm", Help: "slope of force on displacement"},
+			{Name: "energy", Unit: "J", LowerBound: true, Help: "work from the end of the slack to the break"},
 		},
 		watch: func(r *rig) watcher {
 			return &tensile{pull{rig: r}, r.value("bump_force"), r.span("bump_time")}
 		},
-		derive: deriveTensile, highest: true, valid: []record.End{record.Break},
+		derive: deriveTensile, highest: true,
+		Counts: []record.End{record.Break}, Flags: slices.Clone(pullFlags), Exclusions: []string{"jaw break", "slipped"},
+		Analysis: Analysis{
+			Results: []string{"strength", "peak_force"}, Missing: "no run has a width", Method: basis.Weibull,
+			Alike: map[string][]string{"peak_force": {"width"}, "energy": {"width"}},
+		},
+		Plot: Plot{AgainstDisplacement: true}, Timeless: true,
 	}
 }
 

@@ -8,9 +8,11 @@ import (
 	"rigd/daq/store"
 )
 
-// Resumable reports whether a run that was cut off can be carried on: a creep
-// specimen still hangs there when the station comes back.
-func Resumable(run *record.Run) bool { return run.Test == "creep" && run.End == "" }
+// Resumable reports whether a run that was cut off can be carried on: its
+// specimen is still under test when the station comes back.
+func Resumable(run *record.Run) bool {
+	return procedure.KindOf(run.Test).OutlastsRestart && run.End == ""
+}
 
 // Conclude derives the results of a run that has all its samples, and ends it. A
 // run with no reason for its end was interrupted. The caller holds the store's Lock.

@@ -1,0 +1,52 @@
+package procedure
+
+import "slices"
+
+// A Setting is a specimen key or a rule. Its value is above zero.
+type Setting struct {
+	Name string
+	// Unit is the standard unit, to which any other of its kind is converted.
+	Unit     string
+	Help     string
+	Required bool
+	// Default is in Unit, or 0 for none. With OfCapacity it is in % of the leading channel's capacity.
+	Default    float64
+	OfCapacity bool
+}
+
+// A Choice is a rule whose value is one of some words. The first is the default.
+type Choice struct {
+	Name, Help string
+	Words      []string
+}
+
+// The settings that several kinds share.
+var (
+	strip = []Setting{
+		{Name: "width", Unit: "mm", Help: "width of the strip"},
+		{Name: "gauge_length", Unit: "mm", Help: "free length between the jaws"},
+		{Name: "thickness", Unit: "mm", Help: "thickness of the strip"},
+	}
+	startForce  = Setting{Name: "start_force", Unit: "N", Default: 0.5, OfCapacity: true, Help: "rise above the resting force that starts a run"}
+	preTrigger  = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the force began to rise"}
+	fallsTo     = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
+	settleTime  = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
+	breakTime   = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
+	bumpTime    = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
+	maxGap      = Setting{Name: "max_gap", Unit: "s", Default: 10, Help: "time without readings that ends a run as a fault"}
+	maxDuration = Setting{Name: "max_duration", Unit: "s", Default: 4 * 3600, Help: "time after which a run ends as a timeout"}
+)
+
+// withDefault returns the setting with another default.
+func (s Setting) withDefault(v float64) Setting {
+	s.Default = v
+	return s
+}
+
+func find(settings []Setting, name string) (Setting, bool) {
+	i := slices.IndexFunc(settings, func(s Setting) bool { return s.Name == name })
+	if i < 0 {
+		return Setting{}, false
+	}
+	return settings[i], true
+}
