@@ -16,6 +16,8 @@ type Rig struct {
 	Test     string
 	Specimen map[string]units.Quantity
 	Rules    map[string]units.Quantity
+	// Choices are the rules whose value is a word.
+	Choices  map[string]string
 	Channels []Channel
 }
 
@@ -44,8 +46,8 @@ func readRigs(all *table, instruments []Instrument) []Rig {
 			Name:     name,
 			Test:     t.text("test", ""),
 			Specimen: t.table("specimen").quantities(),
-			Rules:    t.table("rules").quantities(),
 		}
+		rig.Rules, rig.Choices = t.table("rules").rules()
 		channels := t.table("channels")
 		for _, channel := range channels.names("channel") {
 			rig.Channels = append(rig.Channels, readChannel(channels.table(channel), channel, instruments))

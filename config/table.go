@@ -7,6 +7,8 @@ import (
 	"slices"
 	"strconv"
 	"strings"
+	"unicode"
+	"unicode/utf8"
 
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
@@ -180,6 +182,28 @@ func (t *table) quantities() map[string]units.Quantity {
 		}
 	}
 	return out
+}
+
+// rules reads a table whose values are quantities, or words such as "median".
+func (t *table) rules() (quantities map[string]units.Quantity, choices map[string]string) {
+	quantities = map[string]units.Quantity{}
+	for _, key := range t.keys() {
+		if text, _ := t.values[key].(string); IsChoice(text) {
+			if choices == nil {
+				choices = map[string]string{}
+			}
+			choices[key] = t.text(key, "")
+		} else if q, ok := t.quantity(key); ok {
+			quantities[key] = q
+		}
+	}
+	return quantities, choices
+}
+
+// IsChoice reports whether a rule's value is a word, and so not a quantity.
+func IsChoice(value string) bool {
+	first, _ := utf8.DecodeRuneInString(value)
+	return unicode.IsLetter(first)
 }
 
 // texts reads a list of texts; one text alone counts as a list.

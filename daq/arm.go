@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"regexp"
 	"strconv"
 
 	"rigd/analysis/units"
@@ -21,6 +20,8 @@ type Arming struct {
 	Repeat bool `json:"repeat"`
 	// Set overrides specimen keys and rules of the lab file.
 	Set map[string]units.Quantity `json:"set,omitempty"`
+	// Choices overrides the rules whose value is a word.
+	Choices map[string]string `json:"choices,omitempty"`
 }
 
 // Arm makes a rig wait for a specimen. The rig stays armed across a restart.
@@ -29,6 +30,8 @@ func (s *Station) Arm(ctx context.Context, name string, arming Arming) error {
 	if err != nil {
 		return err
 	}
+	s.labelMu.Lock()
+	defer s.labelMu.Unlock()
 	if arming.Labels, err = s.label(ctx, r, arming.Labels); err != nil {
 		return err
 	}
@@ -39,6 +42,7 @@ func (s *Station) Arm(ctx context.Context, name string, arming Arming) error {
 		if r.current != nil {
 			return r.busy()
 		}
+		s.names.take(r, arming.Series, arming.Name)
 		return r.arm(&arming)
 	})
 	if err == nil {
@@ -49,6 +53,7 @@ func (s *Station) Arm(ctx context.Context, name string, arming Arming) error {
 }
 
 // label checks the labels of a rig's next run, and numbers an unnamed specimen.
+// The caller holds labelMu, so that two rigs cannot take one series or name at once.
 func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (record.Labels, error) {
 	if err := labels.Check(); err != nil {
 		return labels, refusal{ErrInvalid, err}
@@ -56,11 +61,20 @@ func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (reco
 	if err := review.CheckSeries(ctx, s.store, labels.Series, r.config.Test); err != nil {
 		return labels, refusal{ErrInvalid, err}
 	}
+	for _, other := range s.rigs {
+		other.mu.Lock()
+		taken := other != r && other.arming != nil && other.arming.Series == labels.Series
+		other.mu.Unlock()
+		if taken && other.config.Test != r.config.Test {
+			return labels, invalid("%s is armed on the series %q for %s tests, and this is a %s test; choose another name",
+				other.config.Name, labels.Series, other.config.Test, r.config.Test)
+		}
+	}
 	if labels.Name != "" {
 		return labels, nil
 	}
 	n, err := s.store.Count(ctx, labels.Series)
-	labels.Name = strconv.Itoa(n + 1)
+	labels.Name = s.names.unused(r, labels.Series, strconv.Itoa(n+1))
 	return labels, err
 }
 
@@ -88,6 +102,7 @@ func (r *rig) prepare(arming *Arming) (record.Run, error) {
 	run := blankRun(r.config)
 	run.Labels, run.Channels = arming.Labels, r.conversions()
 	run.Bench, run.Simulated, run.Version = r.station.bench, r.simulated, record.Version()
+	run.Choose(arming.Choices)
 	if err := review.Set(&run, arming.Set); err != nil {
 		return run, refusal{ErrInvalid, err}
 	}
@@ -146,16 +161,4 @@ func (s *Station) Stop(ctx context.Context, name string) (*record.Run, error) {
 	case <-ctx.Done():
 		return nil, ctx.Err()
 	}
-}
-
-var lastNumber = regexp.MustCompile(`\d{1,9}$`)
-
-// nextName counts on: "W-09" becomes "W-10", and "left" becomes "left-2".
-func nextName(name string) string {
-	digits := lastNumber.FindString(name)
-	n, err := strconv.Atoi(digits)
-	if err != nil {
-		return name + "-2"
-	}
-	return fmt.Sprintf("%s%0*d", name[:len(name)-len(digits)], len(digits), n+1)
 }

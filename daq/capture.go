@@ -83,6 +83,7 @@ func (s *Station) Stretches(ctx context.Context, name string) ([]Stretch, error)
 	if err != nil {
 		return nil, err
 	}
+	leading, _ := run.Channel(procedure.KindOf(run.Test).Leads)
 	found := []Stretch{}
 	var lastEnd int64
 	err = replay(&run, samples, 0, detector, func(event procedure.Event, t int64) {
@@ -97,7 +98,7 @@ func (s *Station) Stretches(ctx context.Context, name string) ([]Stretch, error)
 		if last.To = time.Unix(0, t).UTC(); event == procedure.Ended {
 			last.End, lastEnd = detector.End(), t
 		} else if peak, ok := detector.Peak(); ok && peak != last.Peak.Value {
-			last.Peak, last.peaked = units.Quantity{Value: peak, Unit: "N"}, last.To
+			last.Peak, last.peaked = units.Quantity{Value: peak, Unit: leading.Unit}, last.To
 		}
 	})
 	for i := 0; err == nil && i < len(found); i++ {
@@ -150,10 +151,11 @@ func (s *Station) holder(ctx context.Context, rig string, at time.Time, counts f
 // A CaptureRequest picks a stretch of the rolling buffer to become a run.
 type CaptureRequest struct {
 	record.Labels
-	Set  map[string]units.Quantity `json:"set,omitempty"`
-	From time.Time                 `json:"from"`
-	To   time.Time                 `json:"to"`
-	By   string                    `json:"by,omitempty"`
+	Set     map[string]units.Quantity `json:"set,omitempty"`
+	Choices map[string]string         `json:"choices,omitempty"`
+	From    time.Time                 `json:"from"`
+	To      time.Time                 `json:"to"`
+	By      string                    `json:"by,omitempty"`
 }
 
 // Capture makes a run of a specimen that was tested while the rig was not armed.
@@ -163,27 +165,27 @@ func (s *Station) Capture(ctx context.Context, name string, req CaptureRequest) 
 	if err != nil {
 		return record.Run{}, err
 	}
+	s.labelMu.Lock()
+	defer s.labelMu.Unlock()
 	if req.Labels, err = s.label(ctx, r, req.Labels); err != nil {
 		return record.Run{}, err
 	}
 	if !req.To.IsZero() && !req.From.Before(req.To) {
 		return record.Run{}, invalid("the stretch must end after it begins")
 	}
-	s.captureMu.Lock()
-	defer s.captureMu.Unlock()
-	run, samples, err := s.buffered(name, req.From, req.To, &Arming{Labels: req.Labels, Set: req.Set})
+	run, samples, err := s.buffered(name, req.From, req.To, &Arming{Labels: req.Labels, Set: req.Set, Choices: req.Choices})
 	if err != nil {
 		return run, err
 	}
 	empty := true
-	for _, err := range samples(record.Force, record.Whole) {
+	for _, err := range samples(r.leads, record.Whole) {
 		if err != nil {
 			return run, err
 		}
 		empty = false
 	}
 	if empty {
-		return run, invalid("the buffer of %s has no force readings in that stretch", name)
+		return run, invalid("the buffer of %s has no %s readings in that stretch", name, r.leads)
 	}
 	if err := procedure.Derive(&run, samples); err != nil {
 		return run, err

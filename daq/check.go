@@ -44,7 +44,7 @@ func locate(lab *config.Lab, table []string, err error) error {
 
 // blankRun returns what the lab file alone says of a rig's runs.
 func blankRun(rig config.Rig) record.Run {
-	run := record.Run{Rig: rig.Name, Test: rig.Test, Specimen: maps.Clone(rig.Specimen), Rules: maps.Clone(rig.Rules)}
+	run := record.Run{Rig: rig.Name, Test: rig.Test, Specimen: maps.Clone(rig.Specimen), Rules: maps.Clone(rig.Rules), Choices: maps.Clone(rig.Choices)}
 	for _, c := range rig.Channels {
 		from := record.Manual
 		if c.Instrument != "" {

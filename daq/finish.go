@@ -3,6 +3,7 @@ package daq
 import (
 	"cmp"
 	"context"
+	"fmt"
 	"math"
 	"slices"
 	"time"
@@ -86,9 +87,19 @@ func (s *Station) outcome(ctx context.Context, run record.Run) *Outcome {
 	} else {
 		revision = 0 // it has been moved to another series meanwhile
 	}
-	summary := series.Summarise(runs)
+	summary := summarise(runs)
 	summary.Warnings = append(summary.Warnings, s.archive.Warnings()...)
 	return &Outcome{Run: run, Series: summary, revision: revision}
+}
+
+// summarise keeps a bug in a series' analysis from stopping the rigs.
+func summarise(runs []record.Run) (summary series.Summary) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			summary = series.Summary{Warnings: []string{fmt.Sprint("rigd has a bug in the analysis of this series; please report it: ", problem)}}
+		}
+	}()
+	return series.Summarise(runs)
 }
 
 // refreshLoop keeps each rig's outcome true to what other processes and other

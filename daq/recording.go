@@ -120,7 +120,7 @@ func (r *rig) end(why record.End) {
 	case r.arming == nil:
 	case r.arming.Repeat || why == record.Interrupted:
 		next := *r.arming
-		next.Name = nextName(next.Name)
+		next.Name = r.station.names.unused(r, next.Series, nextName(next.Name))
 		r.arming, r.next.Name, r.unsaved = &next, next.Name, true
 	default:
 		r.disarm()

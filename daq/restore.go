@@ -80,7 +80,7 @@ func (s *Station) restore(ctx context.Context) error {
 		}
 		r.latest = s.outcome(ctx, last[0])
 		if r.arming != nil && r.arming.Labels == last[0].Labels {
-			r.arming.Name = nextName(r.arming.Name)
+			r.arming.Name = s.names.unused(r, r.arming.Series, nextName(r.arming.Name))
 			r.next.Name = r.arming.Name
 		}
 	}
@@ -110,6 +110,7 @@ func (r *rig) restore(ctx context.Context, calibrations []record.Calibration) er
 	}
 	err := review.CheckSeries(ctx, r.station.store, saved.Arming.Series, r.config.Test)
 	if err == nil {
+		r.station.names.take(r, saved.Arming.Series, saved.Arming.Name)
 		err = r.arm(saved.Arming)
 	}
 	if err != nil {

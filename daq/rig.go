@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
@@ -18,6 +19,7 @@ import (
 type rig struct {
 	station   *Station
 	config    config.Rig
+	leads     string // the channel that starts its runs
 	simulated bool
 	ended     chan struct{} // wakes the rig's finisher
 
@@ -154,6 +156,11 @@ func (r *rig) conversions() []record.Channel {
 		out[i] = r.channels[i].Channel
 	}
 	return out
+}
+
+// ofLeading gives a value the unit of the leading channel.
+func (r *rig) ofLeading(v float64) units.Quantity {
+	return units.Quantity{Value: v, Unit: r.channels[r.channelIndex(r.leads)].Unit}
 }
 
 func (r *rig) channelIndex(name string) int {

@@ -19,6 +19,7 @@ import (
 	"rigd/daq/archive"
 	"rigd/daq/files"
 	"rigd/daq/influx"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/review"
 	"rigd/daq/store"
@@ -46,7 +47,8 @@ type Station struct {
 	commitSoon  chan struct{}
 	refreshSoon chan struct{}
 	commitMu    sync.Mutex
-	captureMu   sync.Mutex
+	labelMu     sync.Mutex
+	names       specimenNames
 
 	pending    atomic.Int64 // samples that wait for the disk
 	overfull   atomic.Bool
@@ -133,7 +135,7 @@ func (s *Station) openData(ctx context.Context) error {
 }
 
 func (s *Station) addRig(c config.Rig) {
-	r := &rig{station: s, config: c, ended: make(chan struct{}, 1), buffer: buffer{
+	r := &rig{station: s, config: c, leads: procedure.KindOf(c.Test).Leads, ended: make(chan struct{}, 1), buffer: buffer{
 		length: int64(s.lab.Buffer.Length), budget: s.lab.Buffer.Bytes / len(s.lab.Rigs), open: make([]record.Block, len(c.Channels)),
 	}}
 	for _, conversion := range blankRun(c).Channels {

@@ -118,7 +118,7 @@ func (r *rig) status() RigStatus {
 	if r.current != nil {
 		status.Time = time.Unix(0, r.front+r.current.shift).UTC()
 		if peak, ok := r.detector.Peak(); ok {
-			status.Peak = &units.Quantity{Value: peak, Unit: "N"}
+			status.Peak = new(r.ofLeading(peak))
 		}
 	}
 	now := r.station.clock.now()

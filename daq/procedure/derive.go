@@ -19,7 +19,12 @@ import (
 // samples as confirmation; channels then need no capacity. It changes a given End in
 // two cases: a creep test that the operator stopped under load is a runout, and a
 // break or rupture at the load cell's limit is a fault.
-func Derive(run *record.Run, samples record.Samples) error {
+func Derive(run *record.Run, samples record.Samples) (err error) {
+	defer func() {
+		if problem := recover(); problem != nil {
+			err = fmt.Errorf("rigd has a bug in the rules of a %s test; please report it with this run: %v", run.Test, problem)
+		}
+	}()
 	out := *run
 	kind, err := prepare(&out)
 	if err != nil {
@@ -141,9 +146,13 @@ func (d *derivation) set(name string, v float64) {
 	}
 }
 
-func (d *derivation) mark(name string, t, force float64) {
-	if t-t == 0 && force-force == 0 {
-		d.run.Marks[name] = record.Mark{Time: t, Force: units.Round(force)}
+func (d *derivation) mark(name string, t, v float64) {
+	switch {
+	case t-t != 0 || v-v != 0:
+	case d.kind.Leads == record.Pressure:
+		d.run.Marks[name] = record.Mark{Time: t, Pressure: units.Round(v)}
+	default:
+		d.run.Marks[name] = record.Mark{Time: t, Force: units.Round(v)}
 	}
 }
 

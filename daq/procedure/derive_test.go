@@ -190,8 +190,10 @@ func playBytes(t *testing.T, data []byte) {
 	if len(data) < 2 {
 		return
 	}
-	rig := newRun(procedure.Kinds()[data[0]%4].Name, []float64{300, 0, 300}[:1+data[0]/4%3]...)
-	if rig.Test == "beam" && len(rig.Channels) > 1 && data[0] > 127 {
+	kinds := procedure.Kinds()
+	kind := kinds[int(data[0])%len(kinds)]
+	rig := newRun(kind.Name, []float64{300, 0, 300}[:1+int(data[0])/len(kinds)%3]...)
+	if kind.TakesWeights && len(rig.Channels) > 1 && data[0] > 127 {
 		rig.Channels[force].From = record.Manual
 	}
 	b, rate := newBench(t, rig), []float64{0.01, 2, 20, 1e5}[data[1]%4]
@@ -230,7 +232,7 @@ func TestAnySignalGetsAVerdict(t *testing.T) {
 }
 
 func FuzzDetectAndDerive(f *testing.F) {
-	for kind := range byte(12) {
+	for kind := range byte(3 * len(procedure.Kinds())) {
 		f.Add([]byte{kind, 2, 228, 0, 232, 200, 229, 90, 12, 0, 236, 0, 236, 0, 236, 0})
 	}
 	f.Fuzz(playBytes)

@@ -69,12 +69,14 @@ func NewDetector(run *record.Run) (*Detector, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c, _ := own.Channel(record.Force); c.Capacity == 0 && c.From != record.Manual {
-		return nil, refuse("channels", record.Force,
-			`the force channel needs its load cell's capacity, such as capacity = "20 kN"; the start and end rules scale with it`)
+	if c, _ := own.Channel(kind.Leads); c.Capacity == 0 && c.From != record.Manual {
+		sensor := map[string]string{
+			record.Force: `load cell's capacity, such as capacity = "20 kN"`, record.Pressure: `transducer's capacity, such as capacity = "200 kPa"`,
+		}
+		return nil, refuse("channels", c.Name, "the %s channel needs its %s; the start and end rules scale with it", c.Name, sensor[c.Name])
 	}
 	var scales [roles]float64
-	for r, name := range roleNames {
+	for r, name := range kind.channels() {
 		c, _ := own.Channel(name)
 		scales[r] = c.Capacity
 	}
@@ -83,9 +85,10 @@ func NewDetector(run *record.Run) (*Detector, error) {
 
 func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
 	d := &Detector{rig: rig{rules: run.Rules, specimen: run.Specimen}, now: never, decided: never, notBefore: never}
+	names := kind.channels()
 	for _, c := range run.Channels {
-		r := role(slices.Index(roleNames[:], c.Name))
-		if r < 0 || d.sensors[r].present || !slices.Contains(kind.Needs, c.Name) && !slices.Contains(kind.Uses, c.Name) {
+		r := role(slices.Index(names[:], c.Name))
+		if r < 0 || d.sensors[r].present || !kind.reads(c.Name) {
 			d.roles = append(d.roles, roles)
 			continue
 		}
@@ -101,7 +104,7 @@ func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
 	d.settle, d.preTrigger = d.span("settle_time"), d.span("pre_trigger")
 	d.maxGap, d.maxDuration = d.span("max_gap"), d.span("max_duration")
 	d.load = load{cell: &d.sensors[force], fallsTo: d.share("falls_to"), settle: d.settle, breakTime: d.span("break_time")}
-	d.trigger = trigger{rise: d.value("start_force"), ceiling: math.Inf(1)}
+	d.trigger = trigger{rise: d.value("start_" + kind.Leads), ceiling: math.Inf(1)}
 	if kind.startsLoaded {
 		d.trigger.ceiling = 0.1 * scales[force]
 	}

@@ -40,7 +40,7 @@ func (d *derivation) missedReadings(near, level float64) (missed []record.Fault)
 	}
 	var readings []curve.Sample
 	var steps []float64
-	c, _ := d.run.Channel(record.Force)
+	c, _ := d.run.Channel(d.kind.Leads)
 	reach := 32 * d.interval[force]
 	d.each(c, record.Span{From: d.run.Nanos(near - reach), To: d.run.Nanos(near + reach)}, func(t int64, v float64) {
 		if n := len(readings); n > 0 {

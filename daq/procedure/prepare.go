@@ -5,6 +5,8 @@ import (
 	"maps"
 	"math"
 	"slices"
+	"strconv"
+	"strings"
 
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
@@ -29,9 +31,9 @@ func refuse(section, key, format string, args ...any) error {
 // largest bounds every setting, so that a time fits in nanoseconds. In seconds it is 31 years.
 const largest = 1e9
 
-// Prepare checks a run's Test, Channels, Specimen and Rules. It replaces the two
+// Prepare checks a run's Test, Channels, Specimen, Rules and Choices. It replaces the
 // maps with fresh ones in standard units, and fills in every default rule, except
-// those that scale with a capacity which the force channel lacks. It may be called
+// those that scale with a capacity which the leading channel lacks. It may be called
 // again on its own outcome. An error is a *SettingError, and leaves the run as it was.
 func Prepare(run *record.Run) error {
 	_, err := prepare(run)
@@ -54,13 +56,46 @@ func prepare(run *record.Run) (Kind, error) {
 	if err != nil {
 		return kind, err
 	}
-	force, _ := run.Channel(record.Force)
-	fillDefaults(kind, rules, force.Capacity)
-	if err := checkRules(rules, force.Capacity); err != nil {
+	choices, err := choose(kind, run.Choices)
+	if err != nil {
 		return kind, err
 	}
-	run.Specimen, run.Rules = specimen, rules
+	leading, _ := run.Channel(kind.Leads)
+	fillDefaults(kind, rules, leading.Capacity)
+	if err := checkRules(rules, leading); err != nil {
+		return kind, err
+	}
+	run.Specimen, run.Rules, run.Choices = specimen, rules, choices
 	return kind, nil
+}
+
+// choose checks the rules whose value is a word, and fills in their defaults.
+func choose(kind Kind, given map[string]string) (chosen map[string]string, err error) {
+	for _, key := range slices.Sorted(maps.Keys(given)) {
+		if setting, ok := find(slices.Concat(kind.Rules, kind.Specimen), key); ok {
+			return nil, refuse("rules", key, "%s needs a number and a unit, such as \"10 %s\", not %q", key, setting.Unit, given[key])
+		}
+		if _, ok := kind.choice(key); !ok {
+			return nil, refuse("rules", key, "a %s test has no rule %q%s", kind.Name, key, spelling.Suggest(key, kind.ruleNames()))
+		}
+	}
+	if len(kind.Choices) > 0 {
+		chosen = map[string]string{}
+	}
+	for _, c := range kind.Choices {
+		word, ok := given[c.Name]
+		if !ok {
+			word = c.Words[0]
+		} else if !slices.Contains(c.Words, word) {
+			return nil, c.refuse(strconv.Quote(word))
+		}
+		chosen[c.Name] = word
+	}
+	return chosen, nil
+}
+
+func (c Choice) refuse(given string) error {
+	return refuse("rules", c.Name, "%s must be one of %s, not %s", c.Name, strings.Join(c.Words, ", "), given)
 }
 
 func checkChannels(kind Kind, run *record.Run) error {
@@ -97,7 +132,9 @@ func standardise(kind Kind, section string, given map[string]units.Quantity) (ma
 	out := make(map[string]units.Quantity, len(known))
 	for _, key := range slices.Sorted(maps.Keys(given)) {
 		setting, ok := find(known, key)
-		if _, misplaced := find(others, key); misplaced {
+		if c, isChoice := kind.choice(key); isChoice {
+			return nil, c.refuse(given[key].String())
+		} else if _, misplaced := find(others, key); misplaced {
 			return nil, refuse(section, key, "%q is no %s; it belongs under %q", key, what, elsewhere)
 		} else if !ok {
 			var names []string
@@ -154,10 +191,10 @@ func fillDefaults(kind Kind, rules map[string]units.Quantity, capacity float64) 
 }
 
 // checkRules refuses rules that are each sound, and together could never be met.
-func checkRules(rules map[string]units.Quantity, capacity float64) error {
-	for _, key := range []string{"start_force", "min_peak"} {
-		if q := rules[key]; capacity > 0 && q.Value >= capacity {
-			return refuse("rules", key, "%s is %s, which a load cell of %s N never reaches", key, q, units.Format(capacity, 6))
+func checkRules(rules map[string]units.Quantity, leading record.Channel) error {
+	for _, key := range []string{"start_" + leading.Name, "min_peak"} {
+		if q := rules[key]; leading.Capacity > 0 && q.Value >= leading.Capacity {
+			return refuse("rules", key, "%s is %s, which a sensor of %s %s never reaches", key, q, units.Format(leading.Capacity, 6), leading.Unit)
 		}
 	}
 	if from, to := rules["stiffness_from"], rules["stiffness_to"]; from.Value > 0 && from.Value >= to.Value {

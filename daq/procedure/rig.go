@@ -23,6 +23,14 @@ var (
 	roleUnits = [roles]string{"N", "mm", "kPa"}
 )
 
+// channels names each role's channel. The leading channel takes the place of force.
+func (k Kind) channels() [roles]string {
+	if k.Leads == record.Pressure {
+		return [roles]string{record.Pressure, record.Displacement, record.Force}
+	}
+	return roleNames
+}
+
 // Times are in nanoseconds. The difference of never and any real time does not overflow.
 const (
 	second = int64(1e9)

@@ -27,14 +27,15 @@ var (
 		{Name: "gauge_length", Unit: "mm", Help: "free length between the jaws"},
 		{Name: "thickness", Unit: "mm", Help: "thickness of the strip"},
 	}
-	startForce  = Setting{Name: "start_force", Unit: "N", Default: 0.5, OfCapacity: true, Help: "rise above the resting force that starts a run"}
-	preTrigger  = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the force began to rise"}
-	fallsTo     = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
-	settleTime  = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
-	breakTime   = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
-	bumpTime    = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
-	maxGap      = Setting{Name: "max_gap", Unit: "s", Default: 10, Help: "time without readings that ends a run as a fault"}
-	maxDuration = Setting{Name: "max_duration", Unit: "s", Default: 4 * 3600, Help: "time after which a run ends as a timeout"}
+	startForce    = Setting{Name: "start_force", Unit: "N", Default: 0.5, OfCapacity: true, Help: "rise above the resting force that starts a run"}
+	startPressure = Setting{Name: "start_pressure", Unit: "kPa", Default: 0.5, OfCapacity: true, Help: "rise above the resting pressure that starts a run"}
+	preTrigger    = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the force began to rise"}
+	fallsTo       = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
+	settleTime    = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
+	breakTime     = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
+	bumpTime      = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
+	maxGap        = Setting{Name: "max_gap", Unit: "s", Default: 10, Help: "time without readings that ends a run as a fault"}
+	maxDuration   = Setting{Name: "max_duration", Unit: "s", Default: 4 * 3600, Help: "time after which a run ends as a timeout"}
 )
 
 // withDefault returns the setting with another default.
@@ -49,4 +50,22 @@ func find(settings []Setting, name string) (Setting, bool) {
 		return Setting{}, false
 	}
 	return settings[i], true
+}
+
+func (k Kind) choice(name string) (Choice, bool) {
+	i := slices.IndexFunc(k.Choices, func(c Choice) bool { return c.Name == name })
+	if i < 0 {
+		return Choice{}, false
+	}
+	return k.Choices[i], true
+}
+
+func (k Kind) ruleNames() (names []string) {
+	for _, s := range k.Rules {
+		names = append(names, s.Name)
+	}
+	for _, c := range k.Choices {
+		names = append(names, c.Name)
+	}
+	return names
 }

@@ -12,10 +12,10 @@ import (
 
 // survey traces every channel that the kind of test reads, and counts its spikes.
 func (d *derivation) survey() {
-	for r, name := range roleNames {
+	for r, name := range d.kind.channels() {
 		d.whole[r] = &curve.Trace{}
 		c, ok := d.run.Channel(name)
-		if !ok || !slices.Contains(d.kind.Needs, name) && !slices.Contains(d.kind.Uses, name) {
+		if !ok || !d.kind.reads(name) {
 			continue
 		}
 		if d.scales[r] = c.Capacity; c.Capacity == 0 {
@@ -68,7 +68,7 @@ func (d *derivation) measure(c record.Channel) float64 {
 }
 
 func (d *derivation) read(r role, span record.Span) (trace *curve.Trace, spikes int64, interval float64) {
-	c, _ := d.run.Channel(roleNames[r])
+	c, _ := d.run.Channel(d.kind.channels()[r])
 	trace = &curve.Trace{}
 	filter, start := curve.NewDespiker(d.scales[r]), d.run.Started.UnixNano()
 	add := func(sound []curve.Sample) {

@@ -3,6 +3,7 @@
 package record
 
 import (
+	"maps"
 	"math"
 	"slices"
 	"time"
@@ -63,6 +64,11 @@ type Run struct {
 	Included bool     `json:"included"`
 	Reason   string   `json:"reason,omitempty"`
 	Flags    []string `json:"flags"`
+	// Evidence is what the run was judged on, in the order in which it happened.
+	Evidence []Evidence `json:"evidence,omitempty"`
+	// ZeroError is what the leading channel read with no load, if that is enough
+	// to matter. Adding it to the channel's tare corrects the run.
+	ZeroError *units.Quantity `json:"zero_error,omitempty"`
 
 	Samples map[string]int64          `json:"samples"`
 	Results map[string]units.Quantity `json:"results"`
@@ -75,10 +81,12 @@ type Run struct {
 
 	Specimen map[string]units.Quantity `json:"specimen,omitempty"`
 	// Rules are all the start and end rules that were in force, defaults too.
-	Rules    map[string]units.Quantity `json:"rules,omitempty"`
-	Channels []Channel                 `json:"channels"`
-	Faults   []Fault                   `json:"faults,omitempty"`
-	Losses   Losses                    `json:"losses"`
+	Rules map[string]units.Quantity `json:"rules,omitempty"`
+	// Choices are the rules whose value is a word.
+	Choices  map[string]string `json:"choices,omitempty"`
+	Channels []Channel         `json:"channels"`
+	Faults   []Fault           `json:"faults,omitempty"`
+	Losses   Losses            `json:"losses"`
 
 	Bench     string    `json:"bench"` // the name of the computer that holds the run
 	Simulated bool      `json:"simulated,omitempty"`
@@ -88,11 +96,15 @@ type Run struct {
 	Audit     []Change  `json:"audit,omitempty"`
 }
 
-// A Mark is a point on a run's force curve.
+// A Mark is a point on the curve of a run's leading channel.
 type Mark struct {
-	Time  float64 `json:"time"`
-	Force float64 `json:"force"` // N
+	Time     float64 `json:"time"`
+	Force    float64 `json:"force"`              // N; 0 where pressure leads
+	Pressure float64 `json:"pressure,omitempty"` // kPa; only where pressure leads
 }
+
+// Value returns the mark's force or pressure, whichever leads its run.
+func (m Mark) Value() float64 { return m.Force + m.Pressure }
 
 // A Step is the settled state of a beam under one weight.
 type Step struct {
@@ -124,6 +136,16 @@ func (r *Run) Channel(name string) (Channel, bool) {
 func (r *Run) Flag(flag string) {
 	if !slices.Contains(r.Flags, flag) {
 		r.Flags = append(r.Flags, flag)
+	}
+}
+
+// Choose sets some of the run's Choices, in a map of its own.
+func (r *Run) Choose(choices map[string]string) {
+	if len(choices) > 0 {
+		all := map[string]string{}
+		maps.Copy(all, r.Choices)
+		maps.Copy(all, choices)
+		r.Choices = all
 	}
 }
 

@@ -30,6 +30,7 @@ func Conclude(ctx context.Context, s *store.Store, id string) (record.Run, error
 		}
 		// Failing here would hold up every later run of the rig.
 		run.Results, run.Included = nil, false
+		run.Flag("not_derived")
 		run.Reason = "its results could not be derived (\"rigd amend\" tries again): " + err.Error()
 	}
 	return update(ctx, s, id, func(stored *record.Run) error {
