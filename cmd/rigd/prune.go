@@ -14,14 +14,15 @@ import (
 
 func (a *app) pruneCommand() *cobra.Command {
 	var age string
-	var dryRun bool
+	var dryRun, vouched bool
 	cmd := &cobra.Command{
 		Use:   "prune --older-than AGE",
 		Short: "Remove local samples of old runs that InfluxDB holds",
 		Long: `Remove from the store the samples of runs that ended more than AGE ago. Each run
 is first compared with InfluxDB, sample by sample, and is kept if anything
 differs. Records and imported files stay, and a pruned run's curve is read from
-InfluxDB, which then has the only copy: back it up.`,
+InfluxDB, which then has the only copy: back it up. A bucket that deletes old
+data is refused, and so is one whose retention the server does not tell.`,
 		Example: `  rigd prune --older-than "90 d" --dry-run`,
 		Args:    cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
@@ -33,6 +34,7 @@ InfluxDB, which then has the only copy: back it up.`,
 			if err != nil {
 				return err
 			}
+			forwarder.RetentionVouched = vouched
 			p, err := forwarder.Prune(cmd.Context(), least, userName(), dryRun)
 			if err != nil && len(p.Pruned) == 0 {
 				return err
@@ -45,6 +47,7 @@ InfluxDB, which then has the only copy: back it up.`,
 	}
 	cmd.Flags().StringVar(&age, "older-than", "", `the least age of a run, as in "90 d" or "1 y" (required)`)
 	cmd.Flags().BoolVar(&dryRun, "dry-run", false, "compare and list, but remove nothing")
+	cmd.Flags().BoolVar(&vouched, "retention-is-infinite", false, "your word that the bucket never deletes data, where the server does not tell")
 	return cmd
 }
 

@@ -23,7 +23,7 @@ type part struct {
 	from, to int              // in the batch's lines
 	samples  int64            // in those lines
 	reached  []store.Position // of each channel, after them
-	last     witness
+	last     sentinelPoint
 }
 
 // A batcher cuts runs' samples into batches.
@@ -71,7 +71,7 @@ func (b *batcher) add(u *store.Unsent, samples record.Samples) iter.Seq2[batch, 
 				if !math.IsNaN(raw) {
 					at[i] = store.Position{Until: row.Time, Count: at[i].Count + 1}
 					current.samples++
-					current.last = witness{Run: u.Run.ID, Field: encoder.channels[i].rawField, Time: row.Time}
+					current.last = sentinelPoint{Run: u.Run.ID, Field: encoder.channels[i].rawField, Time: row.Time}
 				}
 			}
 		}

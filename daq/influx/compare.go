@@ -108,15 +108,15 @@ func compareRecord(run *record.Run, held []row) ([]string, error) {
 	switch {
 	case len(held) == 0:
 		return []string{"its record is missing"}, nil
-	case isAhead(held, run):
-		return []string{errAhead.Error()}, nil
+	case serverHasMore(held, run):
+		return []string{errServerHasMore.Error()}, nil
 	}
 	want, err := newRunPoint(*run)
 	if err != nil {
 		return nil, err
 	}
 	var problems, changed []string
-	if left := want.leftovers(held); left != nil {
+	if left := want.staleFields(held); left != nil {
 		problems = append(problems, "left over: "+strings.Join(left, ", "))
 	}
 	// Records are compared as this version reads them, since another may have written the JSON.

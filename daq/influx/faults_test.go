@@ -26,6 +26,8 @@ type fault func(http.ResponseWriter, *http.Request) bool
 type proxy struct {
 	config.Influx
 	fault atomic.Pointer[fault]
+	// version, if set before the first request, replaces the one that the server tells.
+	version string
 }
 
 func newProxy(t testing.TB, db *influxtest.Server) *proxy {
@@ -34,8 +36,14 @@ func newProxy(t testing.TB, db *influxtest.Server) *proxy {
 	must(t, err)
 	p := &proxy{Influx: db.Influx}
 	forward := &httputil.ReverseProxy{
-		Rewrite:      func(r *httputil.ProxyRequest) { r.SetURL(target) },
-		Transport:    &http.Transport{DisableKeepAlives: true},
+		Rewrite:   func(r *httputil.ProxyRequest) { r.SetURL(target) },
+		Transport: &http.Transport{DisableKeepAlives: true},
+		ModifyResponse: func(r *http.Response) error {
+			if p.version != "" {
+				r.Header.Set("X-Influxdb-Version", p.version)
+			}
+			return nil
+		},
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) },
 	}
 	// The server is under a path, as it often is behind a lab's web server.
@@ -158,13 +166,13 @@ func TestAWriteWhoseAnswerNeverComesIsSentAgain(t *testing.T) {
 	})
 	b := newBench(t, p.Influx)
 	run := b.addRun(0, 500)
-	b.pace.write = time.Second
+	b.intervals.write = time.Second
 	if err := b.Drain(t.Context()); !strings.Contains(fmt.Sprint(err), "stopped answering") || b.Status().Backlog != 750 {
 		t.Fatalf("%v, %+v", err, b.Status())
 	}
 	db.Write(<-taken) // it arrived after all
 	p.set(nil)
-	b.pace.write = time.Minute
+	b.intervals.write = time.Minute
 	b.drain()
 	expectRamp(t, db, run, 500)
 }
@@ -273,7 +281,7 @@ func TestAnEchoedTokenIsNotShown(t *testing.T) {
 func TestABrokenAnswerIsNeverAShortList(t *testing.T) {
 	const rows = `{"results":[{"series":[{"columns":["time"],"values":[[1]],"partial":true}],"partial":true}]}`
 	for _, body := range []string{
-		``, `{}`, `[]`, `OK`, rows, rows + `{"results":[{"ser`, rows + `{"results":[{"error":"query interrupted"}]}`,
+		`{}`, `[]`, `OK`, rows, rows + `{"results":[{"ser`, rows + `{"results":[{"error":"query interrupted"}]}`,
 		`{"error":"timeout"}`, `{"results":[{"series":[{"columns":["time","run"],"values":[[1]]}]}]}`,
 	} {
 		broken := httptest.NewServer(http.HandlerFunc(func(w http.ResponseWriter, _ *http.Request) { fmt.Fprint(w, body) }))
@@ -293,7 +301,7 @@ func TestLiveSamplesAndExclusionsOvertakeABacklog(t *testing.T) {
 	live, extend := b.beginRun(9)
 	extend(0, 10)
 	b.amend(sent.ID, func(r *record.Run) { r.Included = false })
-	b.pace.send = 0 // a pass has time for nothing but the least it must do
+	b.intervals.send = 0 // a pass has time for nothing but the least it must do
 	more, err := b.pass(t.Context(), byDaemon)
 	must(t, err)
 	excluded := db.Query(`SELECT included FROM run WHERE included = false`)

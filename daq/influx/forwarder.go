@@ -15,8 +15,8 @@ import (
 	"rigd/daq/store"
 )
 
-// A pace holds the forwarder's intervals.
-type pace struct {
+// intervals say how often the forwarder acts, and how long it waits.
+type intervals struct {
 	poll    time.Duration // between looks for a changed record
 	send    time.Duration // between sendings of a recording run's samples
 	check   time.Duration // between checks that the server still has what it took
@@ -24,24 +24,28 @@ type pace struct {
 	write   time.Duration // the longest that one write may take
 }
 
-var defaultPace = pace{poll: 200 * time.Millisecond, send: time.Second, check: 5 * time.Second, backoff: 5 * time.Second, write: 30 * time.Second}
+var defaultIntervals = intervals{poll: 200 * time.Millisecond, send: time.Second, check: 5 * time.Second, backoff: 5 * time.Second, write: 30 * time.Second}
 
 // A Forwarder sends a store's samples and records to InfluxDB, and advances its
 // position in the store only past what the server has answered for. It may be
 // used from many goroutines, and beside forwarders in other processes.
 type Forwarder struct {
-	store  *store.Store
-	server *server
-	log    *slog.Logger
-	pace   pace
+	// RetentionVouched is the user's word that the bucket keeps its data for ever.
+	// Prune takes it where the server does not tell. Set it before the first use.
+	RetentionVouched bool
+
+	store     *store.Store
+	server    *server
+	log       *slog.Logger
+	intervals intervals
 
 	// turn is held during a pass, and guards the fields below it.
-	turn     chan struct{}
-	writer   *writer
-	claimed  bool      // the store's positions have been seen to be this server's
-	checked  time.Time // when the witnesses were last asked for
-	doubted  bool      // the server was out of sight since then, and may have come back with less
-	badToken error     // the 401 that answered then, if one did
+	turn          chan struct{}
+	writer        *writer
+	targetChecked bool      // the store's positions have been seen to be this server's
+	checked       time.Time // when the sentinel points were last asked for
+	afterOutage   bool      // a request failed since then, so the server may have restarted with less data
+	tokenError    error     // the 401 that answered then, if one did
 
 	mu        sync.Mutex
 	notBefore time.Time // from Retry-After
@@ -52,14 +56,14 @@ type Forwarder struct {
 // NewForwarder returns a forwarder from a store to one bucket. It does not
 // contact the server, so that a bench starts while InfluxDB is down.
 func NewForwarder(c config.Influx, st *store.Store, log *slog.Logger) (*Forwarder, error) {
-	s, err := newServer(c, defaultPace.write)
+	s, err := newServer(c, defaultIntervals.write)
 	if err != nil {
 		return nil, err
 	}
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
-	return &Forwarder{store: st, server: s, log: log, pace: defaultPace, turn: make(chan struct{}, 1), writer: newWriter(s)}, nil
+	return &Forwarder{store: st, server: s, log: log, intervals: defaultIntervals, turn: make(chan struct{}, 1), writer: newWriter(s)}, nil
 }
 
 // Close closes the connections to the server. The store stays open.
@@ -82,11 +86,11 @@ func (f *Forwarder) Run(ctx context.Context) {
 		switch {
 		case more:
 		case err != nil && !errors.Is(err, store.ErrDamaged):
-			backoff = min(max(2*backoff, f.pace.poll), f.pace.backoff)
+			backoff = min(max(2*backoff, f.intervals.poll), f.intervals.backoff)
 			sleep(ctx, backoff)
 		default:
 			backoff = 0
-			f.awaitChange(ctx, revision, began.Add(f.pace.send))
+			f.awaitChange(ctx, revision, began.Add(f.intervals.send))
 		}
 	}
 }
@@ -94,7 +98,7 @@ func (f *Forwarder) Run(ctx context.Context) {
 // awaitChange waits until a deadline, or less if any process changes a record.
 func (f *Forwarder) awaitChange(ctx context.Context, revision int64, deadline time.Time) {
 	for ctx.Err() == nil && time.Now().Before(deadline) {
-		sleep(ctx, min(f.pace.poll, time.Until(deadline)))
+		sleep(ctx, min(f.intervals.poll, time.Until(deadline)))
 		if now, _ := f.store.Revision(ctx); now != revision {
 			return
 		}
@@ -138,7 +142,7 @@ func (f *Forwarder) markForResending(ctx context.Context, ids []string) error {
 }
 
 func (f *Forwarder) write(ctx context.Context, lines string) error {
-	return f.writer.write(ctx, f.pace.write, lines)
+	return f.writer.write(ctx, f.intervals.write, lines)
 }
 
 func sleep(ctx context.Context, d time.Duration) {

@@ -122,6 +122,9 @@ func TestAServerThatLostDataIsRefilled(t *testing.T) {
 		"records alone": func() { db.Query("DROP MEASUREMENT run") },
 		"no database":   func() { db.Query("DROP DATABASE " + db.Bucket) },
 	} {
+		if name == "no database" && db.Org != "" {
+			continue // rigd creates a database on 1.x alone
+		}
 		db.Empty()
 		b := newBench(t, db.Influx)
 		old := b.addRun(0, 50)
@@ -154,8 +157,7 @@ func TestAnIdleDaemonNoticesAnEmptying(t *testing.T) {
 
 func TestAnotherBucketIsCreatedAndFilled(t *testing.T) {
 	db := influxtest.New(t)
-	db.Stop() // this test makes a second database, so it needs a server of its own
-	db.Start()
+	db.Only(1)
 	b := newBench(t, db.Influx)
 	run := b.addRun(0, 50)
 	b.drain()
@@ -237,6 +239,7 @@ func TestRefusedDataIsSetAsideAndTheRestGoesOn(t *testing.T) {
 
 func TestBatchesShrinkToTheServersLimit(t *testing.T) {
 	db := influxtest.New(t)
+	db.Only(1)
 	db.Stop()
 	db.Start("INFLUXDB_HTTP_MAX_BODY_SIZE=9000")
 	b := newBench(t, db.Influx)
@@ -255,8 +258,7 @@ func TestBatchesShrinkToTheServersLimit(t *testing.T) {
 
 func TestAWrongTokenHoldsUntilItIsMended(t *testing.T) {
 	db := influxtest.New(t)
-	db.Stop()
-	db.Start()
+	db.Only(1)
 	db.Query(`CREATE USER boss WITH PASSWORD 'boss-secret' WITH ALL PRIVILEGES; CREATE USER guest WITH PASSWORD 'guest-secret';
 		CREATE USER scribe WITH PASSWORD 'scribe-secret'; GRANT READ ON rigd TO guest; GRANT WRITE ON rigd TO scribe`)
 	db.Stop()

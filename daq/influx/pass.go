@@ -20,7 +20,7 @@ const (
 // records that count them, so that no reader finds a run before its curve.
 type pass struct {
 	*Forwarder
-	notes notes
+	state forwardState
 	// progress is what the server has answered for. It is committed in one transaction.
 	progress []func(*store.Tx) error
 	reached  map[*store.Unsent][]store.Position
@@ -40,7 +40,7 @@ func (f *Forwarder) pass(ctx context.Context, by caller) (more bool, err error) 
 	var idle bool
 	err = f.exclusively(ctx, func() (err error) {
 		if idle, err = p.run(ctx, by); err != nil {
-			f.doubted = true
+			f.afterOutage = true
 		}
 		return err
 	})
@@ -57,12 +57,12 @@ func (f *Forwarder) pass(ctx context.Context, by caller) (more bool, err error) 
 
 // run reports whether the pass ended with nothing left to send.
 func (p *pass) run(ctx context.Context, by caller) (idle bool, err error) {
-	if err := p.claim(ctx, by); err != nil {
+	if err := p.loadState(ctx, by); err != nil {
 		return false, err
 	}
 	var unchecked error
-	p.doubted = p.doubted || by == byDaemon && p.checked.IsZero()
-	if by == byDrain || p.doubted || time.Since(p.checked) >= p.pace.check {
+	p.afterOutage = p.afterOutage || by == byDaemon && p.checked.IsZero()
+	if by == byDrain || p.afterOutage || time.Since(p.checked) >= p.intervals.check {
 		unchecked = p.check(ctx, false)
 	}
 	ids, err := p.store.UnsentRuns(ctx)
@@ -71,7 +71,7 @@ func (p *pass) run(ctx context.Context, by caller) (idle bool, err error) {
 	}
 	if len(ids) == 0 || unchecked != nil {
 		if unchecked == nil && !p.writer.accepted {
-			unchecked = p.badToken // said before the first run, not after it
+			unchecked = p.tokenError // said before the first run, not after it
 		}
 		return len(ids) == 0, unchecked
 	}
@@ -83,7 +83,7 @@ func (p *pass) run(ctx context.Context, by caller) (idle bool, err error) {
 	if err := errors.Join(err, p.commit(ctx)); err != nil {
 		return false, err
 	}
-	if p.notes.unconfirmed() || by == byDrain && !p.more {
+	if p.state.unconfirmed() || by == byDrain && !p.more {
 		err = p.check(ctx, true)
 	}
 	return !p.more && p.damage == nil, err
@@ -100,6 +100,6 @@ func (p *pass) commit(ctx context.Context) error {
 				return err
 			}
 		}
-		return tx.SetState(notesName, p.notes)
+		return tx.SetState(forwardStateName, p.state)
 	})
 }

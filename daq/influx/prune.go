@@ -4,7 +4,6 @@ import (
 	"context"
 	"fmt"
 	"slices"
-	"strings"
 	"time"
 
 	"rigd/daq/record"
@@ -22,14 +21,15 @@ type Pruning struct {
 
 // Prune removes from the store the samples of the runs that ended at least
 // age ago, each just after comparing it with InfluxDB sample by sample. Records
-// and imported files stay. by goes into each run's audit trail.
+// and imported files stay. by goes into each run's audit trail. It refuses a
+// bucket that deletes old data, or may do so: see RetentionVouched.
 func (f *Forwarder) Prune(ctx context.Context, age time.Duration, by string, dryRun bool) (Pruning, error) {
 	out := Pruning{DryRun: dryRun, Pruned: []string{}, Kept: []Difference{}}
-	if err := f.server.keepsForEver(ctx); err != nil {
+	if err := f.server.checkRetention(ctx, f.RetentionVouched); err != nil {
 		return out, err
 	}
-	var n notes
-	if err := f.store.State(ctx, notesName, &n); err != nil {
+	var n forwardState
+	if err := f.store.State(ctx, forwardStateName, &n); err != nil {
 		return out, err
 	}
 	if n.Target != (target{}) && n.Target != f.server.target() {
@@ -80,21 +80,4 @@ func stillWaiting(u store.Unsent, problems []string) []string {
 		return append(problems, "some of it still waits to be forwarded")
 	}
 	return problems
-}
-
-// keepsForEver returns an error if the server says that the bucket's data
-// expires, for it would then take the only copy with it.
-func (s *server) keepsForEver(ctx context.Context) error {
-	policies, err := s.all(ctx, "SHOW RETENTION POLICIES")
-	if err != nil && !isRuledOut(err) {
-		return err
-	}
-	_, name, _ := strings.Cut(s.Bucket, "/")
-	for _, p := range policies {
-		inUse := p.text("name") == name || name == "" && string(p.value("default")) == "true"
-		if d, _ := time.ParseDuration(p.text("duration")); inUse && d > 0 {
-			return fmt.Errorf("the bucket %q deletes data after %g days, so nothing was pruned; make its retention infinite", s.Bucket, d.Hours()/24)
-		}
-	}
-	return nil
 }

@@ -75,10 +75,12 @@ func (s *server) ask(ctx context.Context, statement string, size int) (*http.Res
 }
 
 // decodeAnswer reads a chunked answer. One that stops short ends in an error.
+// An empty body has no rows: 2.7 answers so to DELETE, and 3.7 to any query
+// that finds nothing. A body that was cut off fails in the HTTP client.
 func decodeAnswer(body io.Reader) iter.Seq2[chunk, error] {
 	return func(yield func(chunk, error) bool) {
 		fail := func(message string) { yield(chunk{}, &refusal{status: http.StatusOK, message: message}) }
-		for dec, complete := json.NewDecoder(body), false; ; {
+		for dec, complete := json.NewDecoder(body), true; ; {
 			var answer struct {
 				Error   string
 				Results []struct {

@@ -64,7 +64,7 @@ func (r *Reader) Runs(ctx context.Context, q record.Query) ([]record.Run, error)
 		}
 		// Rows come in order of time, so the page is full once its last instant has passed.
 		at, _ := point.integer("time")
-		if q.Limit > 0 && len(found)-max(q.Offset, 0) >= q.Limit && max(at-last, last-at) > standInOffset {
+		if q.Limit > 0 && len(found)-max(q.Offset, 0) >= q.Limit && max(at-last, last-at) > temporaryOffset {
 			break
 		}
 		last = at

@@ -11,6 +11,7 @@ import (
 	"net/url"
 	"strconv"
 	"strings"
+	"sync/atomic"
 	"time"
 
 	"rigd/config"
@@ -26,11 +27,13 @@ const (
 type server struct {
 	config.Influx
 	client *http.Client
+	// version is what the server last said of itself, in a header of any answer.
+	version atomic.Pointer[string]
 }
 
-// newServer makes no request. patience is how long the server may take to
+// newServer makes no request. answerTimeout is how long the server may take to
 // begin an answer.
-func newServer(c config.Influx, patience time.Duration) (*server, error) {
+func newServer(c config.Influx, answerTimeout time.Duration) (*server, error) {
 	if err := config.CheckInfluxURL(c.URL); err != nil {
 		return nil, err
 	}
@@ -38,12 +41,12 @@ func newServer(c config.Influx, patience time.Duration) (*server, error) {
 		return nil, errors.New(`the InfluxDB bucket is empty; name one, such as "rigd"`)
 	}
 	c.URL = strings.TrimRight(c.URL, "/")
-	return &server{c, &http.Client{
+	return &server{Influx: c, client: &http.Client{
 		Transport: &http.Transport{
 			Proxy:                 http.ProxyFromEnvironment,
 			DialContext:           (&net.Dialer{Timeout: connectTimeout}).DialContext,
 			TLSHandshakeTimeout:   2 * connectTimeout,
-			ResponseHeaderTimeout: patience,
+			ResponseHeaderTimeout: answerTimeout,
 			IdleConnTimeout:       time.Minute,
 			MaxIdleConnsPerHost:   8,
 		},
@@ -65,6 +68,9 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 	resp, err := s.client.Do(req)
 	if err != nil {
 		return nil, s.unreachable(req.Context(), err)
+	}
+	if version := resp.Header.Get("X-Influxdb-Version"); version != "" {
+		s.version.Store(&version)
 	}
 	isPage := strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html")
 	if resp.StatusCode/100 == 2 && (!isPage || resp.StatusCode == http.StatusNoContent) {
@@ -131,45 +137,4 @@ func retryAfter(header string) time.Duration {
 		return min(max(time.Until(date), 0), longestWait)
 	}
 	return 0
-}
-
-// A refusal is an answer other than success.
-type refusal struct {
-	server  *server
-	status  int // 200 where a query failed inside a successful answer
-	message string
-	wait    time.Duration
-	// noDatabase says that this is the answer of 1.x about a missing database.
-	noDatabase bool
-}
-
-// explain takes the server's words. It reads them before it cleans them, since a
-// short password may be a part of any word.
-func (r *refusal) explain(s *server, words string) {
-	r.server, r.message, r.noDatabase = s, s.clean(words), strings.HasPrefix(words, "database not found")
-}
-
-func (r *refusal) Error() string {
-	text := "InfluxDB at " + r.server.URL + " answered"
-	if r.status != http.StatusOK {
-		text += fmt.Sprintf(" %d %s", r.status, http.StatusText(r.status))
-	}
-	if r.message != "" {
-		text += " (" + r.message + ")"
-	}
-	switch {
-	case r.status == http.StatusUnauthorized:
-		return text + `; check the token that token_env or token_file names under [influx] (on 1.x it is "user:password")`
-	case r.status == http.StatusForbidden:
-		return text + fmt.Sprintf("; give the token the right to read and write the bucket %q", r.server.Bucket)
-	case r.status == http.StatusNotFound || r.noDatabase:
-		return text + fmt.Sprintf("; create the bucket %q, or correct url, org and bucket under [influx]", r.server.Bucket)
-	case r.status == http.StatusTooManyRequests || r.status == http.StatusServiceUnavailable:
-		return text + "; it is busy or over its quota, so look at the server if this lasts"
-	case r.status >= 500:
-		return text + "; see the server's log"
-	case r.status/100 == 3 || r.message == "a web page":
-		return text + "; set the url under [influx] to the address of InfluxDB itself"
-	}
-	return text
 }

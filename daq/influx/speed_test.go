@@ -40,7 +40,7 @@ func BenchmarkDrain(b *testing.B) {
 		b.Run(fmt.Sprint(runs, "runs"), func(b *testing.B) {
 			db := influxtest.New(b)
 			bench := newBench(b, db.Influx)
-			bench.pace = defaultPace
+			bench.intervals = defaultIntervals
 			var all []string
 			for i := range runs {
 				run := endedRun(i)
@@ -95,7 +95,7 @@ func BenchmarkLive32Channels(b *testing.B) {
 	for _, rigs := range []int{1, 16, 32} {
 		b.Run(fmt.Sprint(rigs, "rigs"), func(b *testing.B) {
 			bench := newBench(b, influxtest.New(b).Influx)
-			bench.pace = defaultPace
+			bench.intervals = defaultIntervals
 			runs := make([]record.Run, rigs)
 			for i := range runs {
 				runs[i] = endedRun(i)

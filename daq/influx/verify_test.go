@@ -159,20 +159,6 @@ func TestAnAgeOfZeroTakesEveryEndedRun(t *testing.T) {
 	}
 }
 
-func TestNothingIsPrunedIntoABucketThatForgets(t *testing.T) {
-	db := influxtest.New(t)
-	db.Stop() // the statement below is that of 1.x
-	db.Start()
-	b := newBench(t, db.Influx)
-	b.addRun(0, 10)
-	b.drain()
-	db.Query("ALTER RETENTION POLICY autogen ON rigd DURATION 36500d")
-	p, err := b.Prune(t.Context(), 0, "", false)
-	if len(p.Pruned) != 0 || !strings.Contains(fmt.Sprint(err), "deletes data after 36500 days") {
-		t.Errorf("%+v, %v", p, err)
-	}
-}
-
 func TestADamagedRunHoldsUpNoOther(t *testing.T) {
 	db := influxtest.New(t)
 	b := newBench(t, db.Influx)

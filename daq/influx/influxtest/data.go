@@ -80,6 +80,13 @@ func (s *Server) Empty() {
 	s.createBucket()
 }
 
+// API sends JSON to a path of the server's HTTP API, and decodes the reply into
+// answer, if that is not nil.
+func (s *Server) API(method, path, body string, answer any) {
+	s.t.Helper()
+	s.request(method, path, body, answer)
+}
+
 func (s *Server) createBucket() {
 	s.t.Helper()
 	switch s.generation() {

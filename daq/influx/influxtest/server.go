@@ -1,6 +1,9 @@
 // Package influxtest gives a test a real InfluxDB 1.8.10, which it builds with
 // Go alone: some minutes the first time, and from the cache afterwards.
 //
+// With RIGD_TEST_INFLUXD2 set to the path of an InfluxDB 2 server, such as
+// .ci/influxd2 builds, it starts that program instead.
+//
 // With RIGD_TEST_INFLUX_URL set (and RIGD_TEST_INFLUX_ORG and
 // RIGD_TEST_INFLUX_TOKEN, where needed) it uses that server instead. Each test
 // then makes and removes a bucket of its own, and is skipped where it would
@@ -13,6 +16,7 @@ import (
 	"crypto/rand"
 	"errors"
 	"fmt"
+	"io"
 	mathrand "math/rand/v2"
 	"os"
 	"os/exec"
@@ -33,6 +37,7 @@ type Server struct {
 	t       testing.TB
 	dir     string // empty for a user's own server
 	process *exec.Cmd
+	stdin   io.Closer // the server ends when it closes
 }
 
 // New starts a server on loopback, which ends with the test.
@@ -49,7 +54,9 @@ func New(t testing.TB) *Server {
 		t.Cleanup(s.dropBucket)
 		return s
 	}
-	if _, err := binary(); errors.Is(err, errNoSource) && os.Getenv("RIGD_REQUIRE_TOOLS") != "1" {
+	if influxd2() != "" {
+		s.Org = "lab"
+	} else if _, err := binary(); errors.Is(err, errNoSource) && os.Getenv("RIGD_REQUIRE_TOOLS") != "1" {
 		t.Skip(err)
 	} else if err != nil {
 		t.Fatal(err)
@@ -72,7 +79,9 @@ func New(t testing.TB) *Server {
 // LabFile returns the [influx] table of a lab file that uses this server.
 func (s *Server) LabFile() string {
 	text := fmt.Sprintf("[influx]\nurl = %q\norg = %q\nbucket = %q\n", s.URL, s.Org, s.Bucket)
-	if s.Token.IsSet() {
+	if s.Token.File != "" {
+		text += fmt.Sprintf("token_file = %q\n", s.Token.File)
+	} else if s.Token.IsSet() {
 		text += fmt.Sprintf("token_env = %q\n", s.Token.Env)
 	}
 	return text
@@ -96,9 +105,21 @@ func (s *Server) Start(settings ...string) {
 	}
 }
 
+// Only skips a test that needs the settings or statements of one major version
+// of InfluxDB, unless this server has that version and is the test's own.
+func (s *Server) Only(version int) {
+	s.t.Helper()
+	if s.dir == "" || int(s.generation()-'0') != version {
+		s.t.Skipf("this test needs an InfluxDB %d of its own", version)
+	}
+}
+
 func (s *Server) kill() {
 	if s.process != nil {
-		_ = s.process.Process.Kill() // fails only if it has ended already
+		_ = s.stdin.Close()
+		if influxd2() == "" {
+			_ = s.process.Process.Kill() // fails only if it has ended already
+		}
 		_ = s.process.Wait()
 		s.process = nil
 	}
@@ -126,6 +147,9 @@ level = "error"
 `
 
 func (s *Server) launch(settings []string) error {
+	if influxd2() != "" {
+		return s.launch2()
+	}
 	path, err := binary()
 	if err != nil {
 		return err
@@ -140,7 +164,7 @@ func (s *Server) launch(settings []string) error {
 	// The user's own INFLUXDB_ variables would override the file, so none is passed on.
 	cmd.Env, cmd.Stderr = append([]string{"HOME=" + s.dir}, settings...), &stderr
 	// The server ends when this pipe closes, as it does however the test ends.
-	if _, err := cmd.StdinPipe(); err != nil {
+	if s.stdin, err = cmd.StdinPipe(); err != nil {
 		return err
 	}
 	stdout, err := cmd.StdoutPipe()

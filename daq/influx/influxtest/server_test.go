@@ -36,6 +36,7 @@ func TestDataOutlastsARestartButNotEmptying(t *testing.T) {
 func TestAUsersServerIsLeftAsItWas(t *testing.T) {
 	users := New(t)
 	users.Write("sample,run=a force_N=1.5 1")
+	users.Only(1)
 	t.Setenv("RIGD_TEST_INFLUX_URL", users.URL)
 	var bucket string
 	t.Run("guest", func(t *testing.T) {

@@ -18,7 +18,7 @@ func (p *pass) revalue(ctx context.Context, o outgoing, held []row) error {
 			return err
 		}
 	}
-	if o.point.leftovers(held) != nil {
+	if o.point.staleFields(held) != nil {
 		return p.replace(ctx, o)
 	}
 	return p.write(ctx, o.point.line())

@@ -15,8 +15,8 @@ import (
 // recordsPerPass bounds the query that precedes the writing of records.
 const recordsPerPass = 100
 
-// errSmaller ends a pass whose batches must be cut anew.
-var errSmaller = errors.New("the batch is too large")
+// errBatchTooLarge ends a pass whose batches must be cut anew.
+var errBatchTooLarge = errors.New("the batch is too large")
 
 // sendSamples sends the runs' samples until the pass's time is up, and returns
 // the runs whose records may now follow. One batch is encoded while the server
@@ -25,10 +25,10 @@ func (p *pass) sendSamples(ctx context.Context, ids []string) (due []*store.Unse
 	reading, stop := context.WithCancel(ctx)
 	defer stop()
 	batches := make(chan batch)
-	g := gatherer{store: p.store, out: batches, batcher: batcher{limit: p.writer.batchLimit()}, deadline: time.Now().Add(p.pace.send)}
+	g := batchReader{store: p.store, out: batches, batcher: batcher{limit: p.writer.batchLimit()}, deadline: time.Now().Add(p.sendTime())}
 	go func() {
 		defer close(batches)
-		g.gather(reading, ids)
+		g.read(reading, ids)
 	}()
 	for b := range batches {
 		if err == nil {
@@ -38,7 +38,7 @@ func (p *pass) sendSamples(ctx context.Context, ids []string) (due []*store.Unse
 		}
 	}
 	p.more, p.damage = g.more, g.damage
-	if errors.Is(err, errSmaller) {
+	if errors.Is(err, errBatchTooLarge) {
 		p.more = true
 		return nil, nil
 	}
@@ -46,6 +46,16 @@ func (p *pass) sendSamples(ctx context.Context, ids []string) (due []*store.Unse
 		err = g.err
 	}
 	return g.due, err
+}
+
+// sendTime returns how long a pass may send samples. Where each write is slow,
+// it is longer, so that the writes which end a pass take a small share of the time.
+func (p *pass) sendTime() time.Duration {
+	const writesPerPass = 6
+	if took := p.writer.took; took > slowWrite && took < longWrite {
+		return writesPerPass * p.intervals.send
+	}
+	return p.intervals.send
 }
 
 func (p *pass) sendBatch(ctx context.Context, b batch) error {
@@ -57,7 +67,7 @@ func (p *pass) sendBatch(ctx context.Context, b batch) error {
 			return fmt.Errorf("%w, even to a single sample; raise the limit on a request's size there, or in a proxy before it", err)
 		}
 		p.writer.lower(min(len(b.lines), p.writer.batchLimit()) / 2)
-		return errSmaller
+		return errBatchTooLarge
 	case isBadData(err) && len(b.parts) > 1:
 		// One run's bad data must not take the others' with it.
 		for _, one := range b.parts {
@@ -77,7 +87,7 @@ func (p *pass) sendBatch(ctx context.Context, b batch) error {
 	}
 	for _, one := range b.parts {
 		if err == nil {
-			p.notes.wrote("sample", one.last)
+			p.state.wrote("sample", one.last)
 		}
 		p.advance(one)
 	}
@@ -102,9 +112,9 @@ func (p *pass) advance(one part) {
 	p.reached[u] = one.reached
 }
 
-// A gatherer reads the store on a goroutine of its own. Its results may be read
+// A batchReader reads the store on a goroutine of its own. Its results may be read
 // once its channel is closed.
-type gatherer struct {
+type batchReader struct {
 	batcher
 	store    *store.Store
 	out      chan<- batch
@@ -115,9 +125,9 @@ type gatherer struct {
 	damage, err error
 }
 
-// gather gives every recording run a turn, and then the ended ones while there
+// read gives every recording run a turn, and then the ended ones while there
 // is time, but always one, so that neither kind can starve the other.
-func (g *gatherer) gather(ctx context.Context, ids []string) {
+func (g *batchReader) read(ctx context.Context, ids []string) {
 	endedHadTurn := false
 	for _, id := range ids {
 		if endedHadTurn && time.Now().After(g.deadline) || len(g.due) == recordsPerPass {
@@ -126,7 +136,7 @@ func (g *gatherer) gather(ctx context.Context, ids []string) {
 		}
 		u, err := g.store.Unsent(ctx, id)
 		if err == nil {
-			err = g.gatherRun(ctx, &u)
+			err = g.readRun(ctx, &u)
 		}
 		switch {
 		case errors.Is(err, store.ErrDamaged):
@@ -143,7 +153,7 @@ func (g *gatherer) gather(ctx context.Context, ids []string) {
 	}
 }
 
-func (g *gatherer) gatherRun(ctx context.Context, u *store.Unsent) error {
+func (g *batchReader) readRun(ctx context.Context, u *store.Unsent) error {
 	whole := true
 	for b, err := range g.add(u, g.store.Samples(ctx, &u.Run)) {
 		if err != nil {

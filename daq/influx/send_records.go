@@ -18,7 +18,7 @@ type outgoing struct {
 }
 
 // sendRecords writes the runs' points: together where a write is all it takes,
-// and one by one where an old point must make way.
+// and one by one where an old point must be replaced.
 func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
 	if len(due) == 0 {
 		return nil
@@ -28,10 +28,10 @@ func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
 		runs = append(runs, &u.Run)
 	}
 	held, err := p.server.points(ctx, runs...)
-	if err != nil && !isRuledOut(err) {
+	if err != nil && !isPermanentRefusal(err) {
 		return err
 	}
-	blind := err != nil
+	cannotRead := err != nil
 	var plain []outgoing
 	for _, u := range due {
 		point, err := newRunPoint(p.asSent(u))
@@ -39,12 +39,12 @@ func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
 		switch {
 		case err != nil:
 			return err
-		case isAhead(old, &u.Run):
-			err = p.settle(o, errAhead)
+		case serverHasMore(old, &u.Run):
+			err = p.markSent(o, errServerHasMore)
 		case u.Run.Pruned && len(old) > 0:
-			err = p.settle(o, p.revalue(ctx, o, old))
-		case point.leftovers(old) != nil || blind && hasWithdrawnResult(&u.Run):
-			err = p.settle(o, p.replace(ctx, o))
+			err = p.markSent(o, p.revalue(ctx, o, old))
+		case point.staleFields(old) != nil || cannotRead && hasWithdrawnResult(&u.Run):
+			err = p.markSent(o, p.replace(ctx, o))
 		default:
 			plain = append(plain, o)
 		}
@@ -82,31 +82,31 @@ func (p *pass) writeRecords(ctx context.Context, group []outgoing) error {
 		lines.WriteString(o.point.line() + "\n")
 	}
 	err := p.write(ctx, lines.String())
-	if half := len(group) / 2; half > 0 && isUnfit(err) {
+	if half := len(group) / 2; half > 0 && isRejected(err) {
 		if err := p.writeRecords(ctx, group[:half]); err != nil {
 			return err
 		}
 		return p.writeRecords(ctx, group[half:])
 	}
 	for _, o := range group {
-		if err := p.settle(o, err); err != nil {
+		if err := p.markSent(o, err); err != nil {
 			return err
 		}
 	}
 	return nil
 }
 
-func isUnfit(err error) bool {
+func isRejected(err error) bool {
 	return isBadData(err) || answered(err, http.StatusRequestEntityTooLarge)
 }
 
-// settle books how the sending of a record ended, and returns what holds up the pass.
-func (p *pass) settle(o outgoing, err error) error {
+// markSent notes how the sending of a record ended, and returns what holds up the pass.
+func (p *pass) markSent(o outgoing, err error) error {
 	var refusal string
 	switch {
 	case err == nil:
-		p.notes.wrote("run", witness{Run: o.Run.ID, Field: "record_format", Time: o.point.time})
-	case isUnfit(err) || errors.Is(err, errAhead):
+		p.state.wrote("run", sentinelPoint{Run: o.Run.ID, Field: "record_format", Time: o.point.time})
+	case isRejected(err) || errors.Is(err, errServerHasMore):
 		refusal = err.Error()
 		p.log.Error("a run's record is set aside in the store", "run", o.Run.ID, "error", refusal)
 	default:
@@ -122,7 +122,7 @@ func (s *server) points(ctx context.Context, runs ...*record.Run) (map[string][]
 	first, last := record.Whole.To, record.Whole.From
 	for _, run := range runs {
 		ids = append(ids, isRun(run.ID))
-		first, last = min(first, run.Started.UnixNano()), max(last, run.Started.UnixNano()+standInOffset)
+		first, last = min(first, run.Started.UnixNano()), max(last, run.Started.UnixNano()+temporaryOffset)
 	}
 	rows, err := s.all(ctx, fmt.Sprintf(`SELECT * FROM "run" WHERE (%s) AND time >= %d AND time <= %d`, strings.Join(ids, " OR "), first, last))
 	byRun := map[string][]row{}

@@ -8,14 +8,14 @@ import (
 	"rigd/daq/record"
 )
 
-// standInOffset is how many nanoseconds after a run's point its stand-in lies,
+// temporaryOffset is how many nanoseconds after a run's point its temporary copy lies,
 // while that point is being replaced.
-const standInOffset = 1
+const temporaryOffset = 1
 
-var errAhead = errors.New("InfluxDB holds a later record of it, as it does after a backup of the store was restored, and rigd does not overwrite that")
+var errServerHasMore = errors.New("InfluxDB holds a later record of it, as it does after a backup of the store was restored, and rigd does not overwrite that")
 
-// isAhead reports whether InfluxDB knows more of a run than the store does.
-func isAhead(held []row, run *record.Run) bool {
+// serverHasMore reports whether InfluxDB knows more of a run than the store does.
+func serverHasMore(held []row, run *record.Run) bool {
 	for _, point := range held {
 		theirs, err := decodeRun(point)
 		if err != nil {
@@ -33,9 +33,9 @@ func isAhead(held []row, run *record.Run) bool {
 	return false
 }
 
-// leftovers names what writing the point would leave of the old ones. InfluxDB
+// staleFields names what writing the point would leave of the old ones. InfluxDB
 // merges points, so a result that an amendment took away would stay.
-func (p runPoint) leftovers(held []row) []string {
+func (p runPoint) staleFields(held []row) []string {
 	var out []string
 	for _, old := range held {
 		at, _ := old.integer("time")
@@ -53,7 +53,7 @@ func (p runPoint) leftovers(held []row) []string {
 	return out
 }
 
-// hasWithdrawnResult tells from the audit trail what leftovers would, for a
+// hasWithdrawnResult tells from the audit trail what staleFields would, for a
 // server that cannot be asked.
 func hasWithdrawnResult(run *record.Run) bool {
 	for _, change := range run.Audit {
@@ -69,11 +69,11 @@ func hasWithdrawnResult(run *record.Run) bool {
 	return false
 }
 
-// replace deletes a run's point and writes it anew. A stand-in covers the
+// replace deletes a run's point and writes it anew. A temporary copy covers the
 // moment between, so that even a power cut cannot take the run out of its series.
 func (p *pass) replace(ctx context.Context, o outgoing) error {
-	standIn := o.point
-	standIn.time += standInOffset
+	temporary := o.point
+	temporary.time += temporaryOffset
 	remove := func(at int64) error {
 		_, err := p.server.all(ctx, fmt.Sprintf(`DELETE FROM "run" WHERE %s AND time = %d`, isRun(o.Run.ID), at))
 		return err
@@ -81,15 +81,15 @@ func (p *pass) replace(ctx context.Context, o outgoing) error {
 	if err := p.write(ctx, o.point.line()); err != nil {
 		return err
 	}
-	// This finds out whether the server can delete, before there is a stand-in to be stuck with.
-	if err := remove(standIn.time); isRuledOut(err) {
+	// This finds out whether the server can delete, before a temporary copy is written that could not be removed.
+	if err := remove(temporary.time); isPermanentRefusal(err) {
 		p.log.Warn(`InfluxDB cannot delete, so a withdrawn result stays in the run's point; its field "results" lists those that hold`,
 			"run", o.Run.ID, "error", err)
 		return nil
 	} else if err != nil {
 		return err
 	}
-	if err := p.write(ctx, standIn.line()); err != nil {
+	if err := p.write(ctx, temporary.line()); err != nil {
 		return err
 	}
 	if err := remove(o.point.time); err != nil {
@@ -98,5 +98,5 @@ func (p *pass) replace(ctx context.Context, o outgoing) error {
 	if err := p.write(ctx, o.point.line()); err != nil {
 		return err
 	}
-	return remove(standIn.time)
+	return remove(temporary.time)
 }
