@@ -11,7 +11,7 @@ import (
 	"rigd/analysis/units"
 	"rigd/daq/record"
 	"rigd/daq/review"
-	"rigd/daq/store"
+	"rigd/daq/service"
 )
 
 func (a *app) amendCommand() *cobra.Command {
@@ -30,10 +30,10 @@ are derived again by this version of rigd.`,
   rigd amend k7q2x --series vectran-fill`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if amendment.Set, err = parseSet(set); err != nil {
+			if amendment.Set, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
-			if amendment.Tares, err = parseSet(tares); err != nil {
+			if amendment.Tares, err = service.ParseSettings("tare", tares); err != nil {
 				return err
 			}
 			for _, label := range labels {
@@ -41,13 +41,11 @@ are derived again by this version of rigd.`,
 					amendment.Labels[label] = f.Value.String()
 				}
 			}
-			run, err := a.changeRun(cmd.Context(), args[0], func(s *store.Store, id string) (record.Run, error) {
-				return review.Amend(cmd.Context(), s, a.joined, id, amendment)
-			})
+			run, err := a.service.Amend(cmd.Context(), args[0], amendment)
 			if err != nil {
 				return err
 			}
-			return a.print(run, func(w io.Writer) { printAmendment(w, &run) })
+			return a.print(run, func(w io.Writer) { a.printAmendment(w, &run) })
 		},
 	}
 	f := cmd.Flags()
@@ -62,12 +60,12 @@ are derived again by this version of rigd.`,
 	return cmd
 }
 
-func printAmendment(w io.Writer, run *record.Run) {
+func (a *app) printAmendment(w io.Writer, run *record.Run) {
 	change := run.Audit[len(run.Audit)-1]
 	fmt.Fprintf(w, "Amended run %s: %s\n", run.ID, printable(change.Text))
 	cell := func(results map[string]units.Quantity, name string) string {
 		if q, ok := results[name]; ok {
-			return q.String()
+			return a.exact(name, q)
 		}
 		return "-"
 	}

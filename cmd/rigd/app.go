@@ -10,6 +10,8 @@ import (
 
 	"rigd/config"
 	"rigd/daq/archive"
+	"rigd/daq/display"
+	"rigd/daq/service"
 	"rigd/daq/store"
 )
 
@@ -23,11 +25,29 @@ type app struct {
 	json       bool
 	local      bool
 
+	style   display.Style
+	service *service.Service
+	unsent  bool // whether the command has stored what InfluxDB does not have yet
+
 	loaded  *config.Lab
 	opened  *store.Store
 	joined  *archive.Archive
 	closers []io.Closer
 	warned  map[string]bool
+}
+
+func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
+	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, warned: map[string]bool{}}
+	a.service = &service.Service{
+		Archive: a.source, Warn: a.warn, Changed: func() { a.unsent = true }, Style: a.style,
+		Store: func(create bool) (*store.Store, error) {
+			if create {
+				return a.store()
+			}
+			return a.existingStore()
+		},
+	}
+	return a
 }
 
 const defaultLabFile = "lab.toml"

@@ -2,17 +2,15 @@ package main
 
 import (
 	"io"
-	"math"
 
 	"github.com/spf13/cobra"
 
-	"rigd/analysis/basis"
-	"rigd/analysis/units"
+	"rigd/daq/service"
 )
 
 func (a *app) basisCommand() *cobra.Command {
 	var f analysisFlags
-	var name, column, mean string
+	var mean string
 	var cov float64
 	cmd := &cobra.Command{
 		Use:   "basis (FILE | --series NAME)",
@@ -28,55 +26,21 @@ friction, and long-term strength for creep.`,
   rigd basis coupons.xlsx --batch-column batch --condition-column condition --level B
   rigd basis --mean "207 kPa" --cov 0.05 --tail upper`,
 		Args: cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			var r tracedBasis
-			var err error
+		RunE: func(cmd *cobra.Command, _ []string) error {
 			if mean != "" {
-				r.Result, err = knownBasis(args, mean, cov, &f)
-			} else {
-				r, err = a.basisOf(cmd.Context(), args, column, name, &f)
+				return a.printBasis(service.KnownBasis(mean, cov, f.Analysis))
 			}
-			if err != nil {
-				return err
-			}
-			return a.printBasis(&r)
+			return a.printBasis(a.service.Basis(cmd.Context(), f.Analysis))
 		},
 	}
 	f.addAll(cmd)
-	addSampleSource(cmd, &name, &column)
+	f.addSample(cmd)
 	cmd.Flags().StringVar(&mean, "mean", "", "in place of data, the known mean of a normal population")
 	cmd.Flags().Float64Var(&cov, "cov", 0, "with --mean, its known coefficient of variation, such as 0.05")
 	cmd.MarkFlagsRequiredTogether("mean", "cov")
 	return cmd
 }
 
-func addSampleSource(cmd *cobra.Command, name, column *string) {
-	cmd.Flags().StringVar(name, "series", "", "the stored series to analyse")
-	cmd.Flags().StringVar(column, "column", "", "the file's column of values, by name or number (default: its only one)")
-}
-
-func knownBasis(args []string, mean string, cov float64, f *analysisFlags) (basis.Result, error) {
-	if len(args) > 0 || f.firstGiven("series", "confidence", "condition", "duration", "nominal-thickness") != "" {
-		return basis.Result{}, usagef("--mean and --cov stand for a known population, and go only with --level, --coverage and --tail")
-	}
-	if err := f.check(false, false); err != nil {
-		return basis.Result{}, err
-	}
-	if !(cov > 0 && cov < 1) {
-		return basis.Result{}, usagef("--cov is a fraction between 0 and 1, such as 0.05 for 5%%, not %g", cov)
-	}
-	q, err := units.Parse(mean)
-	if err != nil {
-		return basis.Result{}, usagef("--mean: %v", err)
-	}
-	r, err := basis.Known(q.Value, cov*math.Abs(q.Value), f.options)
-	if err != nil {
-		return r, usageError{err}
-	}
-	r.SetUnit(q.Unit)
-	return r, nil
-}
-
-func (a *app) printBasis(r *tracedBasis) error {
-	return a.printWarned(r, &r.Warnings, func(w io.Writer) { writeBasis(w, r) })
+func (a *app) printBasis(r service.Basis, err error) error {
+	return a.printWarned(r, r.Warnings, err, func(w io.Writer) { a.writeBasis(w, &r) })
 }

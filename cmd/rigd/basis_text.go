@@ -9,16 +9,28 @@ import (
 
 	"rigd/analysis/basis"
 	"rigd/analysis/units"
+	"rigd/daq/display"
+	"rigd/daq/series"
+	"rigd/daq/service"
 )
 
-func writeBasis(w io.Writer, r *tracedBasis) {
-	printTable(w, slices.Concat(basisRows(r), originRows(r.Origin)))
+// unitOf returns the unit in which to write values of a source.
+func (a *app) unitOf(source service.Source, unit string) display.Unit {
+	if source.Origin == nil {
+		return a.style.Unit("", unit)
+	}
+	return a.style.Unit(source.ResultName, unit)
+}
+
+func (a *app) writeBasis(w io.Writer, r *service.Basis) {
+	unit := a.unitOf(r.Source, r.Unit)
+	printTable(w, slices.Concat(basisRows(r, unit), originRows(r.Origin)))
 
 	if len(r.Conditions) > 0 {
 		rows := [][]string{resultHeadings("CONDITION")}
 		for i := range r.Conditions {
 			c := &r.Conditions[i]
-			rows = append(rows, resultRow(c.Condition, c, c.Condition == r.Condition))
+			rows = append(rows, resultRow(c.Condition, c, unit, c.Condition == r.Condition))
 		}
 		fmt.Fprintln(w)
 		printTable(w, rows)
@@ -36,7 +48,7 @@ func writeBasis(w io.Writer, r *tracedBasis) {
 	}
 	for _, other := range r.Alternatives {
 		if other.Basis != nil {
-			others = append(others, []string{"", other.Method, designFigure(*other.Basis, r.Unit)})
+			others = append(others, []string{"", other.Method, unit.Text(*other.Basis)})
 		}
 	}
 	writeSection(w, "How the method was chosen", steps)
@@ -55,7 +67,7 @@ func writeSection(w io.Writer, title string, rows [][]string) {
 	}
 }
 
-func basisRows(r *tracedBasis) [][]string {
+func basisRows(r *service.Basis, unit display.Unit) [][]string {
 	side, factor := "above", "resistance factor"
 	if r.Tail == basis.Upper {
 		side, factor = "below", "load factor"
@@ -64,23 +76,23 @@ func basisRows(r *tracedBasis) [][]string {
 	if r.Confidence < 1 {
 		meaning += fmt.Sprintf(", with %s%% confidence", units.Format(100*r.Confidence, 10))
 	}
-	rows := [][]string{{"basis value", designFigure(r.Basis, r.Unit) + "  (" + r.Title() + ")"}, {"meaning", meaning}}
+	rows := [][]string{{"basis value", unit.Text(r.Basis) + "  (" + r.Title() + ")"}, {"meaning", meaning}}
 	if fit := r.LongTerm; fit != nil {
 		rows = append(rows,
 			[]string{"method", fmt.Sprintf("regression of load on ln(time), allowing for the line's error (correlation %.4f)", fit.Correlation)},
-			[]string{"paper's value", designFigure(fit.PaperBasis, r.Unit) + "  (Barbero and Gutierrez's method, which takes the line as exact)"})
+			[]string{"paper's value", unit.Text(fit.PaperBasis) + "  (Barbero and Gutierrez's method, which takes the line as exact)"})
 	} else {
-		rows = append(rows, []string{"method", r.Method + " (" + listParameters(r.Parameters) + ")"})
+		rows = append(rows, []string{"method", r.Method + " (" + listParameters(r.Parameters) + unit.Unconverted() + ")"})
 	}
 	if r.N > 0 {
-		rows = append(rows, []string{"data", r.describe() + ": " + sampleSize(&r.Result)})
+		rows = append(rows, []string{"data", r.Describe() + ": " + sampleSize(&r.Result)})
 	}
 	mean := "mean"
 	if r.Censored > 0 || r.LongTerm != nil {
 		mean = "fitted mean"
 	}
 	return append(rows,
-		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s%%)", designFigure(r.Mean, r.Unit), units.Format(r.SD, 4), units.Format(100*r.CoV, 3))},
+		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s)", unit.Text(r.Mean), unit.Digits(4).Number(r.SD), display.Percent(r.CoV))},
 		[]string{factor, units.Format(r.ResistanceFactor, 4)})
 }
 
@@ -101,7 +113,7 @@ func sampleSize(r *basis.Result) string {
 func listParameters(parameters map[string]float64) string {
 	var parts []string
 	for _, name := range slices.Sorted(maps.Keys(parameters)) {
-		parts = append(parts, name+" "+designFigure(parameters[name], ""))
+		parts = append(parts, name+" "+display.Unit{}.Number(parameters[name]))
 	}
 	return strings.Join(parts, ", ")
 }
@@ -111,10 +123,10 @@ func resultHeadings(first string) []string {
 	return []string{first, "N", "MEAN", "COV", "METHOD", "BASIS"}
 }
 
-func resultRow(name string, r *basis.Result, governs bool) []string {
+func resultRow(name string, r *basis.Result, unit display.Unit, governs bool) []string {
 	row := []string{
-		name, fmt.Sprint(r.N), designFigure(r.Mean, ""), units.Format(100*r.CoV, 3) + "%",
-		r.Method, designFigure(r.Basis, r.Unit), r.Title(),
+		name, fmt.Sprint(r.N), unit.Number(r.Mean), display.Percent(r.CoV),
+		r.Method, unit.Text(r.Basis), r.Title(),
 	}
 	if governs {
 		row = append(row, "governs")
@@ -122,6 +134,19 @@ func resultRow(name string, r *basis.Result, governs bool) []string {
 	return row
 }
 
-func designFigure(v float64, unit string) string {
-	return strings.TrimSpace(units.Format(v, 5) + " " + unit)
+// originRows list the runs behind an answer, and those left out.
+func originRows(o *series.Origin) [][]string {
+	if o == nil {
+		return nil
+	}
+	var rows [][]string
+	heading := "runs"
+	for ids := range slices.Chunk(o.Runs, 5) {
+		rows, heading = append(rows, []string{heading, strings.Join(ids, "  ")}), ""
+	}
+	heading = "left out"
+	for _, out := range o.LeftOut {
+		rows, heading = append(rows, []string{heading, out.Run + ": " + out.Reason}), ""
+	}
+	return rows
 }

@@ -11,6 +11,7 @@ import (
 
 	"rigd/daq"
 	"rigd/daq/record"
+	"rigd/daq/service"
 )
 
 func (a *app) captureCommand() *cobra.Command {
@@ -38,7 +39,7 @@ stretches in them that look like tests. Choose one with --pick, or give times.`,
 				}
 				return usagef("no run was made; choose a stretch with --pick, or with --from and --to")
 			}
-			if req.Set, err = parseSet(set); err != nil {
+			if req.Set, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
 			if err := req.Check(); err != nil {
@@ -51,7 +52,7 @@ stretches in them that look like tests. Choose one with --pick, or give times.`,
 			if err := a.call(ctx, req, &run, "rigs", rig, "capture"); err != nil {
 				return err
 			}
-			return a.print(run, func(w io.Writer) { printRun(w, &run) })
+			return a.print(run, func(w io.Writer) { a.printRun(w, &run) })
 		},
 	}
 	specimenFlags(cmd, &req.Labels, &set)
@@ -76,7 +77,7 @@ func (a *app) listStretches(ctx context.Context, rig string) error {
 		rows := [][]string{{"PICK", "FROM", "TO", "PEAK", "END", "ALREADY IN RUN"}}
 		for i, s := range found {
 			rows = append(rows, []string{strconv.Itoa(i + 1), s.From.Local().Format(time.TimeOnly), s.To.Local().Format(time.TimeOnly),
-				s.Peak.String(), string(s.End), s.Run})
+				a.exact("peak", s.Peak), string(s.End), s.Run})
 		}
 		printTable(w, rows)
 	})

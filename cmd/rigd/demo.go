@@ -147,7 +147,7 @@ func (a *app) printDemo(ctx context.Context, b *bench, data string) error {
 		all = append(all, summary)
 	}
 	return a.print(map[string]any{"data": data, "series": all}, func(w io.Writer) {
-		printSeries(w, all)
+		a.printSeries(w, all)
 		fmt.Fprintf(w, "\nThe runs are in %s. Try:\n", data)
 		for _, next := range []string{
 			"runs --series " + all[0].Name, "basis --series " + all[0].Name, "interval --series " + all[len(all)-1].Name,

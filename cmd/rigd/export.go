@@ -14,7 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"rigd/daq/files/export"
-	"rigd/daq/record"
+	"rigd/daq/service"
 )
 
 type exportFlags struct {
@@ -44,10 +44,11 @@ func (a *app) exportCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			if f.series != "" {
-				return a.exportSeries(cmd.Context(), f, format)
+			file, err := a.export(cmd.Context(), cmp.Or(args...), f, format)
+			if err != nil {
+				return err
 			}
-			return a.exportRun(cmd.Context(), args[0], f, format)
+			return a.writeOutput(f.output, file.Write)
 		},
 	}
 	flags := cmd.Flags()
@@ -76,46 +77,18 @@ func (a *app) exportFormat(f exportFlags) (export.Format, error) {
 	return format, nil
 }
 
-func (a *app) exportSeries(ctx context.Context, f exportFlags, format export.Format) error {
-	source, err := a.source()
+func (a *app) export(ctx context.Context, id string, f exportFlags, format export.Format) (service.Download, error) {
+	switch {
+	case f.original:
+		return a.service.Original(ctx, id)
+	case f.series == "":
+		return a.service.Export(ctx, id, export.Options{Format: format, Raw: f.raw})
+	}
+	found, err := a.service.Series(ctx, f.series, "")
 	if err != nil {
-		return err
+		return service.Download{}, err
 	}
-	runs, err := source.Runs(ctx, record.Query{Series: f.series})
-	if err != nil {
-		return err
-	}
-	if len(runs) == 0 {
-		return fmt.Errorf("there is no series %q; \"rigd series\" lists them", f.series)
-	}
-	return a.writeOutput(f.output, func(w io.Writer) error { return export.Results(w, f.series, runs, format) })
-}
-
-func (a *app) exportRun(ctx context.Context, id string, f exportFlags, format export.Format) error {
-	source, err := a.source()
-	if err != nil {
-		return err
-	}
-	run, err := source.Run(ctx, id)
-	if err != nil {
-		return err
-	}
-	if !f.original {
-		if run.State == record.Recording {
-			a.warn("run " + run.ID + " is still recording, so this is only its start")
-		}
-		return a.writeOutput(f.output, func(w io.Writer) error {
-			return export.Curve(w, &run, source.Samples(ctx, &run), export.Options{Format: format, Raw: f.raw})
-		})
-	}
-	if run.File == nil {
-		return fmt.Errorf("run %s was recorded, not imported, so it has no original file; --raw gives what its instruments sent", run.ID)
-	}
-	local, err := a.existingStore()
-	if err != nil {
-		return fmt.Errorf("the original of run %s is kept on the bench %q: %w", run.ID, run.Bench, err)
-	}
-	return a.writeOutput(f.output, func(w io.Writer) error { return local.Original(ctx, run.File.SHA256, w) })
+	return found.Export(format), nil
 }
 
 // writeOutput writes to standard output, or to a file that appears only once it

@@ -14,6 +14,7 @@ import (
 
 	"rigd/daq/files"
 	"rigd/daq/record"
+	"rigd/daq/service"
 )
 
 func (a *app) importCommand() *cobra.Command {
@@ -33,14 +34,11 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
   rigd import log.txt --test tensile --series cord --force 2 --force-unit lbf --rate "80 Hz"`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
-			if o.Test == "" || o.Series == "" {
-				return usagef("say what the files are, as in --test tensile --series vectran-warp")
-			}
-			if o.Set, err = parseSet(set); err != nil {
+			if o.Set, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
-			if err := o.Check(); err != nil {
-				return usageError{err}
+			if err := service.CheckImport(o); err != nil {
+				return err
 			}
 			lab, err := a.lab()
 			if err != nil {
@@ -96,23 +94,20 @@ func expandPatterns(paths []string) []string {
 }
 
 func (a *app) importFiles(ctx context.Context, paths []string, o files.Options, dryRun bool) error {
-	runs, refused, changed := []record.Run{}, 0, false
+	runs, refused := []record.Run{}, 0
 	var failure error
 	for _, path := range paths {
 		if failure = ctx.Err(); failure != nil {
 			break
 		}
-		stored, added, err := a.importFile(ctx, path, o, dryRun)
-		runs, changed = append(runs, stored...), changed || added
+		stored, err := a.importFile(ctx, path, o, dryRun)
+		runs = append(runs, stored...)
 		if err != nil && len(paths) == 1 {
 			failure = err
 		} else if err != nil {
 			fmt.Fprintln(a.stderr, "rigd:", printable(err.Error()))
 			refused++
 		}
-	}
-	if changed {
-		a.changed(ctx)
 	}
 	if failure == nil && refused > 0 {
 		failure = fmt.Errorf("%d of %d files were refused", refused, len(paths))
@@ -124,48 +119,40 @@ func (a *app) importFiles(ctx context.Context, paths []string, o files.Options, 
 	}))
 }
 
-func (a *app) importFile(ctx context.Context, path string, o files.Options, dryRun bool) (runs []record.Run, added bool, err error) {
-	f, err := a.readMachineFile(path, o)
-	if err != nil {
-		return nil, false, err
+func (a *app) importFile(ctx context.Context, path string, o files.Options, dryRun bool) ([]record.Run, error) {
+	name, in := "standard input", a.stdin
+	if path != "-" {
+		file, err := os.Open(path)
+		if errors.Is(err, fs.ErrNotExist) {
+			return nil, fmt.Errorf("there is no file %s", path)
+		} else if err != nil {
+			return nil, err
+		}
+		defer file.Close()
+		name, in = path, file
 	}
-	if dryRun {
-		for _, s := range f.Specimens {
-			runs = append(runs, s.Run)
-		}
-	} else {
-		local, err := a.store()
-		if err == nil {
-			runs, added, err = f.Store(ctx, local)
-		}
+	got, err := a.service.Import(ctx, name, in, o, dryRun)
+	switch {
+	case dryRun && got.File != nil:
 		if err != nil {
-			return nil, false, err
+			a.warn(fmt.Sprintf("%s would not be stored: %v", name, err))
 		}
+		got.Runs = nil
+		for _, s := range got.File.Specimens {
+			got.Runs = append(got.Runs, s.Run)
+		}
+	case err != nil:
+		return nil, err
+	case !got.Added:
+		a.warn(fmt.Sprintf("%s was imported before, into the series %q, so no run was added; \"rigd amend %s\" changes a run", name, got.Runs[0].Series, got.Runs[0].ID))
+		return got.Runs, nil
 	}
 	// Under --json, standard output holds the runs alone.
 	out := a.stdout
 	if a.json {
 		out = a.stderr
 	}
-	if !added && !dryRun {
-		a.warn(fmt.Sprintf("%s was imported before, into the series %q, so no run was added; \"rigd amend %s\" changes a run", f.Name, runs[0].Series, runs[0].ID))
-		return runs, false, nil
-	}
-	printUnderstood(out, f, runs)
-	a.warn(f.Warnings...)
-	return runs, added, nil
-}
-
-func (a *app) readMachineFile(path string, o files.Options) (*files.File, error) {
-	if path == "-" {
-		return files.Read("standard input", a.stdin, o)
-	}
-	file, err := os.Open(path)
-	if errors.Is(err, fs.ErrNotExist) {
-		return nil, fmt.Errorf("there is no file %s", path)
-	} else if err != nil {
-		return nil, err
-	}
-	defer file.Close()
-	return files.Read(path, file, o)
+	a.printUnderstood(out, got.File, got.Runs)
+	a.warn(got.File.Warnings...)
+	return got.Runs, nil
 }

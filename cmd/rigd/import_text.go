@@ -12,7 +12,7 @@ import (
 )
 
 // printUnderstood shows how a file was read, so that a wrong guess is seen at once.
-func printUnderstood(w io.Writer, f *files.File, runs []record.Run) {
+func (a *app) printUnderstood(w io.Writer, f *files.File, runs []record.Run) {
 	form := f.Encoding
 	if f.Separator != "" {
 		form += fmt.Sprintf(", separator %s, decimal %s", f.Separator, f.Decimal)
@@ -33,20 +33,16 @@ func printUnderstood(w io.Writer, f *files.File, runs []record.Run) {
 			if slices.Contains(s.Stated, key) {
 				from = ", from the file"
 			}
-			rows = append(rows, []string{"  " + key, run.Specimen[key].String() + from})
+			rows = append(rows, []string{"  " + key, a.exact(key, run.Specimen[key]) + from})
 		}
 		if slices.Contains(s.Stated, "started") {
 			rows = append(rows, []string{"  started", run.Started.Local().Format("2006-01-02 15:04:05") + ", from the file"})
-		}
-		var results []string
-		for _, name := range slices.Sorted(maps.Keys(run.Results)) {
-			results = append(results, name+" "+run.Results[name].String())
 		}
 		end := strings.Join(append([]string{string(run.End)}, run.Flags...), ", ")
 		if !run.Included {
 			end += "; left out of the series: " + run.Reason
 		}
-		rows = append(rows, []string{"  results", strings.Join(results, ", ")}, []string{"  end", end}, []string{"  run", run.ID})
+		rows = append(rows, []string{"  results", a.style.List(run.Results, nil)}, []string{"  end", end}, []string{"  run", run.ID})
 		printTable(w, slices.DeleteFunc(rows, func(row []string) bool { return row[1] == "" }))
 		fmt.Fprintln(w)
 	}

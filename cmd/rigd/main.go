@@ -9,9 +9,12 @@ import (
 	"io"
 	"os"
 	"os/signal"
+	"strings"
 	"syscall"
 
 	"github.com/spf13/cobra"
+
+	"rigd/daq/service"
 )
 
 func main() {
@@ -22,7 +25,7 @@ func main() {
 
 // run is the whole program, and returns its exit code.
 func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.Writer) int {
-	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, warned: map[string]bool{}}
+	a := newApp(stdin, stdout, stderr)
 	root := a.rootCommand()
 	root.SetArgs(args)
 	root.SetIn(stdin)
@@ -33,11 +36,17 @@ func run(ctx context.Context, args []string, stdin io.Reader, stdout, stderr io.
 	started := false
 	markStart(root, &started)
 	cmd, err := root.ExecuteContextC(ctx)
+	if a.unsent {
+		a.changed(ctx)
+	}
+	if wrong, ok := errors.AsType[*service.OptionError](err); ok {
+		err = usagef("--%s: %w", strings.ReplaceAll(wrong.Option, "_", "-"), wrong.Err)
+	}
 	err = errors.Join(err, a.close())
 	switch {
 	case err == nil:
 		return 0
-	case !started || errors.As(err, new(usageError)):
+	case !started || errors.As(err, new(usageError)) || errors.Is(err, service.ErrInvalid):
 		fmt.Fprintf(stderr, "rigd: %v\nSee \"%s --help\".\n", err, cmd.CommandPath())
 		return 2
 	case ctx.Err() != nil && errors.Is(err, context.Canceled):

@@ -7,11 +7,12 @@ import (
 	"github.com/spf13/cobra"
 
 	"rigd/analysis/basis"
+	"rigd/daq/service"
 )
 
 func (a *app) outlookCommand() *cobra.Command {
 	var f analysisFlags
-	var name, column, target string
+	var target string
 	cmd := &cobra.Command{
 		Use:   "outlook (FILE | --series NAME)",
 		Short: "Say what more specimens would do for a basis value",
@@ -20,41 +21,34 @@ to expect after 1, 5 and 10 more, if they scatter like those so far, and how man
 more a target would need.`,
 		Example: `  rigd outlook --series vectran-warp --target "340 N/mm"`,
 		Args:    cobra.MaximumNArgs(1),
-		RunE: func(cmd *cobra.Command, args []string) error {
-			r, err := a.basisOf(cmd.Context(), args, column, name, &f)
+		RunE: func(cmd *cobra.Command, _ []string) error {
+			r, err := a.service.Basis(cmd.Context(), f.Analysis)
 			if err != nil {
 				return err
 			}
-			var want *float64
-			if target != "" {
-				v, err := valueFlag("target", target, r.Unit)
-				if err != nil {
-					return err
-				}
-				want = &v
-			}
-			outlook, err := r.Outlook(want)
+			outlook, err := service.Outlook(&r.Result, target)
 			if err != nil {
-				return fmt.Errorf("%s: %w", r.describe(), err)
+				return fmt.Errorf("%s: %w", r.Describe(), err)
 			}
 			answer := struct {
-				*tracedBasis
+				*service.Basis
 				basis.Outlook
 			}{&r, outlook}
-			return a.printWarned(answer, &r.Warnings, func(w io.Writer) { writeOutlook(w, &r, outlook) })
+			return a.printWarned(answer, r.Warnings, nil, func(w io.Writer) { a.writeOutlook(w, &r, outlook) })
 		},
 	}
 	f.addAll(cmd)
-	addSampleSource(cmd, &name, &column)
+	f.addSample(cmd)
 	cmd.Flags().StringVar(&target, "target", "", "the basis value that the design needs")
 	return cmd
 }
 
-func writeOutlook(w io.Writer, r *tracedBasis, outlook basis.Outlook) {
-	fmt.Fprintln(w, printable(fmt.Sprintf("%s: %s, %s by %s", r.describe(), sampleSize(&r.Result), r.Title(), r.Method)))
-	rows := [][]string{nil, {"MORE", "N", "BASIS", "CHANGE"}, {"0", fmt.Sprint(r.N), designFigure(r.Basis, r.Unit)}}
+func (a *app) writeOutlook(w io.Writer, r *service.Basis, outlook basis.Outlook) {
+	unit := a.unitOf(r.Source, r.Unit)
+	fmt.Fprintln(w, printable(fmt.Sprintf("%s: %s, %s by %s", r.Describe(), sampleSize(&r.Result), r.Title(), r.Method)))
+	rows := [][]string{nil, {"MORE", "N", "BASIS", "CHANGE"}, {"0", fmt.Sprint(r.N), unit.Text(r.Basis)}}
 	row := func(more, n string, value float64) {
-		rows = append(rows, []string{more, n, designFigure(value, r.Unit), fmt.Sprintf("%+.3g", value-r.Basis)})
+		rows = append(rows, []string{more, n, unit.Text(value), fmt.Sprintf("%+.3g", unit.Value(value)-unit.Value(r.Basis))})
 	}
 	for _, f := range outlook.Forecasts {
 		row(fmt.Sprint(f.More), fmt.Sprint(f.N), f.Basis)
@@ -70,7 +64,7 @@ func writeOutlook(w io.Writer, r *tracedBasis, outlook basis.Outlook) {
 				verdict = "already met"
 			}
 		}
-		fmt.Fprintf(w, "Target %s: %s.\n", designFigure(t.Basis, r.Unit), verdict)
+		fmt.Fprintf(w, "Target %s: %s.\n", unit.Text(t.Basis), verdict)
 	}
 	fmt.Fprintln(w, "These are middle forecasts: the real value is about as likely to fall short as to do better.")
 }

@@ -25,6 +25,15 @@ func (a *app) print(result any, text func(w io.Writer)) error {
 	return err
 }
 
+// printWarned prints an answer, unless there was an error, and then its warnings, where the eye ends up.
+func (a *app) printWarned(answer any, warnings []string, err error, text func(io.Writer)) error {
+	if err != nil {
+		return err
+	}
+	defer a.warn(warnings...)
+	return a.print(answer, text)
+}
+
 // warn writes warnings to standard error, each once.
 func (a *app) warn(warnings ...string) {
 	for _, w := range warnings {

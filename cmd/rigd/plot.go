@@ -8,6 +8,8 @@ import (
 	"strings"
 
 	"github.com/spf13/cobra"
+
+	"rigd/daq/service"
 )
 
 func (a *app) plotCommand() *cobra.Command {
@@ -23,17 +25,21 @@ func (a *app) plotCommand() *cobra.Command {
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			format = strings.ToLower(cmp.Or(format, strings.TrimPrefix(filepath.Ext(f.output), "."), "svg"))
-			if format != "svg" && format != "png" {
-				return usagef("a plot is svg or png, not %q", format)
+			if _, err := service.PlotType(format); err != nil {
+				return err
 			}
-			r, err := a.reportOn(cmd.Context(), args, &f)
+			r, err := a.reportOn(cmd, args, &f)
 			if err != nil {
 				return err
 			}
 			if list {
 				return a.print(r.Plots(), func(w io.Writer) { fmt.Fprintln(w, strings.Join(r.Plots(), "\n")) })
 			}
-			return a.deliver(f.output, "plot."+format, func(w io.Writer) error { return r.WritePlot(w, name, format) })
+			plot, err := r.Plot(name, format)
+			if err != nil {
+				return err
+			}
+			return a.deliver(f.output, "plot."+format, plot.Write)
 		},
 	}
 	f.add(cmd, "plot.svg")

@@ -1,39 +1,36 @@
 package main
 
 import (
-	"cmp"
-	"context"
 	"errors"
 	"fmt"
 	"io"
 	"os"
 	"path/filepath"
 	"strings"
-	"time"
 
 	"github.com/spf13/cobra"
 	"golang.org/x/term"
 
 	"rigd/analysis/basis"
-	"rigd/daq/report"
+	"rigd/daq/service"
 )
 
 // subjectFlags say what a report or a plot is of.
 type subjectFlags struct {
 	analysisFlags
-	series, study, output string
+	study, output string
 }
 
 func (f *subjectFlags) add(cmd *cobra.Command, output string) {
 	flags := cmd.Flags()
-	flags.StringVar(&f.series, "series", "", "a series, in place of a run")
+	flags.StringVar(&f.Series, "series", "", "a series, in place of a run")
 	flags.StringVar(&f.study, "study", "", "a study file to run, in place of a run")
 	flags.StringVarP(&f.output, "output", "o", "", "the file to write (default: standard output, or "+output+" at a terminal)")
 	f.addLevel(cmd)
-	flags.StringVar(&f.options.Method, "method", "", "of a series' basis value: "+strings.Join(basis.Methods(), ", "))
-	flags.StringVar(&f.result, "result", "", "a series' result to analyse (default: its kind of test's main one)")
-	flags.StringVar(&f.condition, "condition", "", "use only a series' specimens of this condition")
-	flags.StringVar(&f.duration, "duration", "", `for a creep series, how long the load is held (default "28 days")`)
+	flags.StringVar(&f.Method, "method", "", "of a series' basis value: "+strings.Join(basis.Methods(), ", "))
+	flags.StringVar(&f.Result, "result", "", "a series' result to analyse (default: its kind of test's main one)")
+	flags.StringVar(&f.Condition, "condition", "", "use only a series' specimens of this condition")
+	flags.StringVar(&f.Duration, "duration", "", `for a creep series, how long the load is held (default "28 days")`)
 }
 
 func (a *app) reportCommand() *cobra.Command {
@@ -49,62 +46,40 @@ func (a *app) reportCommand() *cobra.Command {
 			if ext := strings.ToLower(filepath.Ext(f.output)); ext == ".pdf" || ext == ".svg" || ext == ".png" {
 				return usagef("a report is HTML, which a browser prints to PDF; \"rigd plot\" writes SVG and PNG")
 			}
-			r, err := a.reportOn(cmd.Context(), args, &f)
+			r, err := a.reportOn(cmd, args, &f)
 			if err != nil {
 				return err
 			}
-			return a.deliver(f.output, "report.html", func(w io.Writer) error { return r.WriteHTML(w, time.Now()) })
+			return a.deliver(f.output, "report.html", r.HTML().Write)
 		},
 	}
 	f.add(cmd, "report.html")
 	return cmd
 }
 
-func (a *app) reportOn(ctx context.Context, args []string, f *subjectFlags) (*report.Report, error) {
+func (a *app) reportOn(cmd *cobra.Command, args []string, f *subjectFlags) (r service.Report, err error) {
 	if len(args) == 1 && f.study == "" && strings.EqualFold(filepath.Ext(args[0]), ".toml") {
 		f.study, args = args[0], nil
 	}
-	if len(args)+min(1, len(f.series))+min(1, len(f.study)) != 1 {
-		return nil, usagef("name one run, or one --series, or one --study")
+	if len(args)+min(1, len(f.Series))+min(1, len(f.study)) != 1 {
+		return r, usagef("name one run, or one --series, or one --study")
 	}
-	if name := f.firstGiven("level", "coverage", "confidence", "method", "result", "condition", "duration"); name != "" && f.series == "" {
-		return nil, usagef("--%s is for the basis value of a --series", name)
+	if f.Series != "" {
+		return a.service.SeriesReport(cmd.Context(), f.Analysis)
 	}
-	if f.study != "" {
-		s, err := a.readStudy(f.study)
-		if err != nil {
-			return nil, err
+	for _, name := range []string{"level", "coverage", "confidence", "method", "result", "condition", "duration"} {
+		if cmd.Flags().Changed(name) {
+			return r, usagef("--%s is for the basis value of a --series", name)
 		}
-		result, err := a.runStudy(ctx, s)
-		if err != nil {
-			return nil, err
-		}
-		return report.OfStudy(result), nil
 	}
-	source, err := a.source()
+	if f.study == "" {
+		return a.service.RunReport(cmd.Context(), args[0])
+	}
+	result, err := a.runStudy(cmd.Context(), f.study, service.Overrides{})
 	if err != nil {
-		return nil, err
+		return r, err
 	}
-	if f.series == "" {
-		run, err := source.Run(ctx, args[0])
-		if err != nil {
-			return nil, err
-		}
-		return report.OfRun(&run, source.Samples(ctx, &run))
-	}
-	options, err := f.seriesOptions()
-	if err := cmp.Or(err, f.check(false, true)); err != nil {
-		return nil, err
-	}
-	runs, err := a.runsToAnalyse(ctx, f.series, f.condition)
-	if err != nil {
-		return nil, err
-	}
-	r, err := report.OfSeries(ctx, source, runs, options)
-	if err == nil {
-		r.Warn(source.Warnings()...)
-	}
-	return r, err
+	return a.service.StudyReport(result), nil
 }
 
 // deliver is writeOutput for what nobody reads at a terminal.

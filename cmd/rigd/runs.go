@@ -46,22 +46,15 @@ func (a *app) runsCommand() *cobra.Command {
 			if err != nil {
 				return usagef("--%v", err)
 			}
-			source, err := a.source()
-			if err != nil {
-				return err
-			}
-			runs, err := source.Runs(cmd.Context(), q)
-			if err != nil {
-				return err
-			}
-			return a.print(runs, func(w io.Writer) { printRuns(w, runs) })
+			runs, err := a.service.Runs(cmd.Context(), q)
+			return a.printWarned(runs, nil, err, func(w io.Writer) { a.printRuns(w, runs) })
 		},
 	}
 	cmd.Flags().AddFlagSet(filters)
 	return cmd
 }
 
-func printRuns(w io.Writer, runs []record.Run) {
+func (a *app) printRuns(w io.Writer, runs []record.Run) {
 	if len(runs) == 0 {
 		fmt.Fprintln(w, "No runs.")
 		return
@@ -70,7 +63,7 @@ func printRuns(w io.Writer, runs []record.Run) {
 	for i := range runs {
 		r := &runs[i]
 		rows = append(rows, []string{r.ID, r.Started.Local().Format("2006-01-02 15:04"), r.Rig, r.Series, r.Name,
-			endOf(r), headline(r), yesNo(r.Included), strings.Join(r.Flags, ", ")})
+			endOf(r), a.headline(r), yesNo(r.Included), strings.Join(r.Flags, ", ")})
 	}
 	printTable(w, rows)
 }
@@ -83,21 +76,21 @@ func endOf(r *record.Run) string {
 }
 
 // headline gives the first result that a run has, in its kind of test's order.
-func headline(r *record.Run) string {
+func (a *app) headline(r *record.Run) string {
 	kind, _ := procedure.Lookup(r.Test) // a newer rigd's kind has none here
 	for _, result := range kind.Results {
 		if q, ok := r.Results[result.Name]; ok && r.Censored {
-			return "over " + q.String()
+			return "over " + a.exact(result.Name, q)
 		} else if ok {
-			return q.String()
+			return a.exact(result.Name, q)
 		}
 	}
 	return ""
 }
 
 // verdict tells of an ended run in a few words.
-func verdict(r *record.Run) string {
-	text := strings.TrimSuffix(endOf(r)+", "+headline(r), ", ")
+func (a *app) verdict(r *record.Run) string {
+	text := strings.TrimSuffix(endOf(r)+", "+a.headline(r), ", ")
 	if !r.Included {
 		text += ", left out"
 	}

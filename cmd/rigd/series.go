@@ -7,7 +7,6 @@ import (
 
 	"github.com/spf13/cobra"
 
-	"rigd/analysis/units"
 	"rigd/daq/series"
 )
 
@@ -17,23 +16,13 @@ func (a *app) seriesCommand() *cobra.Command {
 		Short: "List every series with its design value",
 		Args:  cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
-			source, err := a.source()
-			if err != nil {
-				return err
-			}
-			all := []series.Summary{}
-			for runs, err := range source.BySeries(cmd.Context()) {
-				if err != nil {
-					return err
-				}
-				all = append(all, series.Summarise(runs))
-			}
-			return a.print(all, func(w io.Writer) { printSeries(w, all) })
+			all, err := a.service.Summaries(cmd.Context())
+			return a.printWarned(all, nil, err, func(w io.Writer) { a.printSeries(w, all) })
 		},
 	}
 }
 
-func printSeries(w io.Writer, all []series.Summary) {
+func (a *app) printSeries(w io.Writer, all []series.Summary) {
 	if len(all) == 0 {
 		fmt.Fprintln(w, "No series.")
 		return
@@ -45,7 +34,7 @@ func printSeries(w io.Writer, all []series.Summary) {
 			name += " (simulated)"
 		}
 		if s.Mean != nil {
-			mean = units.Format(*s.Mean, 4) + " " + s.Unit
+			mean = a.style.Unit(s.Result, s.Unit).Digits(4).Text(*s.Mean)
 		}
 		if s.CoV != nil {
 			cov = fmt.Sprintf("%.1f%%", 100**s.CoV)

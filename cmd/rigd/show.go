@@ -11,6 +11,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rigd/analysis/units"
+	"rigd/daq/display"
 	"rigd/daq/record"
 )
 
@@ -20,20 +21,13 @@ func (a *app) showCommand() *cobra.Command {
 		Short: "Show one run; the last five letters of its id are enough",
 		Args:  cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			source, err := a.source()
-			if err != nil {
-				return err
-			}
-			run, err := source.Run(cmd.Context(), args[0])
-			if err != nil {
-				return err
-			}
-			return a.print(run, func(w io.Writer) { printRun(w, &run) })
+			run, err := a.service.Run(cmd.Context(), args[0])
+			return a.printWarned(run, nil, err, func(w io.Writer) { a.printRun(w, &run) })
 		},
 	}
 }
 
-func printRun(w io.Writer, r *record.Run) {
+func (a *app) printRun(w io.Writer, r *record.Run) {
 	rows := [][]string{{"Run", r.ID}}
 	add := func(name, text string) {
 		if text != "" {
@@ -48,7 +42,7 @@ func printRun(w io.Writer, r *record.Run) {
 		add("File", r.File.Name)
 	}
 	add("Series", r.Series)
-	add("Specimen", strings.Trim(r.Name+"; "+quantities(r.Specimen), "; "))
+	add("Specimen", strings.Trim(r.Name+"; "+a.style.List(r.Specimen, nil), "; "))
 	add("Batch", r.Batch)
 	add("Condition", r.Condition)
 	add("Operator", r.Operator)
@@ -68,30 +62,27 @@ func printRun(w io.Writer, r *record.Run) {
 	}
 	rows = nil
 	for _, name := range slices.Sorted(maps.Keys(r.Results)) {
-		add("  "+name, r.Results[name].String())
+		add("  "+name, a.exact(name, r.Results[name]))
 	}
 	if r.Censored {
 		add("  (censored)", "the specimen outlasted the test, so its result is a lower bound")
 	}
 	section("Results", rows)
-	section("Channels", channelRows(r))
+	section("Channels", a.channelRows(r))
 	section("Faults", faultRows(r.Faults))
-	section("Audit trail", auditRows(r.Audit))
+	section("Audit trail", a.auditRows(r.Audit))
 }
 
-func quantities(all map[string]units.Quantity) string {
-	var parts []string
-	for _, name := range slices.Sorted(maps.Keys(all)) {
-		parts = append(parts, name+" "+all[name].String())
-	}
-	return strings.Join(parts, ", ")
+// exact writes a stored quantity with all the digits that it has.
+func (a *app) exact(name string, q units.Quantity) string {
+	return a.style.Unit(name, q.Unit).Digits(display.Exact).Text(q.Value)
 }
 
-func channelRows(r *record.Run) (rows [][]string) {
+func (a *app) channelRows(r *record.Run) (rows [][]string) {
 	for _, c := range r.Channels {
 		how := strings.TrimSpace(c.Unit + " = " + record.Formula(c.Polynomial))
 		if c.Tare != 0 {
-			how += ", tare " + units.Quantity{Value: c.Tare, Unit: c.Unit}.String()
+			how += ", tare " + a.exact(c.Name, units.Quantity{Value: c.Tare, Unit: c.Unit})
 		}
 		if c.Calibration != nil {
 			how += fmt.Sprintf(", %s due %s", c.Calibration.ID, c.Calibration.Due.Format(time.DateOnly))
@@ -112,11 +103,11 @@ func faultRows(faults []record.Fault) (rows [][]string) {
 	return rows
 }
 
-func auditRows(audit []record.Change) (rows [][]string) {
+func (a *app) auditRows(audit []record.Change) (rows [][]string) {
 	for _, c := range audit {
 		rows = append(rows, []string{"  " + c.Time.Local().Format("2006-01-02 15:04"), c.By, c.Action, c.Text})
 		if c.Before != nil {
-			rows = append(rows, []string{"", "", "was", quantities(c.Before.Results)})
+			rows = append(rows, []string{"", "", "was", a.style.List(c.Before.Results, nil)})
 		}
 	}
 	return rows

@@ -24,12 +24,12 @@ func (a *app) statusCommand() *cobra.Command {
 			if err := a.call(cmd.Context(), nil, &status, "status"); err != nil {
 				return err
 			}
-			return a.print(status, func(w io.Writer) { printStatus(w, status) })
+			return a.print(status, func(w io.Writer) { a.printStatus(w, status) })
 		},
 	}
 }
 
-func printStatus(w io.Writer, status daq.Status) {
+func (a *app) printStatus(w io.Writer, status daq.Status) {
 	rows := [][]string{{"RIG", "STATE", "SERIES", "NOW", "LAST RUN"}}
 	for _, name := range slices.Sorted(maps.Keys(status.Rigs)) {
 		rig := status.Rigs[name]
@@ -38,9 +38,9 @@ func printStatus(w io.Writer, status daq.Status) {
 			series = rig.Arming.Series
 		}
 		if rig.Latest != nil {
-			last = rig.Latest.Run.ID + " " + verdict(&rig.Latest.Run)
+			last = rig.Latest.Run.ID + " " + a.verdict(&rig.Latest.Run)
 		}
-		rows = append(rows, []string{rigName(name, rig), rig.State, series, liveValues(rig), last})
+		rows = append(rows, []string{rigName(name, rig), rig.State, series, a.liveValues(rig), last})
 	}
 	printTable(w, rows)
 
@@ -86,12 +86,12 @@ func rigName(name string, rig daq.RigStatus) string {
 	return name
 }
 
-func liveValues(rig daq.RigStatus) string {
+func (a *app) liveValues(rig daq.RigStatus) string {
 	var values []string
 	for _, name := range slices.Sorted(maps.Keys(rig.Channels)) {
 		switch c := rig.Channels[name]; {
 		case c.Reading != nil:
-			values = append(values, strings.TrimSpace(units.Format(*c.Reading, 5)+" "+c.Unit))
+			values = append(values, a.style.Unit(name, c.Unit).Text(*c.Reading))
 		case c.Fault != "":
 			values = append(values, name+": "+string(c.Fault))
 		default:

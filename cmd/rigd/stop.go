@@ -23,7 +23,7 @@ func (a *app) stopCommand() *cobra.Command {
 			}
 			return a.print(stopped, func(w io.Writer) {
 				if stopped.Run != nil {
-					fmt.Fprintf(w, "Ended run %s: %s\n", stopped.Run.ID, verdict(stopped.Run))
+					fmt.Fprintf(w, "Ended run %s: %s\n", stopped.Run.ID, a.verdict(stopped.Run))
 				}
 				fmt.Fprintf(w, "%s is idle.\n", args[0])
 			})

@@ -1,24 +1,21 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"io"
-	"math"
-	"slices"
-	"strconv"
 	"strings"
 
 	"github.com/spf13/cobra"
 
-	"rigd/analysis/spelling"
 	"rigd/config"
-	"rigd/daq/record"
+	"rigd/daq/service"
 	"rigd/daq/study"
 )
 
 func (a *app) studyCommand() *cobra.Command {
-	var method, samples string
+	var overrides service.Overrides
 	var seed uint64
 	cmd := &cobra.Command{
 		Use:   "study FILE",
@@ -32,31 +29,14 @@ files to start from, and a FILE of "-" is read from standard input.`,
 		Args: cobra.ExactArgs(1),
 	}
 	flags := cmd.Flags()
-	flags.StringVar(&method, "method", "", strings.Join(config.StudyMethods(), ", ")+" (default: the file's, or auto)")
-	flags.StringVar(&samples, "samples", "", "how many samples to draw, such as 1e7 (default: the file's, or the method's own)")
+	flags.StringVar(&overrides.Method, "method", "", strings.Join(config.StudyMethods(), ", ")+" (default: the file's, or auto)")
+	flags.StringVar(&overrides.Samples, "samples", "", "how many samples to draw, such as 1e7 (default: the file's, or the method's own)")
 	flags.Uint64Var(&seed, "seed", 1, "the seed of the random numbers, in place of the file's")
 	cmd.RunE = func(cmd *cobra.Command, args []string) error {
-		if flags.Changed("method") && !slices.Contains(config.StudyMethods(), method) {
-			return usagef("unknown method %q%s", method, spelling.Suggest(method, config.StudyMethods()))
-		}
-		n, err := strconv.ParseFloat(samples, 64)
-		if flags.Changed("samples") && (err != nil || n != math.Trunc(n) || n < config.MinSamples || n > config.MaxSamples) {
-			return usagef("--samples is %q; it must be a whole number from %d to %d", samples, config.MinSamples, int64(config.MaxSamples))
-		}
-		s, err := a.readStudy(args[0])
-		if err != nil {
-			return err
-		}
-		if method != "" {
-			s.Method = method
-		}
-		if samples != "" {
-			s.Samples = int64(n)
-		}
 		if flags.Changed("seed") {
-			s.Seed = seed
+			overrides.Seed = fmt.Sprint(seed)
 		}
-		result, err := a.runStudy(cmd.Context(), s)
+		result, err := a.runStudy(cmd.Context(), args[0], overrides)
 		if err != nil {
 			return err
 		}
@@ -66,19 +46,17 @@ files to start from, and a FILE of "-" is read from standard input.`,
 	return cmd
 }
 
-func (a *app) runStudy(ctx context.Context, s *config.Study) (result *study.Result, err error) {
-	var source record.Source
-	if s.UsesSeries() {
-		if source, err = a.source(); err != nil {
-			return nil, err
-		}
+func (a *app) runStudy(ctx context.Context, path string, overrides service.Overrides) (*study.Result, error) {
+	file, err := a.readStudy(path)
+	if err != nil {
+		return nil, cmp.Or(overrides.Apply(new(config.Study)), err) // wrong usage comes first
+	}
+	if err := overrides.Apply(file); err != nil {
+		return nil, err
 	}
 	report, clearBar := a.studyProgress()
 	defer clearBar()
-	if result, err = study.Run(ctx, s, source, study.Options{Progress: report}); err == nil && a.joined != nil {
-		result.Warnings = append(result.Warnings, a.joined.Warnings()...)
-	}
-	return result, err
+	return a.service.Study(ctx, file, study.Options{Progress: report})
 }
 
 func (a *app) readStudy(path string) (*config.Study, error) {

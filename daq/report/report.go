@@ -4,6 +4,7 @@ package report
 
 import (
 	"bytes"
+	"context"
 	_ "embed" // for the page
 	"fmt"
 	"html/template"
@@ -15,11 +16,26 @@ import (
 
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
+	"rigd/daq/display"
 	"rigd/daq/record"
+	"rigd/daq/series"
 )
 
 // A Report is ready to be written. Users' text in it stays text.
 type Report struct{ page page }
+
+// A Maker makes reports that write their quantities in its style.
+type Maker struct{ Style display.Style }
+
+// OfRun reports on one specimen, in the default style.
+func OfRun(run *record.Run, samples record.Samples) (*Report, error) {
+	return Maker{}.OfRun(run, samples)
+}
+
+// OfSeries reports on a series, in the default style.
+func OfSeries(ctx context.Context, source record.Source, runs []record.Run, o series.Options) (*Report, error) {
+	return Maker{}.OfSeries(ctx, source, runs, o)
+}
 
 // A page is what the template sees.
 type page struct {

@@ -12,7 +12,7 @@ import (
 )
 
 // OfRun reports on one specimen.
-func OfRun(run *record.Run, samples record.Samples) (*Report, error) {
+func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	whole, err := thinned(run, samples, record.Whole, 1500)
 	if err != nil {
 		return nil, err

@@ -15,7 +15,7 @@ import (
 
 // OfSeries reports on all the runs of one series, whose samples the source has.
 // A series with no basis value still gets a report, which says why it has none.
-func OfSeries(ctx context.Context, source record.Source, runs []record.Run, o series.Options) (*Report, error) {
+func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record.Run, o series.Options) (*Report, error) {
 	if len(runs) == 0 {
 		return nil, errors.New("the series has no runs")
 	}

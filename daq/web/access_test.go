@@ -47,7 +47,7 @@ func TestEveryRouteAsksForTheRightToken(t *testing.T) {
 	l := newLab(t, withTokens(t)).start()
 	s, err := newServer(l.Station, loopback, nil)
 	must(t, err)
-	changesNothing := regexp.MustCompile(`^GET |^POST /api/v1/(basis|study)`)
+	changesNothing := regexp.MustCompile(`^GET |^POST /api/v1/(basis|study|compare|equivalency|long-term)`)
 	for _, r := range s.routes() {
 		request := r.Method + " " + strings.NewReplacer("{", "", "}", "").Replace(r.Path) + "?stop=early"
 		for token, want := range map[string]int{"": 401, "wrong": 401, viewerToken: 403, fullToken: 400} {

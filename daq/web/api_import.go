@@ -2,14 +2,13 @@ package web
 
 import (
 	"cmp"
-	"errors"
 	"net/http"
 	"time"
 
 	"rigd/daq/files"
 	"rigd/daq/internal/thin"
 	"rigd/daq/record"
-	"rigd/daq/review"
+	"rigd/daq/service"
 )
 
 var importParameters = parameters(
@@ -39,19 +38,15 @@ func (s *server) importRoutes() []route {
 	return []route{r}
 }
 
-// An imported file is what was understood of it, and the runs that hold it.
+// An imported file has, in a dry run, the curves of its first specimens.
 type imported struct {
-	File *files.File `json:"file"`
-	// Runs are those just stored, or else those that an earlier import of the file made.
-	Runs  []record.Run `json:"runs"`
-	Added bool         `json:"added"`
-	// Curves are those of the first specimens, in a dry run.
+	service.Imported
 	Curves []*thin.Curve `json:"curves,omitempty"`
 }
 
 func (q *query) importOptions() files.Options {
 	o := files.Options{
-		Test: q.Get("test"), Rig: q.Get("rig"), Set: q.settings("set"),
+		Test: q.Get("test"), Rig: q.Get("rig"),
 		Labels: record.Labels{Series: q.Get("series"), Name: q.Get("name"), Batch: q.Get("batch"), Condition: q.Get("condition"), Operator: q.Get("operator")},
 		Layout: files.Layout{
 			Encoding: q.Get("encoding"), Separator: q.Get("separator"), Decimal: q.Get("decimal"), Sheet: q.Get("sheet"),
@@ -60,10 +55,9 @@ func (q *query) importOptions() files.Options {
 			Rate: q.Get("rate"), Sign: q.Get("sign"),
 		},
 	}
-	if o.Test == "" || o.Series == "" {
-		q.err = cmp.Or(q.err, invalid(errors.New("say what the file is, as in ?test=tensile&series=vectran-warp")))
-	}
-	q.err = cmp.Or(q.err, invalid(o.Check()))
+	var err error
+	o.Set, err = service.ParseSettings("set", q.Values["set"])
+	q.err = cmp.Or(q.err, err)
 	return o
 }
 
@@ -74,11 +68,8 @@ func (s *server) importFile(r *http.Request) (out imported, err error) {
 		return out, q.err
 	}
 	options.Bench = s.station.Lab().Bench
-	if out.File, err = files.Read(cmp.Or(q.Get("file"), "upload"), http.MaxBytesReader(nil, r.Body, files.MaxBytes), options); err != nil {
-		return out, unanswerable(err)
-	}
-	if !dryRun {
-		out.Runs, out.Added, err = out.File.Store(r.Context(), s.station.Store())
+	out.Imported, err = s.service.Import(r.Context(), cmp.Or(q.Get("file"), "upload"), http.MaxBytesReader(nil, r.Body, files.MaxBytes), options, dryRun)
+	if err != nil || !dryRun {
 		return out, err
 	}
 	const mostCurves, points = 20, 400
@@ -89,9 +80,5 @@ func (s *server) importFile(r *http.Request) (out imported, err error) {
 		}
 		out.Curves = append(out.Curves, curve)
 	}
-	earlier, err := s.station.Store().Imported(r.Context(), out.File.Specimens[0].Run.File.SHA256)
-	if out.Runs = orEmpty(earlier); err != nil {
-		return out, err
-	}
-	return out, review.CheckSeries(r.Context(), s.station.Store(), options.Series, options.Test)
+	return out, nil
 }

@@ -1,29 +1,23 @@
 package web
 
 import (
-	"bytes"
 	"cmp"
-	"fmt"
 	"net/http"
 	"slices"
-	"time"
 
-	"rigd/analysis/spelling"
-	"rigd/daq/report"
+	"rigd/daq/service"
 	"rigd/daq/web/internal/openapi"
 )
 
-// A subject makes the report that a request asks for, and names it.
-type subject func(*http.Request) (r *report.Report, name string, err error)
-
-var plotTypes = map[string]string{"svg": "image/svg+xml", "png": "image/png"}
+// A subject makes the report that a request asks for.
+type subject func(*http.Request) (service.Report, error)
 
 func (s *server) reportRoutes() []route {
 	plotParameters := parameters("name: which of the report's plots (default: its first)", "format: svg (default) or png")
 	pair := func(method, path, id, of string, build subject, query []openapi.Parameter) []route {
 		return []route{
-			raw(method, path+"/report", id+"Report", "The report on "+of+", as one HTML file", sendReport(build), "text/html").taking(query),
-			raw(method, path+"/plot", id+"Plot", "A plot from the report on "+of, sendPlot(build), plotTypes["svg"], plotTypes["png"]).taking(query, plotParameters),
+			download(method, path+"/report", id+"Report", "The report on "+of+", as one HTML file", build.html, "text/html").taking(query),
+			download(method, path+"/plot", id+"Plot", "A plot from the report on "+of, build.plot, "image/svg+xml", "image/png").taking(query, plotParameters),
 		}
 	}
 	posted := pair(http.MethodPost, "/study", "study", "a study", s.studyReport, studyParameters)
@@ -40,73 +34,44 @@ func (s *server) reportRoutes() []route {
 	return routes
 }
 
-func (s *server) runReport(r *http.Request) (*report.Report, string, error) {
-	run, err := s.run(r)
-	if err != nil {
-		return nil, "", err
-	}
-	made, err := report.OfRun(&run, s.station.Archive().Samples(r.Context(), &run))
-	return made, run.ID, err
+func (s *server) runReport(r *http.Request) (service.Report, error) {
+	return s.service.RunReport(r.Context(), r.PathValue("run"))
 }
 
-func (s *server) seriesReport(r *http.Request) (*report.Report, string, error) {
+func (s *server) seriesReport(r *http.Request) (service.Report, error) {
 	q := queryOf(r)
-	options := q.seriesOptions()
-	runs, err := s.seriesRuns(r)
-	if err := cmp.Or(q.err, err); err != nil {
-		return nil, "", err
+	a := q.analysis()
+	if a.Series = r.PathValue("series"); q.err != nil {
+		return service.Report{}, q.err
 	}
-	warnings := s.station.Archive().Warnings()
-	made, err := report.OfSeries(r.Context(), s.station.Archive(), runs, options)
-	if err != nil {
-		return nil, "", unanswerable(err)
-	}
-	made.Warn(warnings...)
-	return made, runs[0].Series, nil
+	return s.service.SeriesReport(r.Context(), a)
 }
 
-func (s *server) studyReport(r *http.Request) (*report.Report, string, error) {
+func (s *server) studyReport(r *http.Request) (service.Report, error) {
 	run := s.postedStudy
 	if isPage(r) {
 		run = s.formStudy
 	}
 	result, err := run(r)
 	if err != nil {
-		return nil, "", err
+		return service.Report{}, err
 	}
-	return report.OfStudy(result), result.Kind + "-study", nil
+	return s.service.StudyReport(result), nil
 }
 
-func sendReport(of subject) handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		made, name, err := of(r)
-		if err != nil {
-			return err
-		}
-		attach(w, name+"-report.html", "text/html; charset=utf-8")
-		return made.WriteHTML(w, time.Now())
-	}
+func (of subject) html(r *http.Request) (service.Download, error) {
+	made, err := of(r)
+	return made.HTML(), err
 }
 
-func sendPlot(of subject) handler {
-	return func(w http.ResponseWriter, r *http.Request) error {
-		plot, format := r.URL.Query().Get("name"), cmp.Or(r.URL.Query().Get("format"), "svg")
-		if plotTypes[format] == "" {
-			return invalid(fmt.Errorf("format: %q must be svg or png", format))
-		}
-		made, name, err := of(r)
-		if err != nil {
-			return err
-		}
-		if plot != "" && !slices.Contains(made.Plots(), plot) {
-			return refusef(http.StatusNotFound, "there is no plot %q%s", plot, spelling.Suggest(plot, made.Plots()))
-		}
-		var picture bytes.Buffer
-		if err := made.WritePlot(&picture, plot, format); err != nil {
-			return unanswerable(err)
-		}
-		attach(w, name+"-"+cmp.Or(plot, "plot")+"."+format, plotTypes[format])
-		_, err = picture.WriteTo(w)
-		return err
+func (of subject) plot(r *http.Request) (service.Download, error) {
+	format := cmp.Or(r.URL.Query().Get("format"), "svg")
+	if _, err := service.PlotType(format); err != nil {
+		return service.Download{}, err
 	}
+	made, err := of(r)
+	if err != nil {
+		return service.Download{}, err
+	}
+	return made.Plot(r.URL.Query().Get("name"), format)
 }

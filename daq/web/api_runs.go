@@ -2,18 +2,14 @@ package web
 
 import (
 	"cmp"
-	"context"
-	"errors"
 	"net/http"
-	"path"
-	"strings"
 
 	"rigd/daq"
 	"rigd/daq/files/export"
 	"rigd/daq/internal/thin"
 	"rigd/daq/record"
 	"rigd/daq/review"
-	"rigd/daq/store"
+	"rigd/daq/service"
 )
 
 var (
@@ -42,11 +38,11 @@ func (s *server) runRoutes() []route {
 		get(run, "run", "One run, by its id or the end of it", s.run),
 		get(run+"/curve", "curve", "A run's curve, thinned so that it keeps its extremes", s.curve).through(s.readers).taking(
 			pointsParameter, parameters("from: seconds from the run's start", "to: seconds from the run's start")),
-		raw(http.MethodGet, run+"/export", "exportRun", "Every sample of a run, as a file", s.exportRun, exportTypes...).through(s.downloads).taking(
+		download(http.MethodGet, run+"/export", "exportRun", "Every sample of a run, as a file", s.exportRun, exportTypes...).through(s.downloads).taking(
 			formatParameter, parameters("raw: true adds what the instrument sent")),
-		raw(http.MethodGet, run+"/original", "original", "The file that a run was imported from", s.original, "application/octet-stream").through(s.downloads),
-		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.rule(review.Exclude)),
-		post(run+"/include", "include", "Take a run into its series' statistics", s.rule(review.Include)),
+		download(http.MethodGet, run+"/original", "original", "The file that a run was imported from", s.original, "application/octet-stream").through(s.downloads),
+		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.exclude),
+		post(run+"/include", "include", "Take a run into its series' statistics", s.include),
 		post(run+"/note", "note", "Add a note to a run's audit trail", s.note),
 		post(run+"/amend", "amend", "Correct a run, and derive its results again", s.amend),
 	}
@@ -57,12 +53,11 @@ func (s *server) runs(r *http.Request) ([]record.Run, error) {
 	if err != nil {
 		return nil, invalid(err)
 	}
-	runs, err := s.station.Archive().Runs(r.Context(), q)
-	return orEmpty(runs), err
+	return s.service.Runs(r.Context(), q)
 }
 
 func (s *server) run(r *http.Request) (record.Run, error) {
-	return s.station.Archive().Run(r.Context(), r.PathValue("run"))
+	return s.service.Run(r.Context(), r.PathValue("run"))
 }
 
 func (s *server) curve(r *http.Request) (*thin.Curve, error) {
@@ -78,38 +73,15 @@ func (s *server) curve(r *http.Request) (*thin.Curve, error) {
 	return thin.Run(&run, s.station.Archive().Samples(r.Context(), &run), span, points)
 }
 
-func (s *server) exportRun(w http.ResponseWriter, r *http.Request) error {
+func (s *server) exportRun(r *http.Request) (service.Download, error) {
 	q := queryOf(r)
 	options := export.Options{Format: q.format(), Raw: q.flag("raw")}
-	run, err := s.run(r)
-	if err := cmp.Or(q.err, err); err != nil {
-		return err
-	}
-	attach(w, run.ID+"."+string(options.Format), options.Format.MediaType())
-	return export.Curve(w, &run, s.station.Archive().Samples(r.Context(), &run), options)
+	file, err := s.service.Export(r.Context(), r.PathValue("run"), options)
+	return file, cmp.Or(q.err, err)
 }
 
-func (s *server) original(w http.ResponseWriter, r *http.Request) error {
-	run, err := s.ownRun(r)
-	if err != nil {
-		return err
-	}
-	if run.File == nil {
-		return refusef(http.StatusNotFound, "run %s was recorded, not imported, so it has no original file", run.ID)
-	}
-	attach(w, path.Base(strings.ReplaceAll(run.File.Name, `\`, "/")), "application/octet-stream")
-	return s.station.Store().Original(r.Context(), run.File.SHA256, w)
-}
-
-// ownRun finds a run in this bench's store, where alone it can be changed.
-func (s *server) ownRun(r *http.Request) (record.Run, error) {
-	run, err := s.station.Store().Run(r.Context(), r.PathValue("run"))
-	if errors.Is(err, record.ErrNotFound) {
-		if other, otherErr := s.run(r); otherErr == nil {
-			return run, refusef(http.StatusConflict, "run %s is kept on the bench %q; do this there", other.ID, other.Bench)
-		}
-	}
-	return run, err
+func (s *server) original(r *http.Request) (service.Download, error) {
+	return s.service.Original(r.Context(), r.PathValue("run"))
 }
 
 type ruling struct {
@@ -122,25 +94,18 @@ type remark struct {
 	By   string `json:"by"`
 }
 
-// rule serves a change to the audit trail that has a text and an author.
-func (s *server) rule(change func(context.Context, *store.Store, string, string, string) (record.Run, error)) func(*http.Request, ruling) (record.Run, error) {
-	return func(r *http.Request, req ruling) (record.Run, error) {
-		run, err := s.ownRun(r)
-		if err != nil {
-			return run, err
-		}
-		return change(r.Context(), s.station.Store(), run.ID, req.Reason, req.By)
-	}
+func (s *server) exclude(r *http.Request, req ruling) (record.Run, error) {
+	return s.service.Exclude(r.Context(), r.PathValue("run"), req.Reason, req.By)
+}
+
+func (s *server) include(r *http.Request, req ruling) (record.Run, error) {
+	return s.service.Include(r.Context(), r.PathValue("run"), req.Reason, req.By)
 }
 
 func (s *server) note(r *http.Request, req remark) (record.Run, error) {
-	return s.rule(review.Note)(r, ruling{req.Text, req.By})
+	return s.service.Note(r.Context(), r.PathValue("run"), req.Text, req.By)
 }
 
-func (s *server) amend(r *http.Request, amendment review.Amendment) (record.Run, error) {
-	run, err := s.ownRun(r)
-	if err != nil {
-		return run, err
-	}
-	return review.Amend(r.Context(), s.station.Store(), s.station.Archive(), run.ID, amendment)
+func (s *server) amend(r *http.Request, req review.Amendment) (record.Run, error) {
+	return s.service.Amend(r.Context(), r.PathValue("run"), req)
 }

@@ -2,17 +2,14 @@ package web
 
 import (
 	"cmp"
-	"errors"
-	"fmt"
 	"net/http"
 	"slices"
 	"strings"
 
 	"rigd/analysis/basis"
-	"rigd/analysis/spelling"
-	"rigd/daq/files/export"
-	"rigd/daq/record"
+	"rigd/daq/files/table"
 	"rigd/daq/series"
+	"rigd/daq/service"
 )
 
 var (
@@ -32,16 +29,17 @@ func (s *server) seriesRoutes() []route {
 	const one = "/series/{series}"
 	routes := []route{
 		get("/series", "allSeries", "Every series, with its design value", s.allSeries),
-		get(one, "series", "One series, with its design value", s.summary),
-		get(one+"/basis", "seriesBasis", "A series' basis value, with its diagnostics and its runs", s.seriesBasis).taking(basisParameters),
-		get(one+"/history", "history", "The basis value as specimens were added", analysed(s, series.History)).taking(basisParameters).through(s.readers),
-		get(one+"/probability", "probability", "The points and line of the probability plot", analysed(s, series.Plot)).taking(basisParameters),
-		get(one+"/outlook", "outlook", "What more specimens would be worth", s.outlook).taking(basisParameters, targetParameter),
-		get(one+"/interval", "seriesInterval", "A series' interval index and, for beams, its eta curves", s.seriesInterval).taking(selectParameters, loadParameter),
-		raw(http.MethodGet, one+"/export", "exportSeries", "A series' results as a file, with a row for each run", s.exportSeries, exportTypes...).taking(formatParameter),
+		get(one, "series", "One series, with its design value", ofSeries(s, summary)),
+		get(one+"/basis", "seriesBasis", "A series' basis value, with its diagnostics and its runs", analysed(s, (*service.Series).Basis)).taking(basisParameters),
+		get(one+"/history", "history", "The basis value as specimens were added", analysed(s, (*service.Series).History)).taking(basisParameters),
+		get(one+"/probability", "probability", "The points and line of the probability plot", analysed(s, (*service.Series).Probability)).taking(basisParameters),
+		get(one+"/outlook", "outlook", "What more specimens would be worth", ofSeries(s, outlook)).taking(basisParameters, targetParameter),
+		get(one+"/interval", "seriesInterval", "A series' interval index and, for beams, its eta curves", ofSeries(s, seriesInterval)).taking(selectParameters, loadParameter),
+		download(http.MethodGet, one+"/export", "exportSeries", "A series' results as a file, with a row for each run", ofSeries(s, exportSeries), exportTypes...).taking(formatParameter),
 	}
+	routes = append(routes, s.sampleRoutes()...)
 	for i := range routes {
-		routes[i] = s.warned(routes[i])
+		routes[i] = s.warned(routes[i]).through(s.readers)
 	}
 	return append(routes,
 		post("/basis", "basis", "The basis value of values that are sent", givenBasis).taking(levelParameters).forViewers().through(s.readers),
@@ -49,142 +47,58 @@ func (s *server) seriesRoutes() []route {
 	)
 }
 
-func (q *query) levelOptions() basis.Options {
-	o := basis.Options{
-		Method: q.Get("method"), Level: q.Get("level"), Tail: q.Get("tail"), ModifiedCV: q.flag("modified_cv"),
-		Coverage: q.positive("coverage", ""), Confidence: q.positive("confidence", ""), Sigma: q.positive("sigma", ""),
+// analysis reads whichever options of an analysis the route takes.
+func (q *query) analysis() service.Analysis {
+	return service.Analysis{
+		Options: basis.Options{
+			Method: q.Get("method"), Level: q.Get("level"), Tail: q.Get("tail"), ModifiedCV: q.flag("modified_cv"),
+			Coverage: q.positive("coverage"), Confidence: q.positive("confidence"), Sigma: q.positive("sigma"),
+		},
+		Series: q.Get("series"), Result: q.Get("result"), Condition: q.Get("condition"),
+		Duration: q.text("duration"), NominalThickness: q.text("nominal_thickness"),
+		Column: q.Get("column"), BatchColumn: q.Get("batch_column"), ConditionColumn: q.Get("condition_column"),
+		CensoredColumn: q.Get("censored_column"), CensoredAt: q.text("censored_at"), ThicknessColumn: q.Get("thickness_column"),
+		Layout: table.Options{
+			Encoding: q.Get("encoding"), Separator: q.Get("separator"), Decimal: q.Get("decimal"), Sheet: q.Get("sheet"),
+			HeaderLine: q.count("header_line", table.NoHeader, maxValues),
+		},
 	}
-	if o.Level != "" && o.Coverage != 0 {
-		q.fail("coverage", errors.New("give a level or a coverage, not both"))
-	}
-	q.err = cmp.Or(q.err, invalid(o.Check()))
-	return o
 }
 
-func (q *query) seriesOptions() series.Options {
-	return series.Options{
-		Options: q.levelOptions(), Result: q.Get("result"),
-		Duration: q.positive("duration", "s"), NominalThickness: q.positive("nominal_thickness", "mm"),
-	}
-}
-
-// storedSeries returns the runs of the series that a request names.
-func (s *server) storedSeries(r *http.Request) ([]record.Run, error) {
-	name := r.PathValue("series")
-	runs, err := s.station.Archive().Runs(r.Context(), record.Query{Series: name})
-	if err == nil && len(runs) == 0 {
-		text := fmt.Sprintf("there is no series %q%s", name, spelling.Suggest(name, s.seriesNames(r.Context())))
-		err = refusef(http.StatusNotFound, "%s", strings.Join(append([]string{text}, s.station.Archive().Warnings()...), "; "))
-	}
-	return runs, err
-}
-
-// seriesRuns is storedSeries, in the request's condition if it has one.
-func (s *server) seriesRuns(r *http.Request) ([]record.Run, error) {
-	runs, err := s.storedSeries(r)
-	if err != nil {
-		return nil, err
-	}
-	return inCondition(runs, r.URL.Query().Get("condition"))
-}
-
-func inCondition(all []record.Run, condition string) ([]record.Run, error) {
-	runs, err := series.InCondition(all, condition)
-	if err != nil {
-		return nil, refusef(http.StatusNotFound, "%v", err)
-	}
-	return runs, nil
-}
-
-// analysed serves an analysis of a series by the options in the request's query.
-func analysed[T any](s *server, analyse func([]record.Run, series.Options) (T, error)) func(*http.Request) (T, error) {
+// ofSeries serves an answer about the series in the request's path.
+func ofSeries[T any](s *server, answer func(*service.Series, *query) (T, error)) func(*http.Request) (T, error) {
 	return func(r *http.Request) (out T, err error) {
 		q := queryOf(r)
-		options := q.seriesOptions()
-		runs, err := s.seriesRuns(r)
-		if err := cmp.Or(q.err, err); err != nil {
-			return out, err
+		found, err := s.service.Series(r.Context(), r.PathValue("series"), q.Get("condition"))
+		if err == nil {
+			out, err = answer(found, q)
 		}
-		out, err = analyse(runs, options)
-		return out, unanswerable(err)
+		return out, cmp.Or(q.err, err)
 	}
 }
 
-func (s *server) withArchiveWarnings(warnings []string) []string {
-	return orEmpty(slices.Concat(s.station.Archive().Warnings(), warnings))
+func analysed[T any](s *server, analyse func(*service.Series, service.Analysis) (T, error)) func(*http.Request) (T, error) {
+	return ofSeries(s, func(found *service.Series, q *query) (T, error) { return analyse(found, q.analysis()) })
 }
 
 func (s *server) allSeries(r *http.Request) ([]series.Summary, error) {
-	all := []series.Summary{}
-	for runs, err := range s.station.Archive().BySeries(r.Context()) {
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, s.summarise(runs))
-	}
-	return all, nil
+	return s.service.Summaries(r.Context())
 }
 
-func (s *server) summary(r *http.Request) (series.Summary, error) {
-	runs, err := s.seriesRuns(r)
-	return s.summarise(runs), err
-}
+func summary(found *service.Series, _ *query) (series.Summary, error) { return found.Summary(), nil }
 
-func (s *server) summarise(runs []record.Run) series.Summary {
-	summary := series.Summarise(runs)
-	summary.Warnings = s.withArchiveWarnings(summary.Warnings)
-	return summary
-}
-
-func (s *server) seriesBasis(r *http.Request) (series.BasisResult, error) {
-	result, err := analysed(s, series.Basis)(r)
-	result.Warnings = s.withArchiveWarnings(result.Warnings)
-	return result, err
-}
-
-func (s *server) outlook(r *http.Request) (basis.Outlook, error) {
-	result, err := analysed(s, series.Basis)(r)
+func outlook(found *service.Series, q *query) (basis.Outlook, error) {
+	result, err := found.Basis(q.analysis())
 	if err != nil {
 		return basis.Outlook{}, err
 	}
-	return outlookOf(&result, queryOf(r))
+	return service.Outlook(&result.Result, q.text("target"))
 }
 
-func outlookOf(result *series.BasisResult, q *query) (basis.Outlook, error) {
-	target := q.value("target", result.Unit)
-	if q.err != nil {
-		return basis.Outlook{}, q.err
-	}
-	outlook, err := result.Outlook(target)
-	return outlook, unanswerable(err)
+func seriesInterval(found *service.Series, q *query) (series.IntervalResult, error) {
+	return found.Interval(q.Get("result"), q.text("load"))
 }
 
-func (s *server) seriesInterval(r *http.Request) (series.IntervalResult, error) {
-	runs, err := s.seriesRuns(r)
-	if err != nil {
-		return series.IntervalResult{}, err
-	}
-	result, err := intervalOf(runs, queryOf(r))
-	result.Warnings = s.withArchiveWarnings(result.Warnings)
-	return result, err
-}
-
-func intervalOf(runs []record.Run, q *query) (series.IntervalResult, error) {
-	options := series.IntervalOptions{Result: q.Get("result")}
-	if options.Load, options.LoadUnit = q.bounds("load"); q.err != nil {
-		return series.IntervalResult{}, q.err
-	}
-	result, err := series.Interval(runs, options)
-	return result, unanswerable(err)
-}
-
-func (s *server) exportSeries(w http.ResponseWriter, r *http.Request) error {
-	q := queryOf(r)
-	name, format := r.PathValue("series"), q.format()
-	runs, err := s.seriesRuns(r)
-	if err := cmp.Or(q.err, err); err != nil {
-		return err
-	}
-	attach(w, name+"."+string(format), format.MediaType())
-	return export.Results(w, name, runs, format)
+func exportSeries(found *service.Series, q *query) (service.Download, error) {
+	return found.Export(q.format()), nil
 }

@@ -1,18 +1,13 @@
 package web
 
 import (
-	"cmp"
 	"context"
 	"errors"
-	"fmt"
-	"io"
 	"net/http"
-	"slices"
-	"strconv"
 	"strings"
 
-	"rigd/analysis/spelling"
 	"rigd/config"
+	"rigd/daq/service"
 	"rigd/daq/study"
 )
 
@@ -42,9 +37,9 @@ func example(w http.ResponseWriter, r *http.Request) error {
 }
 
 func (s *server) postedStudy(r *http.Request) (*study.Result, error) {
-	text, err := io.ReadAll(http.MaxBytesReader(nil, r.Body, maxBody))
+	text, err := readBody(r)
 	if err != nil {
-		return nil, invalid(err)
+		return nil, err
 	}
 	return s.runStudy(r, text, queryOf(r))
 }
@@ -54,8 +49,8 @@ func (s *server) runStudy(r *http.Request, text []byte, q *query) (*study.Result
 	if err != nil {
 		return nil, invalid(err)
 	}
-	if q.steer(file); q.err != nil {
-		return nil, q.err
+	if err := (service.Overrides{Method: q.Get("method"), Samples: q.text("samples"), Seed: q.Get("seed")}).Apply(file); err != nil {
+		return nil, err
 	}
 	if err := s.studies.enter(r); err != nil {
 		return nil, err
@@ -63,35 +58,9 @@ func (s *server) runStudy(r *http.Request, text []byte, q *query) (*study.Result
 	defer s.studies.leave()
 	ctx, cancel := context.WithTimeout(r.Context(), studyTime)
 	defer cancel()
-	result, err := study.Run(ctx, file, s.station.Archive(), study.Options{NoFiles: true})
+	result, err := s.service.Study(ctx, file, study.Options{NoFiles: true})
 	if err != nil && errors.Is(ctx.Err(), context.DeadlineExceeded) {
-		err = fmt.Errorf("the study was stopped after %.0f s, since this computer also records; ask for fewer samples, or use \"rigd study\"", studyTime.Seconds())
+		err = refusef(http.StatusUnprocessableEntity, "the study was stopped after %.0f s, since this computer also records; ask for fewer samples, or use \"rigd study\"", studyTime.Seconds())
 	}
-	if err != nil {
-		return nil, unanswerable(err)
-	}
-	if file.UsesSeries() {
-		result.Warnings = s.withArchiveWarnings(result.Warnings)
-	}
-	return result, nil
-}
-
-// steer puts the query's method, samples and seed in place of the file's.
-func (q *query) steer(file *config.Study) {
-	method := q.Get("method")
-	if method != "" && !slices.Contains(config.StudyMethods(), method) {
-		q.fail("method", fmt.Errorf("there is no method %q%s", method, spelling.Suggest(method, config.StudyMethods())))
-	}
-	file.Method = cmp.Or(method, file.Method)
-	if n := q.positive("samples", ""); n != 0 {
-		if file.Samples = int64(n); n < config.MinSamples || n > config.MaxSamples || float64(file.Samples) != n {
-			q.fail("samples", fmt.Errorf("it must be a whole number from %d to %d", config.MinSamples, int64(config.MaxSamples)))
-		}
-	}
-	if text := q.Get("seed"); text != "" {
-		var err error
-		if file.Seed, err = strconv.ParseUint(text, 10, 64); err != nil {
-			q.fail("seed", fmt.Errorf("%q must be a whole number, 0 or more", text))
-		}
-	}
+	return result, err
 }

@@ -15,6 +15,7 @@ import (
 	"rigd/daq/internal/thin"
 	"rigd/daq/record"
 	"rigd/daq/series"
+	"rigd/daq/service"
 )
 
 func TestAnswersAreRight(t *testing.T) {
@@ -30,7 +31,7 @@ func TestAnswersAreRight(t *testing.T) {
 		t.Errorf("basis values %v of %d runs, and %v; want %v", stored.Basis, stored.N, sent.Basis, want)
 	}
 	// (1000 - 750) / (100 + 50)
-	if index := call[givenIndex](l, "GET /api/v1/interval?resistance=900..1100N&load=0.7..0.8kN", ""); math.Abs(float64(*index.Eta)-5.0/3) > 1e-9 {
+	if index := call[service.Index](l, "GET /api/v1/interval?resistance=900..1100N&load=0.7..0.8kN", ""); math.Abs(float64(*index.Eta)-5.0/3) > 1e-9 {
 		t.Errorf("eta is %v", index.Eta)
 	}
 	if weak := call[[]record.Run](l, "GET /api/v1/runs?where=strength<350", ""); len(weak) != 1 || weak[0].Reason != "jaw break" {
@@ -146,10 +147,10 @@ func FuzzQuery(f *testing.F) {
 		values, _ := url.ParseQuery(text)
 		q := &query{Values: values}
 		span, points := q.span(&record.Run{Started: time.Unix(2e9, 0)}), q.points()
-		options := q.seriesOptions()
-		q.bounds("load")
+		a := q.analysis()
+		options, err := a.SeriesOptions()
 		q.importOptions()
-		if q.err == nil && (span.From > span.To || points < 10 || !(options.Duration >= 0) || math.IsInf(options.Duration, 0)) {
+		if q.err == nil && err == nil && (span.From > span.To || points < 10 || !(options.Duration >= 0) || math.IsInf(options.Duration, 0)) {
 			t.Errorf("%v, %d points and %+v passed", span, points, options)
 		}
 	})

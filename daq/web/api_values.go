@@ -2,12 +2,11 @@ package web
 
 import (
 	"cmp"
-	"errors"
 	"fmt"
 	"net/http"
 
 	"rigd/analysis/basis"
-	"rigd/daq/series"
+	"rigd/daq/service"
 )
 
 const maxValues = 10000
@@ -51,32 +50,15 @@ func at[T any](list []T, i int) (v T) {
 
 func givenBasis(r *http.Request, req sampleRequest) (basis.Result, error) {
 	q := queryOf(r)
-	options := q.levelOptions()
+	a := q.analysis()
 	sample, err := req.sample()
 	if err := cmp.Or(q.err, invalid(err)); err != nil {
 		return basis.Result{}, err
 	}
-	result, err := basis.Compute(sample, options)
-	result.SetUnit(req.Unit)
-	return result, unanswerable(err)
+	return service.SampleBasis(sample, req.Unit, a)
 }
 
-type givenIndex struct {
-	series.Index
-	Unit string `json:"unit"`
-}
-
-func givenInterval(r *http.Request) (givenIndex, error) {
+func givenInterval(r *http.Request) (service.Index, error) {
 	q := queryOf(r)
-	resistance, unit := q.bounds("resistance")
-	load, loadUnit := q.bounds("load")
-	if q.err != nil || resistance == nil || load == nil {
-		return givenIndex{}, cmp.Or(q.err, invalid(errors.New("give both intervals, as in ?resistance=9.5..10.5&load=7..8")))
-	}
-	unit = cmp.Or(unit, loadUnit)
-	converted, err := load.Convert(loadUnit, unit)
-	if err != nil {
-		return givenIndex{}, invalid(fmt.Errorf("the load does not suit the resistance: %w", err))
-	}
-	return givenIndex{series.NewIndex(*resistance, &converted), unit}, nil
+	return service.Interval(service.Bounds{Resistance: q.text("resistance"), Load: q.text("load")})
 }

@@ -9,6 +9,7 @@ import (
 	"rigd/daq"
 	"rigd/daq/record"
 	"rigd/daq/review"
+	"rigd/daq/service"
 	"rigd/daq/store"
 )
 
@@ -27,13 +28,7 @@ func refusef(status int, format string, args ...any) error {
 // invalid marks an error, if there is one, as the client's mistake.
 func invalid(err error) error { return withStatus(http.StatusBadRequest, err) }
 
-// unanswerable marks an error, if there is one, as data that give no answer to a sound request.
-func unanswerable(err error) error { return withStatus(http.StatusUnprocessableEntity, err) }
-
 func withStatus(status int, err error) error {
-	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
-		return errTooLarge(tooLarge.Limit)
-	}
 	if err == nil {
 		return nil
 	}
@@ -49,11 +44,13 @@ func statusOf(err error) int {
 		return r.status
 	}
 	switch {
-	case errors.Is(err, daq.ErrUnknown), errors.Is(err, record.ErrNotFound):
+	case errors.Is(err, service.ErrNoAnswer) && !errors.Is(err, service.ErrInvalid):
+		return http.StatusUnprocessableEntity
+	case errors.Is(err, daq.ErrUnknown), errors.Is(err, record.ErrNotFound), errors.Is(err, service.ErrNotFound):
 		return http.StatusNotFound
-	case errors.Is(err, daq.ErrConflict):
+	case errors.Is(err, daq.ErrConflict), errors.Is(err, service.ErrConflict):
 		return http.StatusConflict
-	case errors.Is(err, daq.ErrInvalid), errors.Is(err, review.ErrRefused):
+	case errors.Is(err, daq.ErrInvalid), errors.Is(err, review.ErrRefused), errors.Is(err, service.ErrInvalid):
 		return http.StatusBadRequest
 	case errors.Is(err, store.ErrDiskFull):
 		return http.StatusInsufficientStorage
@@ -67,6 +64,9 @@ type failure struct {
 }
 
 func (s *server) fail(w *impatientWriter, r *http.Request, err error) {
+	if tooLarge, ok := errors.AsType[*http.MaxBytesError](err); ok {
+		err = errTooLarge(tooLarge.Limit)
+	}
 	status := statusOf(err)
 	if status == http.StatusInternalServerError && r.Context().Err() == nil {
 		// The pattern, unlike the URL, cannot hold a token that someone put there.

@@ -65,6 +65,17 @@ func (g gate) around(h handler) handler {
 	}
 }
 
+// within makes the work behind a page pass the gate.
+func within[T any](g gate, work func(*http.Request) (T, error)) func(*http.Request) (T, error) {
+	return func(r *http.Request) (out T, err error) {
+		if err := g.enter(r); err != nil {
+			return out, err
+		}
+		defer g.leave()
+		return work(r)
+	}
+}
+
 // An impatientWriter drops a client that stops reading, however long the whole
 // answer may take.
 type impatientWriter struct {

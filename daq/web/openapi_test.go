@@ -99,13 +99,15 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 	l.start()
 	warp := l.series("warp", strip(390), strip(420), strip(405))
 	l.series("beams", beams()...)
+	l.series("fill", strip(350), strip(340))
+	l.storeCreep("creep")
 	must(t, l.rigs["tensile"].Play(t.Context(), strip(400), 0))
 	var found []daq.Stretch
 	await(t, "the unarmed test in the buffer", func() bool {
 		found = call[[]daq.Stretch](l, "GET /api/v1/rigs/tensile/stretches", "")
-		return len(found) == 4 && found[3].End != ""
+		return len(found) == 6 && found[5].End != ""
 	})
-	capture, err := json.Marshal(object{"series": "warp", "from": found[3].From, "to": found[3].To})
+	capture, err := json.Marshal(object{"series": "warp", "from": found[5].From, "to": found[5].To})
 	must(t, err)
 	file := call[imported](l, "POST /api/v1/import?test=tensile&series=files&file=a.csv", pullFile()).Runs[0]
 	example := func(name string) string {
@@ -149,6 +151,9 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"GET /api/v1/series/warp/export?format=xlsx"}, {"GET /api/v1/series/warp/report"}, {"GET /api/v1/series/warp/plot"},
 		{"POST /api/v1/basis", `{"values":[9,10,11,12],"unit":"N"}`}, {"GET /api/v1/interval?resistance=9&load=8"},
 		{"POST /api/v1/import?test=tensile&series=files&dry_run=true", pullFile()},
+		{"GET /api/v1/compare?series=warp&series=fill"}, {"POST /api/v1/compare?method=normal", twoLots},
+		{"GET /api/v1/equivalency?series=fill&qualified_series=warp"}, {"POST /api/v1/equivalency?column=new&qualified_column=old", twoLots},
+		{"GET /api/v1/long-term?series=creep"}, {"POST /api/v1/long-term", creepTable},
 		{"GET /api/v1/examples"}, {"GET /api/v1/examples/plug"},
 		{"POST /api/v1/study?method=form", example("plug")}, {"POST /api/v1/study", strings.ReplaceAll(example("beam-demo"), "beam-10kpa", "beams")},
 		{"POST /api/v1/study/report", example("beam")}, {"POST /api/v1/study/plot?method=form", example("plug")},

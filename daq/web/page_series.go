@@ -11,6 +11,7 @@ import (
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
+	"rigd/daq/service"
 )
 
 func (s *server) allSeriesPage(r *http.Request) (page, error) {
@@ -41,11 +42,12 @@ type seriesView struct {
 func (s *server) seriesPage(r *http.Request) (page, error) {
 	const mostCurves = 30
 	name, q := r.PathValue("series"), queryOf(r)
-	all, err := s.storedSeries(r)
+	found, err := s.service.Series(r.Context(), name, q.Get("condition"))
 	if err != nil {
 		return page{}, err
 	}
-	v := &seriesView{Summary: series.Summarise(all), Choices: q.Values, Methods: basis.Methods()}
+	all := found.All
+	v := &seriesView{Summary: series.Summarise(all), Runs: found.Runs, Choices: q.Values, Methods: basis.Methods()}
 	for _, run := range all {
 		if run.Condition != "" && !slices.Contains(v.Conditions, run.Condition) {
 			v.Conditions = append(v.Conditions, run.Condition)
@@ -55,9 +57,6 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 	v.Columns = slices.DeleteFunc(slices.Clone(kind.Results), func(result procedure.Result) bool {
 		return !slices.ContainsFunc(all, func(run record.Run) bool { _, ok := run.Results[result.Name]; return ok })
 	})
-	if v.Runs, err = inCondition(all, q.Get("condition")); err != nil {
-		return page{}, err
-	}
 	v.Curves = curveRefs(v.Runs[max(0, len(v.Runs)-mostCurves):])
 	chosen := url.Values{}
 	for _, p := range basisParameters {
@@ -67,8 +66,8 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 	}
 	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report?" + chosen.Encode()
 
-	v.addBasis(q)
-	if index, err := intervalOf(v.Runs, queryOf(r)); err != nil {
+	v.addBasis(found, q)
+	if index, err := seriesInterval(found, q); err != nil {
 		v.NoInterval = err
 	} else {
 		v.Interval, v.EtaCharts = &index, etaCharts(&index)
@@ -76,22 +75,22 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 	return page{"series", name, v}, nil
 }
 
-func (v *seriesView) addBasis(q *query) {
-	options := q.seriesOptions()
-	result, err := series.Basis(v.Runs, options)
+func (v *seriesView) addBasis(found *service.Series, q *query) {
+	a := q.analysis()
+	result, err := found.Basis(a)
 	if v.NoBasis = cmp.Or(q.err, err); v.NoBasis != nil {
 		return
 	}
 	v.Basis = &result
 	if result.LongTerm != nil {
 		v.BasisCharts = append(v.BasisCharts, creepChart(&result, v.Runs))
-	} else if plot, err := series.Plot(v.Runs, options); err == nil {
+	} else if plot, err := found.Probability(a); err == nil {
 		v.BasisCharts = append(v.BasisCharts, probabilityChart(&result, plot))
 	}
-	if history, err := series.History(v.Runs, options); err == nil {
+	if history, err := found.History(a); err == nil {
 		v.BasisCharts = append(v.BasisCharts, historyChart(&result, history))
 	}
-	outlook, err := outlookOf(&result, q)
+	outlook, err := service.Outlook(&result.Result, q.text("target"))
 	if v.NoOutlook = err; err == nil {
 		v.Outlook, v.Gain = &outlook, 100*math.Abs((outlook.Forecasts[0].Basis-result.Basis)/result.Basis)
 	}

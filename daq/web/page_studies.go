@@ -23,7 +23,7 @@ type studiesView struct {
 }
 
 func (s *server) studiesView(r *http.Request, form url.Values) (*studiesView, error) {
-	all, err := s.allSeries(r)
+	all, err := within(s.readers, s.allSeries)(r)
 	return &studiesView{Examples: config.Examples(), Methods: config.StudyMethods(), Series: all, Form: form}, err
 }
 

@@ -59,8 +59,8 @@ func (s *server) addPages() error {
 		"GET /runs":                     s.runsPage,
 		"GET /runs/{run}":               s.runPage,
 		"GET /import":                   s.importPage,
-		"GET /series":                   s.allSeriesPage,
-		"GET /series/{series}":          s.seriesPage,
+		"GET /series":                   within(s.readers, s.allSeriesPage),
+		"GET /series/{series}":          within(s.readers, s.seriesPage),
 		"GET /studies":                  s.studiesPage,
 		"POST /studies":                 s.studyResultPage,
 	} {
@@ -72,7 +72,7 @@ func (s *server) addPages() error {
 			return s.render(w, r, http.StatusOK, p)
 		})
 	}
-	s.handle("POST /studies/report", guard.Viewer, sendReport(s.studyReport))
+	s.handle("POST /studies/report", guard.Viewer, sendFile(subject(s.studyReport).html))
 	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
 	s.handle("GET /login", guard.Stranger, s.loginPage)
 	s.handle("POST /login", guard.Stranger, s.logIn)

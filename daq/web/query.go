@@ -10,7 +10,6 @@ import (
 	"strings"
 	"time"
 
-	"rigd/analysis/interval"
 	"rigd/analysis/units"
 	"rigd/daq/record"
 	"rigd/daq/web/internal/openapi"
@@ -42,8 +41,10 @@ func (q *query) fail(name string, err error) {
 	}
 }
 
+func (q *query) text(name string) string { return strings.TrimSpace(q.Get(name)) }
+
 func read[T any](q *query, name string, parse func(string) (T, error)) (v T) {
-	if text := strings.TrimSpace(q.Get(name)); text != "" {
+	if text := q.text(name); text != "" {
 		var err error
 		v, err = parse(text)
 		q.fail(name, err)
@@ -71,23 +72,23 @@ func (q *query) count(name string, least, most int) int {
 	})
 }
 
-// value reads a number in a unit, which the text may replace with another of its kind.
-func (q *query) value(name, unit string) *float64 {
+// seconds reads a time, which is in seconds unless it names another unit.
+func (q *query) seconds(name string) *float64 {
 	return read(q, name, func(text string) (*float64, error) {
 		given, err := units.Parse(text)
 		if err == nil && given.Unit != "" {
-			given.Value, err = given.In(unit)
+			given.Value, err = given.In("s")
 		}
 		return &given.Value, err
 	})
 }
 
-// positive reads a quantity above zero, which must name its unit if it has one.
-func (q *query) positive(name, unit string) float64 {
+// positive reads a number above zero.
+func (q *query) positive(name string) float64 {
 	return read(q, name, func(text string) (float64, error) {
 		given, err := units.Parse(text)
 		if err == nil {
-			given.Value, err = given.In(unit)
+			given.Value, err = given.In("")
 		}
 		if err == nil && given.Value <= 0 {
 			err = errors.New("it must be above zero")
@@ -100,21 +101,12 @@ func (q *query) moment(name string) time.Time {
 	return read(q, name, func(text string) (time.Time, error) { return record.ParseTime(text, time.Now()) })
 }
 
-func (q *query) bounds(name string) (v *interval.Interval, unit string) {
-	v = read(q, name, func(text string) (*interval.Interval, error) {
-		bounds, given, err := interval.Parse(text)
-		unit = given
-		return &bounds, err
-	})
-	return v, unit
-}
-
 // span reads from and to, in seconds from a run's start.
 func (q *query) span(run *record.Run) record.Span {
 	const century = 100 * 365 * 86400 // further would overflow a time
 	span := record.Whole
 	for name, end := range map[string]*int64{"from": &span.From, "to": &span.To} {
-		if seconds := q.value(name, "s"); seconds != nil {
+		if seconds := q.seconds(name); seconds != nil {
 			*end = run.Nanos(math.Max(-century, math.Min(*seconds, century)))
 		}
 	}
@@ -122,19 +114,4 @@ func (q *query) span(run *record.Run) record.Span {
 		q.fail("to", errors.New("it is before from"))
 	}
 	return span
-}
-
-// settings reads texts such as "width=25 mm".
-func (q *query) settings(name string) map[string]units.Quantity {
-	set := map[string]units.Quantity{}
-	for _, text := range q.Values[name] {
-		key, value, ok := strings.Cut(text, "=")
-		if !ok {
-			q.fail(name, fmt.Errorf("%q must look like \"width=25 mm\"", text))
-		}
-		var err error
-		set[strings.TrimSpace(key)], err = units.Parse(value)
-		q.fail(key, err)
-	}
-	return set
 }

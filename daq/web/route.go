@@ -15,6 +15,7 @@ import (
 	"unicode"
 
 	"rigd/analysis/spelling"
+	"rigd/daq/service"
 	"rigd/daq/web/internal/guard"
 	"rigd/daq/web/internal/openapi"
 )
@@ -67,6 +68,22 @@ func post[In, Out any](path, id, summary string, handle func(*http.Request, In) 
 	return r
 }
 
+// download makes a route that answers with a file.
+func download(method, path, id, summary string, prepare func(*http.Request) (service.Download, error), gives ...string) route {
+	return raw(method, path, id, summary, sendFile(prepare), gives...)
+}
+
+func sendFile(prepare func(*http.Request) (service.Download, error)) handler {
+	return func(w http.ResponseWriter, r *http.Request) error {
+		file, err := prepare(r)
+		if err != nil {
+			return err
+		}
+		attach(w, file.Name, file.MediaType)
+		return file.Write(w)
+	}
+}
+
 func (r route) taking(groups ...[]openapi.Parameter) route {
 	r.Query = slices.Concat(groups...)
 	return r
@@ -111,10 +128,15 @@ func checkQuery(r *http.Request, known []openapi.Parameter) error {
 	return nil
 }
 
-func readJSON(r *http.Request, into any) error {
+func readBody(r *http.Request) ([]byte, error) {
 	data, err := io.ReadAll(http.MaxBytesReader(nil, r.Body, maxBody))
+	return data, invalid(err)
+}
+
+func readJSON(r *http.Request, into any) error {
+	data, err := readBody(r)
 	if err != nil || len(bytes.TrimSpace(data)) == 0 {
-		return invalid(err)
+		return err
 	}
 	dec := json.NewDecoder(bytes.NewReader(data))
 	dec.DisallowUnknownFields()

@@ -11,17 +11,22 @@ import (
 	"net"
 	"net/http"
 	"net/url"
+	"runtime/debug"
 	"strings"
 	"sync"
 
 	"golang.org/x/net/netutil"
 
 	"rigd/daq"
+	"rigd/daq/archive"
+	"rigd/daq/service"
+	"rigd/daq/store"
 	"rigd/daq/web/internal/guard"
 )
 
 type server struct {
 	station *daq.Station
+	service *service.Service
 	log     *slog.Logger
 	guard   *guard.Guard
 	mux     *http.ServeMux
@@ -75,7 +80,11 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 	}
 	s := &server{
 		station: station, log: log, guard: g, mux: http.NewServeMux(),
-		streams: newGate(maxStreams, 0, "event streams"), readers: newGate(maxReaders, queueTime, "curves and reports"),
+		service: &service.Service{
+			Archive: func() (*archive.Archive, error) { return station.Archive(), nil },
+			Store:   func(bool) (*store.Store, error) { return station.Store(), nil },
+		},
+		streams: newGate(maxStreams, 0, "event streams"), readers: newGate(maxReaders, queueTime, "curves and analyses"),
 		downloads: newGate(maxDownloads, queueTime, "downloads"), imports: newGate(1, queueTime, "imports"), studies: newGate(1, queueTime, "studies"),
 	}
 	for _, r := range s.routes() {
@@ -123,7 +132,7 @@ func (s *server) handle(pattern string, needs guard.Role, h handler) {
 		var err error
 		switch role := s.guard.Role(r); {
 		case role >= needs:
-			err = h(w, r)
+			err = s.contain(h, w, r)
 		case role == guard.Viewer:
 			err = refusef(http.StatusForbidden, "the viewer token may only read; this needs the full token")
 		case isPage(r):
@@ -136,6 +145,17 @@ func (s *server) handle(pattern string, needs guard.Role, h handler) {
 			s.fail(w, r, err)
 		}
 	})
+}
+
+// contain turns a handler's panic into the failure of its request.
+func (s *server) contain(h handler, w http.ResponseWriter, r *http.Request) (err error) {
+	defer func() {
+		if cause := recover(); cause != nil {
+			s.log.Error("a request panicked", "route", r.Pattern, "stack", string(debug.Stack()))
+			err = fmt.Errorf("this request failed on a fault in rigd: %v", cause)
+		}
+	}()
+	return h(w, r)
 }
 
 func isPage(r *http.Request) bool {

@@ -1,4 +1,4 @@
-package main
+package service
 
 import (
 	"cmp"
@@ -21,19 +21,21 @@ type fileSample struct {
 	warnings []string
 }
 
-func (a *app) openSample(path, column string, f *analysisFlags) (*fileSample, error) {
-	t, err := table.Open(path, a.stdin, f.layout)
+// openSample reads the values of the analysis' file.
+func (a *Analysis) openSample() (s *fileSample, err error) {
+	defer func() { err = as(ErrNoAnswer, err) }()
+	t, err := a.Open(a.File, a.Layout)
 	if err != nil {
 		return nil, err
 	}
-	values, err := f.valueColumn(t, column)
+	values, err := a.valueColumn(t, a.Column)
 	if err != nil {
 		return nil, err
 	}
-	return f.read(t, values)
+	return a.read(t, values)
 }
 
-func (f *analysisFlags) read(t *table.Table, values *table.Column) (*fileSample, error) {
+func (a *Analysis) read(t *table.Table, values *table.Column) (*fileSample, error) {
 	numbers, err := values.Numbers()
 	if err != nil {
 		return nil, err
@@ -43,17 +45,17 @@ func (f *analysisFlags) read(t *table.Table, values *table.Column) (*fileSample,
 		s.sample[i].Name = fmt.Sprint("line ", t.Lines[row])
 	}
 	if err := cmp.Or(
-		s.label("batch", f.batchColumn, func(o *basis.Observation, cell string) error { o.Batch = cell; return nil }),
-		s.label("condition", f.conditionColumn, func(o *basis.Observation, cell string) error { o.Condition = cell; return nil }),
-		s.label("censored", f.censoredColumn, readCensored),
-		s.censorAt(f.censoredAt),
+		s.label("batch", a.BatchColumn, func(o *basis.Observation, cell string) error { o.Batch = cell; return nil }),
+		s.label("condition", a.ConditionColumn, func(o *basis.Observation, cell string) error { o.Condition = cell; return nil }),
+		s.label("censored", a.CensoredColumn, readCensored),
+		s.censorAt(a.CensoredAt),
 	); err != nil {
 		return nil, err
 	}
-	if err := s.keepCondition(f); err != nil {
+	if err := s.keepCondition(a); err != nil {
 		return nil, err
 	}
-	return s, s.normalise(f)
+	return s, s.normalise(a)
 }
 
 // roleNames are the headings that suggest a role which the user has not given a column.
@@ -79,7 +81,7 @@ func (s *fileSample) label(role, name string, apply func(*basis.Observation, str
 		return err
 	}
 	if c == s.column {
-		return usagef("--%s-column names %q, which holds the values", role, c.Name)
+		return invalid("--%s-column names %q, which holds the values", role, c.Name)
 	}
 	if role != "censored" && isBlank(c) {
 		return fmt.Errorf("%s: the column %q is empty; fill in each specimen's %s", s.table.Name, c.Name, role)
@@ -107,38 +109,38 @@ func (s *fileSample) censorAt(text string) error {
 	if text == "" {
 		return nil
 	}
-	limit, err := valueFlag("censored-at", text, s.column.Unit)
+	limit, err := value("censored_at", text, s.column.Unit)
 	for i, o := range s.sample {
 		s.sample[i].Censored = o.Censored || o.Value >= limit
 	}
 	return err
 }
 
-func (s *fileSample) keepCondition(f *analysisFlags) error {
-	if f.condition == "" {
+func (s *fileSample) keepCondition(a *Analysis) error {
+	if a.Condition == "" {
 		return nil
 	}
-	if f.conditionColumn == "" {
-		return usagef("--condition needs --condition-column, to find it in a file")
+	if a.ConditionColumn == "" {
+		return invalid("--condition needs --condition-column, to find it in a file")
 	}
 	kept := 0
 	for i, o := range s.sample {
-		if o.Condition == f.condition {
+		if o.Condition == a.Condition {
 			s.sample[kept], s.rows[kept] = o, s.rows[i]
 			kept++
 		}
 	}
 	if s.sample, s.rows = s.sample[:kept], s.rows[:kept]; kept == 0 {
-		return fmt.Errorf("%s: no value has %q in the column %q", s.table.Name, f.condition, f.conditionColumn)
+		return fmt.Errorf("%s: no value has %q in the column %q", s.table.Name, a.Condition, a.ConditionColumn)
 	}
 	return nil
 }
 
-func (s *fileSample) normalise(f *analysisFlags) error {
-	if f.thicknessColumn == "" {
+func (s *fileSample) normalise(a *Analysis) error {
+	if a.ThicknessColumn == "" {
 		return nil
 	}
-	c, err := s.table.Column(f.thicknessColumn)
+	c, err := s.table.Column(a.ThicknessColumn)
 	if err != nil {
 		return err
 	}
@@ -146,7 +148,7 @@ func (s *fileSample) normalise(f *analysisFlags) error {
 	if err != nil {
 		return err
 	}
-	nominal, err := valueFlag("nominal-thickness", f.nominal, cmp.Or(c.Unit, unitOf(f.nominal)))
+	nominal, err := value("nominal_thickness", a.NominalThickness, cmp.Or(c.Unit, unitOf(a.NominalThickness)))
 	if err != nil {
 		return err
 	}
@@ -186,6 +188,6 @@ func (s *fileSample) wrap(err error) error {
 	return fmt.Errorf("%s, column %q: %w", s.table.Name, s.column.Name, err)
 }
 
-func (s *fileSample) source() valueSource {
-	return valueSource{File: s.table.Name, Column: s.column.Name}
+func (s *fileSample) source() Source {
+	return Source{File: s.table.Name, Column: s.column.Name}
 }

@@ -1,0 +1,121 @@
+// Package display says how figures are shown to people, in a terminal, on a page or
+// in a report: how a quantity and its name are written, and what a chart holds.
+// JSON, exports and InfluxDB keep the standard units, and do not pass through it.
+package display
+
+import (
+	"cmp"
+	"maps"
+	"math"
+	"slices"
+	"strconv"
+	"strings"
+
+	"rigd/analysis/units"
+)
+
+// A Style is the one value that chooses the units that people see. The zero value
+// shows the standard units, except where Conversions says otherwise.
+type Style struct{ _ [0]func() }
+
+// A Conversion takes a quantity from its stored unit to the one that is shown.
+type Conversion struct {
+	From   string  `json:"from"`
+	To     string  `json:"to"`
+	Factor float64 `json:"factor"`
+}
+
+// Conversions lists, by the quantity's name, those that are not shown as they are stored.
+func (Style) Conversions() map[string]Conversion {
+	// A stress is stored in the standard unit of pressure, and engineers state it in MPa.
+	return map[string]Conversion{"stress": {"kPa", "MPa", 1e-3}}
+}
+
+// Unit returns the way to write the named quantity, whose values are in the stored unit.
+func (s Style) Unit(name, stored string) Unit {
+	if c, ok := s.Conversions()[name]; ok && c.From == stored {
+		return Unit{Symbol: c.To, conversion: c}
+	}
+	return Unit{Symbol: stored}
+}
+
+// List writes quantities in the order of their names, which spell may rewrite.
+func (s Style) List(all map[string]units.Quantity, spell func(string) string) string {
+	var parts []string
+	for _, name := range slices.Sorted(maps.Keys(all)) {
+		text := s.Unit(name, all[name].Unit).Digits(Exact).Text(all[name].Value)
+		if spell != nil {
+			name = spell(name)
+		}
+		parts = append(parts, name+" "+text)
+	}
+	return strings.Join(parts, ", ")
+}
+
+// Numbers of significant digits.
+const (
+	// Exact is for a stored value, and is more than any instrument resolves.
+	Exact = 6
+	// design is the default: enough to check a design value against a published one.
+	design = 5
+	// glance is for a page, where a figure is read from a distance.
+	glance = 4
+)
+
+// A Unit writes the values of one quantity. The zero value writes plain numbers.
+type Unit struct {
+	// Symbol is the unit that is shown.
+	Symbol string
+
+	conversion Conversion
+	digits     int
+	zeros      bool
+}
+
+// Digits returns the unit with another number of significant digits.
+func (u Unit) Digits(n int) Unit {
+	u.digits, u.zeros = n, false
+	return u
+}
+
+// Aligned returns the unit as pages write it: with trailing zeros, so that a column
+// lines up, and with every digit of a large whole number.
+func (u Unit) Aligned() Unit {
+	u.digits, u.zeros = glance, true
+	return u
+}
+
+// Value converts a stored value to the unit that is shown.
+func (u Unit) Value(v float64) float64 { return v * cmp.Or(u.conversion.Factor, 1) }
+
+// Number writes a stored value without its unit.
+func (u Unit) Number(v float64) string {
+	v = u.Value(v)
+	if size := math.Abs(v); u.zeros && size >= 1e-4 && size < 1e9 { // beyond these an exponent reads better
+		return strconv.FormatFloat(v, 'f', max(0, u.digits-1-int(math.Floor(math.Log10(size)))), 64)
+	}
+	return units.Format(v, cmp.Or(u.digits, design))
+}
+
+// Text writes a stored value with its unit.
+func (u Unit) Text(v float64) string { return strings.TrimSpace(u.Number(v) + " " + u.Symbol) }
+
+// Heading puts the unit after a name, as on an axis or over a column.
+func (u Unit) Heading(name string) string {
+	if u.Symbol == "" {
+		return name
+	}
+	return name + " (" + u.Symbol + ")"
+}
+
+// Unconverted is a remark to put after figures that stay in the stored unit, such as
+// a distribution's parameters. It is "" where that unit is the one shown.
+func (u Unit) Unconverted() string {
+	if u.conversion.From == "" {
+		return ""
+	}
+	return "; of values in " + u.conversion.From
+}
+
+// Percent writes a share, such as 0.0557, as "5.57%".
+func Percent(share float64) string { return units.Format(100*share, 3) + "%" }

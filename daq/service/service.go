@@ -1,0 +1,64 @@
+// Package service holds each use case once, with its checks. Commands and routes
+// turn their input into one of its requests, and print its answer.
+package service
+
+import (
+	"context"
+
+	"rigd/daq/archive"
+	"rigd/daq/display"
+	"rigd/daq/record"
+	"rigd/daq/store"
+)
+
+// A Service answers requests about a lab's runs. It opens only what a request
+// needs, so that the analysis of a file works with no data folder.
+type Service struct {
+	// Archive gives the runs of every bench.
+	Archive func() (*archive.Archive, error)
+	// Store gives this bench's store. Without create it may fail with store.ErrNoStore.
+	Store func(create bool) (*store.Store, error)
+	// Changed, if set, is called when a request has stored something.
+	Changed func()
+	// Warn, if set, is given the warnings that an answer has no place for.
+	Warn func(...string)
+	// Style is how reports write quantities.
+	Style display.Style
+}
+
+func (s *Service) warn(warnings ...string) {
+	if s.Warn != nil {
+		s.Warn(warnings...)
+	}
+}
+
+func (s *Service) changed() {
+	if s.Changed != nil {
+		s.Changed()
+	}
+}
+
+// Runs returns the runs that match, oldest first.
+func (s *Service) Runs(ctx context.Context, q record.Query) ([]record.Run, error) {
+	source, err := s.Archive()
+	if err != nil {
+		return nil, err
+	}
+	runs, err := source.Runs(ctx, q)
+	return append([]record.Run{}, runs...), err
+}
+
+// Run returns the run with that id, or the only one whose id ends that way.
+func (s *Service) Run(ctx context.Context, id string) (record.Run, error) {
+	run, _, err := s.runAndSource(ctx, id)
+	return run, err
+}
+
+func (s *Service) runAndSource(ctx context.Context, id string) (record.Run, *archive.Archive, error) {
+	source, err := s.Archive()
+	if err != nil {
+		return record.Run{}, nil, err
+	}
+	run, err := source.Run(ctx, id)
+	return run, source, err
+}
