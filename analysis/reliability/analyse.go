@@ -19,8 +19,8 @@ type Analysis struct {
 	Moments  *Moments
 	Warnings []string
 
-	space *space
-	sites []site
+	space        *space
+	designPoints []surfacePoint
 }
 
 // An Outcome is the analysis of limit states that form a series system.
@@ -44,6 +44,19 @@ const (
 	defaultPlain    = 1_000_000
 	defaultWeighted = 200_000
 	defaultPerLevel = 100_000
+)
+
+const (
+	// A second design point matters if it is at least one in so many times as likely as the first.
+	secondPointOneIn = 100
+	// maxSORMVariables bounds SORM as a cross-check, whose work grows with the square of the variables.
+	maxSORMVariables = 100
+	// formTolerance is the ratio to the sampled value within which FORM earns no warning.
+	formTolerance = 1.25
+	// warnedCoV is the standard error above which a result earns a warning.
+	warnedCoV = 0.1
+	// listedPoints is the most design points that a result describes.
+	listedPoints = 8
 )
 
 // Analyse finds the failure probability of each limit state, and of the system
@@ -128,18 +141,18 @@ func (a *Analysis) fromDesignPoints(ctx context.Context, o Options) (err error) 
 	if a.Warnings, err = screen.total().estimate(MonteCarlo, 1).checkDefined(); err != nil {
 		return err
 	}
-	if a.sites, err = s.findSites(ctx, o.Seed, nil); err != nil {
+	if a.designPoints, err = s.findDesignPoints(ctx, o.Seed, nil); err != nil {
 		return fmt.Errorf("%w%s", err, advice)
 	}
-	nearest := a.sites[0]
+	nearest := a.designPoints[0]
 	a.Estimate = fromIndex(FORM, nearest.beta)
 	if o.Method == Importance {
 		a.Checks, a.Warnings = []Estimate{a.Estimate}, nil
-		a.Estimate, err = s.importanceEstimate(ctx, centresOf(a.sites), o)
+		a.Estimate, err = s.importanceEstimate(ctx, centresOf(a.designPoints), o)
 		return err
 	}
-	if len(a.sites) > 1 && a.sites[1].beta*a.sites[1].beta-nearest.beta*nearest.beta < 2*math.Log(100) {
-		a.Warnings = append(a.Warnings, fmt.Sprintf("there are %d design points, and FORM and SORM count only the nearest; the method \"auto\" counts all", len(a.sites)))
+	if len(a.designPoints) > 1 && a.designPoints[1].beta*a.designPoints[1].beta-nearest.beta*nearest.beta < 2*math.Log(secondPointOneIn) {
+		a.Warnings = append(a.Warnings, fmt.Sprintf("there are %d design points, and FORM and SORM count only the nearest; the method \"auto\" counts all", len(a.designPoints)))
 	}
 	if o.Method == SORM {
 		a.Checks = []Estimate{a.Estimate}
@@ -189,16 +202,16 @@ func (a *Analysis) auto(ctx context.Context, o Options) error {
 		return err
 	}
 	a.Estimate, a.Warnings = choose(estimates)
-	if a.sites = work.sites; len(a.sites) > 0 {
-		first := fromIndex(FORM, a.sites[0].beta)
+	if a.designPoints = work.designPoints; len(a.designPoints) > 0 {
+		first := fromIndex(FORM, a.designPoints[0].beta)
 		a.Checks = append(a.Checks, first)
-		if !o.Rough && a.space.dim() <= 100 {
-			if second, err := a.space.secondOrder(a.sites[0]); err == nil {
+		if !o.Rough && a.space.dim() <= maxSORMVariables {
+			if second, err := a.space.secondOrder(a.designPoints[0]); err == nil {
 				a.Checks = append(a.Checks, second)
 			}
 		}
-		if (first.exceeds(a.Estimate) || a.exceeds(first)) && math.Abs(math.Log(first.PF/a.PF)) > math.Log(1.25) {
-			a.Warnings = append(a.Warnings, fmt.Sprintf("FORM gives %.3g and sampling %.3g, so they disagree: %s; the sampled value is reported", first.PF, a.PF, a.shape()))
+		if (first.exceeds(a.Estimate) || a.exceeds(first)) && math.Abs(math.Log(first.PF/a.PF)) > math.Log(formTolerance) {
+			a.Warnings = append(a.Warnings, fmt.Sprintf("FORM gives %.3g and sampling %.3g, so they disagree: %s; the sampled value is reported", first.PF, a.PF, a.whyNotFlat()))
 		}
 	} else if !a.Bound {
 		a.Warnings = append(a.Warnings, fmt.Sprintf("%v; the value rests on sampling alone", work.searchErr))
@@ -213,12 +226,12 @@ func (a *Analysis) auto(ctx context.Context, o Options) error {
 	return nil
 }
 
-// shape says why the surface is not the plane that FORM takes it for.
-func (a *Analysis) shape() string {
+// whyNotFlat says why the surface is not the plane that FORM takes it for.
+func (a *Analysis) whyNotFlat() string {
 	switch {
-	case len(a.sites) > 1:
-		return fmt.Sprintf("there are %d design points", len(a.sites))
-	case a.sites[0].corner:
+	case len(a.designPoints) > 1:
+		return fmt.Sprintf("there are %d design points", len(a.designPoints))
+	case a.designPoints[0].corner:
 		return "the design point lies on an edge of the failure surface"
 	}
 	return "the failure surface is curved"
@@ -228,7 +241,7 @@ func (a *Analysis) shape() string {
 func (a *Analysis) conclude() error {
 	warnings, err := a.checkDefined()
 	a.Warnings = append(append(a.Warnings, warnings...), a.caveats()...)
-	for _, p := range a.sites[:min(len(a.sites), 8)] {
+	for _, p := range a.designPoints[:min(len(a.designPoints), listedPoints)] {
 		a.DesignPoints = append(a.DesignPoints, a.space.describe(p))
 	}
 	return err
@@ -236,13 +249,13 @@ func (a *Analysis) conclude() error {
 
 func (e Estimate) caveats() []string {
 	switch {
-	case e.Bound && e.PF <= tiniest:
+	case e.Bound && e.PF <= minProbability:
 		return []string{"the failure probability is too small to be written; 1e-300 is an upper bound"}
 	case e.Bound:
 		return []string{fmt.Sprintf("no failure was seen in %d samples, so %.3g is an upper bound at 95%% confidence", e.Samples, e.PF)}
 	case e.PF == 1 && e.Samples > 0:
 		return []string{"every sample failed; check the sign of the formula, which is below zero at failure"}
-	case e.CoV > 0.1:
+	case e.CoV > warnedCoV:
 		return []string{fmt.Sprintf("the standard error is %.0f%% of the failure probability; more samples will lessen it", 100*e.CoV)}
 	}
 	return nil

@@ -9,37 +9,53 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// An automatic analysis rations its effort by the rough cost of a sample and
+// An automatic analysis limits its effort by the rough cost of a sample and
 // never by the clock, so that its answer does not depend on the machine.
 type automatic struct {
 	space *space
 	o     Options
 	// target is the wanted CoV, and budget the rough nanoseconds that one method may take.
 	target, budget float64
-	// sites are the design points. They are searched for unless search is false.
-	sites     []site
-	search    bool
-	searchErr error
+	// designPoints are searched for unless search is false.
+	designPoints []surfacePoint
+	search       bool
+	searchErr    error
 }
 
+const (
+	// The wanted CoV, and the budget in nanoseconds, of a main result and of a point of a sweep.
+	fineCoV, fineBudget   = 0.005, 7e8
+	roughCoV, roughBudget = 0.02, 1e8
+	// The shares of the budget: for the first plain samples, for plain sampling that
+	// settles the answer, for the last of the precision of importance sampling, for
+	// any one method, and for subset simulation, which has no method after it.
+	pilotShare, plainShare, polishShare, methodShare, subsetShare = 0.03, 0.3, 0.25, 1.5, 2
+	// A CoV of fairCoVs times the wanted one needs no more effort, and one of poorCoVs calls for another method.
+	fairCoVs, poorCoVs = 3, 4
+	// fewVariables is the most among which a failed sample or ray is more than noise.
+	fewVariables = 12
+	// heavyWeight is the share of the answer at which one sample shows a region that is too rarely drawn.
+	heavyWeight = 0.05
+)
+
 func (s *space) automatic(o Options) *automatic {
-	a := &automatic{space: s, o: o, target: 0.005, budget: 7e8, search: true}
+	a := &automatic{space: s, o: o, target: fineCoV, budget: fineBudget, search: true}
 	if o.Rough {
-		a.target, a.budget = 0.02, 1e8
+		a.target, a.budget = roughCoV, roughBudget
 	}
 	return a
 }
 
-// affords returns how many samples of some cost a share of the budget buys.
-func (a *automatic) affords(share, cost float64) int64 {
+// samplesWithin returns how many samples of some cost fit in a share of the budget.
+func (a *automatic) samplesWithin(share, cost float64) int64 {
 	if a.o.Samples > 0 {
 		return a.o.Samples
 	}
 	return max(2*chunk, int64(share*a.budget/cost))
 }
 
-// needs returns the number of samples at which an estimate would reach a CoV.
-func needs(e Estimate, cov float64) int64 {
+// samplesForCoV returns the number of samples at which an estimate would reach a CoV.
+func samplesForCoV(e Estimate, cov float64) int64 {
 	if e.Bound {
 		return math.MaxInt64
 	}
@@ -55,7 +71,7 @@ func (a *automatic) run(ctx context.Context) ([]Estimate, error) {
 		err := plain.extend(ctx, n, nil)
 		return plain.total().estimate(MonteCarlo, 1), err
 	}
-	pilot, err := draw(min(a.affords(0.03, cost), 16*chunk))
+	pilot, err := draw(min(a.samplesWithin(pilotShare, cost), 16*chunk))
 	if err != nil {
 		return nil, err
 	}
@@ -63,8 +79,8 @@ func (a *automatic) run(ctx context.Context) ([]Estimate, error) {
 		return nil, err
 	}
 	a.o.report(0.1)
-	if n := needs(pilot, a.target); n <= a.affords(0.3, cost) {
-		if err := a.findSites(ctx, nil); err != nil {
+	if n := samplesForCoV(pilot, a.target); n <= a.samplesWithin(plainShare, cost) {
+		if err := a.findDesignPoints(ctx, nil); err != nil {
 			return nil, err
 		}
 		e, err := draw(n)
@@ -76,23 +92,23 @@ func (a *automatic) run(ctx context.Context) ([]Estimate, error) {
 	}
 	// Where neither did well, as with a margin that only jumps, plain sampling may yet.
 	best, _ := choose(append(estimates, pilot))
-	if most := a.affords(1.5, cost); best.Bound && best.PF > 1/float64(most) || best.CoV > 4*a.target && best.PF*float64(most)*best.CoV*best.CoV > 1 {
-		if pilot, err = draw(min(most, needs(pilot, a.target))); err != nil {
+	if most := a.samplesWithin(methodShare, cost); best.Bound && best.PF > 1/float64(most) || best.CoV > poorCoVs*a.target && best.PF*float64(most)*best.CoV*best.CoV > 1 {
+		if pilot, err = draw(min(most, samplesForCoV(pilot, a.target))); err != nil {
 			return nil, err
 		}
 	}
 	return append(estimates, pilot), nil
 }
 
-func (a *automatic) findSites(ctx context.Context, hints [][]float64) error {
+func (a *automatic) findDesignPoints(ctx context.Context, failedStarts [][]float64) error {
 	if a.search {
-		a.sites, a.searchErr = a.space.findSites(ctx, a.o.Seed, hints)
+		a.designPoints, a.searchErr = a.space.findDesignPoints(ctx, a.o.Seed, failedStarts)
 	}
 	return ctx.Err()
 }
 
 func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
-	const firstRuns, sorting = witnessRuns, 100 // the latter in nanoseconds a sample
+	const firstRuns, sorting = keepingRuns, 100 // the latter in nanoseconds a sample
 	levels := &subsetSampler{space: a.space, seed: a.o.Seed, size: 1000}
 	if a.o.Rough {
 		levels.size = 400
@@ -101,16 +117,16 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 		return nil, err
 	}
 	a.o.report(0.3)
-	if err := a.findSites(ctx, levels.hints()); err != nil {
+	if err := a.findDesignPoints(ctx, levels.failedStarts()); err != nil {
 		return nil, err
 	}
 	e := levels.estimate()
-	most := a.affords(2, a.space.cost()+sorting)
-	rival := math.Inf(1) // the CoV that subset simulation could reach
+	most := a.samplesWithin(subsetShare, a.space.cost()+sorting)
+	subsetCoV := math.Inf(1) // the CoV that subset simulation could reach
 	if !e.Bound {
-		rival = e.CoV * math.Sqrt(float64(e.Samples)/float64(most))
+		subsetCoV = e.CoV * math.Sqrt(float64(e.Samples)/float64(most))
 	}
-	weighted, ok, err := a.weighted(ctx, levels, rival)
+	weighted, ok, err := a.weighted(ctx, levels, subsetCoV)
 	if err != nil {
 		return nil, err
 	}
@@ -119,8 +135,8 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 	samples := int64(0)
 	switch {
 	case e.Bound:
-	case !ok || weighted.CoV > max(3*a.target, rival) || e.exceeds(weighted):
-		samples = min(most, needs(e, 2*a.target))
+	case !ok || weighted.CoV > max(fairCoVs*a.target, subsetCoV) || e.exceeds(weighted):
+		samples = min(most, samplesForCoV(e, 2*a.target))
 	case weighted.exceeds(e):
 		samples = min(most, 4*e.Samples)
 	}
@@ -136,18 +152,17 @@ func (a *automatic) rare(ctx context.Context) ([]Estimate, error) {
 // centres returns the design points, and any failed points in a direction where
 // there is none, as there is not where the margin jumps.
 func (a *automatic) centres(failures [][]float64) [][]float64 {
-	d, points := descent{a.space.worker(), 1}, a.space.pastSwitches()
-	// Among many variables, a failed sample or ray is mostly noise.
-	if a.space.dim() <= 12 {
-		blind, crossings := d.rays(a.o.Seed)
-		points = slices.Concat(points, failures, blind, crossings)
+	d, points := pointSearch{a.space.worker(), 1}, a.space.pastSwitches()
+	if a.space.dim() <= fewVariables {
+		offOrigin, crossings := d.rays(a.o.Seed)
+		points = slices.Concat(points, failures, offOrigin, crossings)
 	}
 	points = slices.DeleteFunc(points, func(u []float64) bool { return safe(d.at(u)) })
 	slices.SortStableFunc(points, func(u, v []float64) int { return cmp.Compare(norm(u), norm(v)) })
-	centres := centresOf(a.sites)
+	centres := centresOf(a.designPoints)
 	for _, u := range points {
 		covered := slices.ContainsFunc(centres, func(c []float64) bool {
-			return beyond(u, c) || floats.Dot(u, u)-floats.Dot(c, c) > negligible
+			return pastTangentPlane(u, c) || floats.Dot(u, u)-floats.Dot(c, c) > negligibleDistance
 		})
 		if !covered {
 			centres = append(centres, u)
@@ -157,27 +172,27 @@ func (a *automatic) centres(failures [][]float64) [][]float64 {
 }
 
 // weighted is importance sampling: about the design points and, where that does
-// badly, about the whole cloud of failures. It is false where no sample failed.
-func (a *automatic) weighted(ctx context.Context, levels *subsetSampler, rival float64) (best Estimate, ok bool, err error) {
+// badly, about all the failures together. It is false where no sample failed.
+func (a *automatic) weighted(ctx context.Context, levels *subsetSampler, subsetCoV float64) (best Estimate, ok bool, err error) {
 	var estimates []Estimate
 	try := func(m mixture, err error) error {
 		if err != nil {
 			return err
 		}
-		e, found, err := a.sampleFrom(ctx, m, levels, rival)
+		e, found, err := a.sampleFrom(ctx, m, levels, subsetCoV)
 		if found {
 			estimates = append(estimates, e)
 			best, _ = choose(estimates)
 		}
 		return err
 	}
-	centres := a.centres(levels.hints())
+	centres := a.centres(levels.failedStarts())
 	if len(centres) > 0 {
 		if err := try(newMixture(centres).adapted(ctx, a.space, a.o.Seed)); err != nil {
 			return best, false, err
 		}
 	}
-	if estimates != nil && best.CoV <= 4*a.target {
+	if estimates != nil && best.CoV <= poorCoVs*a.target {
 		return best, true, nil
 	}
 	points, pf := levels.failures(), levels.estimate().PF
@@ -185,32 +200,32 @@ func (a *automatic) weighted(ctx context.Context, levels *subsetSampler, rival f
 		points, pf = centres, best.PF // failure is too rare for subset simulation
 	}
 	if len(points) > 1 {
-		err = try(a.space.cloudAbout(ctx, points, pf, a.o.Seed))
+		err = try(a.space.fitToFailures(ctx, points, pf, a.o.Seed))
 	}
 	return best, estimates != nil, err
 }
 
-// sampleFrom draws from a mixture. It gives up once it cannot beat a rival's CoV.
-func (a *automatic) sampleFrom(ctx context.Context, m mixture, levels *subsetSampler, rival float64) (e Estimate, ok bool, err error) {
+// sampleFrom draws from a mixture. It gives up once it cannot reach the CoV of subset simulation.
+func (a *automatic) sampleFrom(ctx context.Context, m mixture, levels *subsetSampler, subsetCoV float64) (e Estimate, ok bool, err error) {
 	s := a.space.importance(m, a.o.Seed)
 	// The last of the precision is worth only a little of the budget.
-	some, most := a.affords(0.25, s.cost()), a.affords(1.5, s.cost())
+	some, most := a.samplesWithin(polishShare, s.cost()), a.samplesWithin(methodShare, s.cost())
 	for n := min(most, 2*chunk); n > s.total().n; {
 		if err := s.extend(ctx, n, nil); err != nil {
 			return e, false, err
 		}
-		if e, ok = s.estimate(); !ok || e.Bound || e.CoV <= a.target || needs(e, max(rival, 3*a.target)) > 2*most {
+		if e, ok = s.estimate(); !ok || e.Bound || e.CoV <= a.target || samplesForCoV(e, max(subsetCoV, fairCoVs*a.target)) > 2*most {
 			break
 		}
-		n = min(max(min(some, needs(e, a.target)), min(most, needs(e, 3*a.target))), 8*n)
+		n = min(max(min(some, samplesForCoV(e, a.target)), min(most, samplesForCoV(e, fairCoVs*a.target))), 8*n)
 	}
 	if ok && !e.Bound {
 		// The samples' own scatter cannot show a way to fail that they never reach. So what
-		// subset simulation found where one sample would move the answer by 5% counts as error.
+		// subset simulation found where one sample would have a heavy weight counts as error.
 		weigh := s.mixture.weigher()
 		missed := levels.share(func(u []float64) bool {
 			weight, _ := weigh(u)
-			return weight > 0.05*s.total().sum
+			return weight > heavyWeight*s.total().sum
 		})
 		e.CoV = math.Hypot(e.CoV, missed/(missed+e.PF))
 	}

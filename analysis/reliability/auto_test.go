@@ -134,10 +134,10 @@ func TestAWayToFailThatIsNeverSampledCountsAsError(t *testing.T) {
 		t.Fatal(err)
 	}
 	levels := &subsetSampler{space: s, seed: 1, size: 1000}
-	if err := levels.extend(t.Context(), witnessRuns, Options{}); err != nil {
+	if err := levels.extend(t.Context(), keepingRuns, Options{}); err != nil {
 		t.Fatal(err)
 	}
-	oneSide := mixture{bells: []bell{{[]float64{5}, 0.5, 1}}}
+	oneSide := mixture{components: []component{{[]float64{5}, 0.5, 1}}}
 	e, ok, err := s.automatic(Options{Seed: 1}).sampleFrom(t.Context(), oneSide, levels, 1)
 	if err != nil || !ok || !near(e.PF, 2.8665e-7, 0.05) || e.CoV < 0.3 { // Φ(-5), which is half the truth
 		t.Errorf("%+v, %v", e, err)

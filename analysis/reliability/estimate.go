@@ -24,11 +24,11 @@ type Estimate struct {
 	why       string  // it was none
 }
 
-// tiniest is the smallest probability that is reported.
-const tiniest = 1e-300
+// minProbability is the smallest probability that is reported.
+const minProbability = 1e-300
 
 func fromProbability(method Method, pf float64) Estimate {
-	e := Estimate{Method: method, PF: min(max(pf, tiniest), 1), Bound: pf < tiniest}
+	e := Estimate{Method: method, PF: min(max(pf, minProbability), 1), Bound: pf < minProbability}
 	e.Beta = 0 - dist.PhiInverse(e.PF)
 	return e
 }
@@ -39,20 +39,21 @@ func fromIndex(method Method, beta float64) Estimate {
 	return e
 }
 
-// unseen returns the probability that n samples would miss only one time in twenty.
-func unseen(n float64) float64 { return -math.Expm1(math.Log(0.05) / n) }
+// noFailureBound returns the probability that n samples would miss only one time in twenty.
+func noFailureBound(n float64) float64 { return -math.Expm1(math.Log(0.05) / n) }
 
 // exceeds reports whether e is above f by more than chance explains, and by enough to matter.
 func (e Estimate) exceeds(f Estimate) bool {
-	return !e.Bound && math.Log(e.PF/f.PF) > max(3.5*math.Hypot(e.CoV, f.CoV), 0.05)
+	const standardErrors, leastLogRatio = 3.5, 0.05
+	return !e.Bound && math.Log(e.PF/f.PF) > max(standardErrors*math.Hypot(e.CoV, f.CoV), leastLogRatio)
 }
 
 // checkDefined deals with samples at which the margin was no number. They were
-// counted as failures, which is harmless only while they are a sliver of all failures.
+// counted as failures, which is harmless only while they are a small share of all failures.
 func (e Estimate) checkDefined() (warnings []string, err error) {
-	const sliver = 0.01
+	const harmlessShare = 0.01
 	switch {
-	case e.undefined > sliver:
+	case e.undefined > harmlessShare:
 		return nil, fmt.Errorf("%s; this happens with a probability of about %.2g; use a distribution that stays within range, such as lognormal, or guard the formula with max or if",
 			e.why, e.undefined*e.PF)
 	case e.undefined > 0:
@@ -97,7 +98,7 @@ func (t *tally) fail(w *worker, i int, g, weight float64) {
 func (t tally) estimate(method Method, scale float64) Estimate {
 	n := float64(t.n)
 	if t.sum == 0 {
-		e := fromProbability(method, unseen(n))
+		e := fromProbability(method, noFailureBound(n))
 		e.Bound, e.Samples = true, t.n
 		return e
 	}

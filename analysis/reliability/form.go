@@ -25,12 +25,12 @@ type DesignValue struct {
 	Importance float64
 }
 
-// direction returns the unit vector in u along which the margin falls at a site.
-func (s *space) direction(p site) []float64 {
+// direction returns the unit vector in u along which the margin falls at a design point.
+func (s *space) direction(p surfacePoint) []float64 {
 	alpha := slices.Clone(p.u)
 	if math.Abs(p.beta) > 1e-3 {
 		floats.Scale(math.Copysign(1/norm(alpha), p.beta), alpha)
-	} else if _, gradient, err := (descent{s.worker(), 1}).linearise(p.u); err == nil {
+	} else if _, gradient, err := (pointSearch{s.worker(), 1}).linearise(p.u); err == nil {
 		floats.ScaleTo(alpha, -1/norm(gradient), gradient)
 	}
 	return alpha
@@ -38,7 +38,7 @@ func (s *space) direction(p site) []float64 {
 
 // loadings writes the tangent plane's α·u as a sum over the correlated normal
 // variables, one for each of the space's variables, and returns the coefficients.
-func (s *space) loadings(p site) []float64 {
+func (s *space) loadings(p surfacePoint) []float64 {
 	a := s.direction(p)
 	if s.lower != nil {
 		v := mat.NewVecDense(len(a), a)
@@ -47,12 +47,12 @@ func (s *space) loadings(p site) []float64 {
 	return a
 }
 
-func (s *space) describe(p site) DesignPoint {
+func (s *space) describe(p surfacePoint) DesignPoint {
 	w, a := s.worker(), s.loadings(p)
 	w.at(p.u)
 	out := DesignPoint{Beta: p.beta, Corner: p.corner}
 	for j := range a {
-		out.Variables = append(out.Variables, DesignValue{s.variable(j).Name, w.x[j][0], a[j] * a[j] / max(floats.Dot(a, a), tiniest)})
+		out.Variables = append(out.Variables, DesignValue{s.variable(j).Name, w.x[j][0], a[j] * a[j] / max(floats.Dot(a, a), minProbability)})
 	}
 	return out
 }

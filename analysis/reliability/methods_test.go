@@ -193,7 +193,7 @@ func TestFaultsNameTheirCause(t *testing.T) {
 	fails(PointEstimates, "3 - x^2", "no spread")
 	fails(Auto, "1", "no random variable")
 
-	// A sliver of the failures that has no value is counted with them.
+	// A harmlessShare of the failures that has no value is counted with them.
 	a := analyse(t, Options{Method: MonteCarlo}, standard("x"), nil, "sqrt(x + 4) - sqrt(3)").LimitStates[0]
 	if !a.agrees(dist.Phi(-1)) || !mentions(a.Warnings, "NaN") {
 		t.Errorf("%+v", a)

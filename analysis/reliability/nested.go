@@ -79,7 +79,7 @@ func (m *Model) Bootstrap(ctx context.Context, states []LimitState, plan Nested,
 		f := own.fragility(plan.Loads, int(inner))
 		return func(task int) draw {
 			rng := stream(o.Seed, forNested, task)
-			own.model = s.model.refitted(rng, plan.Specimens)
+			own.model = s.model.withDrawnParameters(rng, plan.Specimens)
 			f.scatter(rng)
 			for j, u := range known {
 				fill(f.sample[j], u[task])
@@ -192,7 +192,7 @@ func summarise(states []LimitState, draws []draw, share float64, varies bool, in
 		// The draws then differ only by sampling noise, whose percentile would mean nothing.
 		out.Limit, out.Error = stat.Mean(out.Limits, nil), stat.StdDev(out.Limits, nil)/math.Sqrt(n)
 	}
-	if floor := unseen(float64(inner)); out.Limit < floor {
+	if floor := noFailureBound(float64(inner)); out.Limit < floor {
 		out.Limit, out.Error, out.Bound = floor, 0, true
 	}
 	return out, nil

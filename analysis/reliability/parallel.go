@@ -28,7 +28,7 @@ const (
 	forMargins
 	forNested
 	forRefitting
-	forCloud
+	forAxisFit
 )
 
 // stream returns the random numbers of one task.

@@ -51,25 +51,25 @@ func (miss Miss) Near(start float64) (float64, error) {
 		return start, err
 	}
 	unit := start
-	ways := [2][]float64{{1.1, 1.3, 1.6, 2, 3, 5, 10, 100, 1e3}, {0.9, 0.75, 0.6, 0.45, 0.3, 0.1, 1e-2, 1e-3, -1, -10, -1e3}}
+	factors := [2][]float64{{1.1, 1.3, 1.6, 2, 3, 5, 10, 100, 1e3}, {0.9, 0.75, 0.6, 0.45, 0.3, 0.1, 1e-2, 1e-3, -1, -10, -1e3}}
 	if start == 0 {
-		unit, ways = 1, [2][]float64{{0.1, 0.5, 0.9, 3, 10, 100, 1e4}, {-0.1, -0.5, -0.9, -3, -10, -100, -1e4}}
+		unit, factors = 1, [2][]float64{{0.1, 0.5, 0.9, 3, 10, 100, 1e4}, {-0.1, -0.5, -0.9, -3, -10, -100, -1e4}}
 	}
 	last := [2]trial{origin, origin}
-	for len(ways[0])+len(ways[1]) > 0 {
-		// Go on along the way that has come closer.
+	for len(factors[0])+len(factors[1]) > 0 {
+		// Go on in the direction that has come closer.
 		w := 0
-		if len(ways[0]) == 0 || len(ways[1]) > 0 && math.Abs(last[1].by) < math.Abs(last[0].by) {
+		if len(factors[0]) == 0 || len(factors[1]) > 0 && math.Abs(last[1].by) < math.Abs(last[0].by) {
 			w = 1
 		}
-		next, err := miss.try(unit * ways[w][0])
+		next, err := miss.try(unit * factors[w][0])
 		switch {
 		case err != nil:
-			ways[w] = nil
+			factors[w] = nil
 		case last[w].brackets(next):
 			return miss.refine(last[w], next)
 		default:
-			last[w], ways[w] = next, ways[w][1:]
+			last[w], factors[w] = next, factors[w][1:]
 		}
 	}
 	return 0, fmt.Errorf("%w from %.6g to %.6g", errUnreached, min(last[0].x, last[1].x), max(last[0].x, last[1].x))

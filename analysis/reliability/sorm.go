@@ -11,10 +11,10 @@ import (
 	"rigd/analysis/dist"
 )
 
-// secondOrder corrects FORM for the surface's curvatures κ at a site, by
+// secondOrder corrects FORM for the surface's curvatures κ at a design point, by
 // Hohenbichler and Rackwitz's formula Φ(-β)·Π(1 + κ·φ(β)/Φ(-β))^(-1/2).
 // Where the origin fails, it is applied to the safe region.
-func (s *space) secondOrder(p site) (Estimate, error) {
+func (s *space) secondOrder(p surfacePoint) (Estimate, error) {
 	if p.corner {
 		return Estimate{}, errors.New("SORM does not apply: the design point lies on an edge of the failure surface, which has no curvature there")
 	}
@@ -24,7 +24,7 @@ func (s *space) secondOrder(p site) (Estimate, error) {
 	}
 	beta := math.Abs(p.beta)
 	tail := dist.Phi(-beta)
-	if tail < tiniest {
+	if tail < minProbability {
 		return fromIndex(SORM, p.beta), nil
 	}
 	mills := math.Exp(-beta*beta/2) / math.Sqrt(2*math.Pi) / tail
@@ -35,14 +35,14 @@ func (s *space) secondOrder(p site) (Estimate, error) {
 		}
 	}
 	if math.Signbit(p.beta) {
-		return fromIndex(SORM, dist.PhiInverse(max(tail, tiniest))), nil
+		return fromIndex(SORM, dist.PhiInverse(max(tail, minProbability))), nil
 	}
 	return fromProbability(SORM, tail), nil
 }
 
 // curvatures returns the eigenvalues of the margin's Hessian within the tangent
 // plane, over its slope. One more, for the normal, is zero.
-func (s *space) curvatures(p site) ([]float64, error) {
+func (s *space) curvatures(p surfacePoint) ([]float64, error) {
 	const h = 1e-3
 	w, n, alpha := s.worker(), s.dim(), s.direction(p)
 	tangents := columns(n, n) // the axes, projected on the tangent plane

@@ -37,11 +37,11 @@ type subsetRun struct {
 
 // extend adds runs until there are n.
 func (s *subsetSampler) extend(ctx context.Context, n int, o Options) error {
-	first, ways := len(s.runs), s.space.ways()
+	first, modes := len(s.runs), s.space.failureModes()
 	runs, err := inRounds(ctx, max(0, n-first), o, func() func(int) subsetRun {
-		u := newUnion(ways, s.size)
+		u := newModeChains(modes, s.size)
 		return func(task int) subsetRun {
-			return u.run(ctx, stream(s.seed, forSubset, first+task), first+task < witnessRuns)
+			return u.run(ctx, stream(s.seed, forSubset, first+task), first+task < keepingRuns)
 		}
 	})
 	s.runs = append(s.runs, runs...)
@@ -70,15 +70,15 @@ func (s *subsetSampler) estimate() Estimate {
 	return e
 }
 
-// The first witnessRuns runs each keep about witnesses failed points.
-const witnessRuns, witnesses = 16, 64
+// The first keepingRuns runs each keep about keptFailures failed points.
+const keepingRuns, keptFailures = 16, 64
 
-// hints returns a failed point from each of the first runs, spread over the ways to fail.
-func (s *subsetSampler) hints() [][]float64 {
+// failedStarts returns a failed point from each of the first runs, spread over the failure modes.
+func (s *subsetSampler) failedStarts() [][]float64 {
 	var out [][]float64
 	for i, r := range s.runs {
 		if len(r.failures) > 0 {
-			out = append(out, r.failures[i*len(r.failures)/witnessRuns])
+			out = append(out, r.failures[i*len(r.failures)/keepingRuns])
 		}
 	}
 	return out
@@ -95,7 +95,7 @@ func (s *subsetSampler) failures() [][]float64 {
 
 // share returns the part of the failure probability that lies at points of some kind.
 func (s *subsetSampler) share(is func(u []float64) bool) float64 {
-	runs, pf := s.runs[:min(len(s.runs), witnessRuns)], 0.0
+	runs, pf := s.runs[:min(len(s.runs), keepingRuns)], 0.0
 	for _, r := range runs {
 		for _, u := range r.failures {
 			if is(u) {
@@ -162,7 +162,7 @@ func (c *chains) run(ctx context.Context, rng *rand.Rand, floor float64) (reache
 	}
 }
 
-// count sums the last level's failures, each shared with the other ways that fail there.
+// count sums the last level's failures, each shared with the other modes that fail there.
 func (c *chains) count(others []float64) (last tally) {
 	for i, g := range c.margins() {
 		if g >= 0 {
@@ -230,8 +230,8 @@ func (c *chains) descend(rng *rand.Rand, threshold float64) {
 				}
 			}
 		}
-		// About 44% of steps accepted makes the chains mix fastest.
-		c.spread = min(1, c.spread*math.Exp((float64(accepted)-0.44*float64(n))/float64(max(n, 100))))
+		const bestAcceptance = 0.44 // the share of accepted steps at which chains mix fastest
+		c.spread = min(1, c.spread*math.Exp((float64(accepted)-bestAcceptance*float64(n))/float64(max(n, 100))))
 		at += n
 	}
 }

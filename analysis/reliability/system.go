@@ -41,11 +41,11 @@ func (s *space) system(ctx context.Context, parts []Analysis, plain *sampler, o 
 		s.scales = scalesOf(parts, o.Seed)
 		out.Estimate, err = s.subsetEstimate(ctx, o)
 	case Importance:
-		out.Estimate, err = s.importanceEstimate(ctx, centresOf(s.lift(parts)), o)
+		out.Estimate, err = s.importanceEstimate(ctx, centresOf(s.jointPoints(parts)), o)
 	case Auto:
 		s.scales = scalesOf(parts, o.Seed)
 		work := s.automatic(o)
-		work.sites, work.search = s.lift(parts), false
+		work.designPoints, work.search = s.jointPoints(parts), false
 		var estimates []Estimate
 		estimates, err = work.run(ctx)
 		out.Estimate, out.Warnings = choose(estimates)
@@ -91,11 +91,11 @@ func scalesOf(parts []Analysis, seed uint64) []float64 {
 	return scales
 }
 
-// lift returns the design points of the limit states as points of their joint space.
-func (s *space) lift(parts []Analysis) []site {
-	var sites []site
+// jointPoints returns the design points of the limit states as points of their joint space.
+func (s *space) jointPoints(parts []Analysis) []surfacePoint {
+	var designPoints []surfacePoint
 	for _, a := range parts {
-		for _, p := range a.sites {
+		for _, p := range a.designPoints {
 			u := make([]float64, s.dim())
 			for j, loading := range a.space.loadings(p) {
 				row := slices.Index(s.variables, a.space.variables[j])
@@ -107,13 +107,13 @@ func (s *space) lift(parts []Analysis) []site {
 					u[k] += p.beta * loading * s.lower.At(row, k)
 				}
 			}
-			sites = append(sites, site{u: u, beta: p.beta})
+			designPoints = append(designPoints, surfacePoint{u: u, beta: p.beta})
 		}
 	}
-	if i := slices.IndexFunc(sites, func(p site) bool { return p.beta < 0 }); i >= 0 {
-		return sites[i : i+1]
+	if i := slices.IndexFunc(designPoints, func(p surfacePoint) bool { return p.beta < 0 }); i >= 0 {
+		return designPoints[i : i+1]
 	}
-	return distinct(sites)
+	return distinct(designPoints)
 }
 
 // ditlevsen bounds a union by the probabilities of its events and of their pairs.
@@ -123,13 +123,15 @@ func (m *Model) ditlevsen(parts []Analysis, sum float64) *[2]float64 {
 		Analysis
 		loadings []float64
 	}
+	// A second design point, or a whole limit state, below these shares does not spoil the bounds.
+	const minorPoint, minorState = 0.01, 1e-3
 	var planes []plane
 	var lower, upper float64
 	for _, a := range parts {
-		switch flat := len(a.sites) == 1 || len(a.sites) > 1 && dist.Phi(-a.sites[1].beta) < 0.01*dist.Phi(-a.sites[0].beta); {
+		switch flat := len(a.designPoints) == 1 || len(a.designPoints) > 1 && dist.Phi(-a.designPoints[1].beta) < minorPoint*dist.Phi(-a.designPoints[0].beta); {
 		case flat && !a.Bound && finite(a.Beta):
-			planes = append(planes, plane{a, a.space.loadings(a.sites[0])})
-		case a.PF < 1e-3*sum:
+			planes = append(planes, plane{a, a.space.loadings(a.designPoints[0])})
+		case a.PF < minorState*sum:
 			upper += a.PF
 		default:
 			return nil

@@ -37,7 +37,7 @@ func assessBeam(_ context.Context, r *runner, s setting, q request) (*assessment
 	for _, state := range [][2]string{{"wrinkle", "theory"}, {"measured_wrinkle", "wrinkle_load"}, {"collapse", "collapse_load"}} {
 		if resistance, ok := bounds[state[1]]; ok && (q.only == "" || q.only == state[0]) {
 			a.order = append(a.order, state[0])
-			a.judge(state[0], "N", interval.Interval{Lo: resistance.Lo - load.Hi, Hi: resistance.Hi - load.Lo}, interval.Index(resistance, load))
+			a.recordIndex(state[0], "N", interval.Interval{Lo: resistance.Lo - load.Hi, Hi: resistance.Hi - load.Lo}, interval.Index(resistance, load))
 		}
 	}
 	required := b.RequiredPressure(load, target)
@@ -61,16 +61,17 @@ func assessBeam(_ context.Context, r *runner, s setting, q request) (*assessment
 
 // checkMeasuredBeams warns where measured loads are those of another beam than the study's.
 func (a *assessment) checkMeasuredBeams(b beam.Beam) {
+	const tolerance = 0.02 // sizes and pressures this close are the same
 	for _, name := range []string{"wrinkle_load", "collapse_load"} {
 		v, _ := a.setting.find(name)
 		set, _ := v.governing()
 		for _, run := range set.runs {
 			differs := func(key string, size float64) bool {
 				tested, err := run.Specimen[key].In("mm")
-				return err == nil && math.Abs(tested/size-1) > 0.02
+				return err == nil && math.Abs(tested/size-1) > tolerance
 			}
 			highest, ok := run.Results["pressure_max"]
-			apart := ok && (run.Results["pressure_min"].Value > 1.02*b.Pressure.Hi || highest.Value < 0.98*b.Pressure.Lo)
+			apart := ok && (run.Results["pressure_min"].Value > (1+tolerance)*b.Pressure.Hi || highest.Value < (1-tolerance)*b.Pressure.Lo)
 			if slices.Contains(set.Runs, run.ID) && (apart || differs("radius", b.Radius) || differs("length", b.Length)) {
 				a.warn("%s: run %s was of another size or pressure than this beam, and measured loads are not scaled", name, run.ID)
 				break

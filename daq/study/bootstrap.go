@@ -13,6 +13,9 @@ import (
 // maxLoads bounds a sample of loads, which is meant to be small.
 const maxLoads = 10_000
 
+// fewLoads is the number below which a percentile bootstrap falls clearly short of its confidence.
+const fewLoads = 10
+
 // sampleOfLoads returns the loads in the units in which the limit states take them.
 func (r *runner) sampleOfLoads() ([]reliability.Load, error) {
 	var loads []reliability.Load
@@ -65,7 +68,7 @@ func (r *runner) bootstrap(ctx context.Context, a *assessment, q request) error 
 	if found.Bound {
 		a.warn("%d samples for each load cannot tell a probability below %.2g from zero, so the conservative value is that upper bound; more samples will lower it", found.Samples, found.Limit)
 	}
-	if len(loads[0].Values) < 10 {
+	if len(loads[0].Values) < fewLoads {
 		a.warn("a percentile bootstrap of only %d loads gives less confidence than it states", len(loads[0].Values))
 	}
 	if q.detailed {

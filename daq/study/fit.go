@@ -16,7 +16,7 @@ import (
 // fit reads a variable's data, and gives it the parameters of the set that governs.
 func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 	in, _ := r.kind.input(v.Name)
-	governing, severest := 0, basis.Result{}
+	governing, lowest := 0, basis.Result{}
 	for i, d := range v.Data {
 		set, err := r.readData(ctx, v, d)
 		if err != nil {
@@ -42,15 +42,15 @@ func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 			if set.design, err = set.takeBasis(v, in.tail); err != nil {
 				return v, fmt.Errorf("%s: %w", set.Name, err)
 			}
-			if i == 0 || set.design.Governs(&severest) {
-				governing, severest = i, set.design
+			if i == 0 || set.design.Governs(&lowest) {
+				governing, lowest = i, set.design
 			}
 		}
 		v.sets = append(v.sets, set)
 	}
 	set := &v.sets[governing]
 	set.Governs = true
-	r.warn(v.Name+" ("+set.Name+"): ", severest.Warnings...)
+	r.warn(v.Name+" ("+set.Name+"): ", lowest.Warnings...)
 	if slices.ContainsFunc(set.sample, func(o basis.Observation) bool { return o.Condition != set.sample[0].Condition }) {
 		r.warn(v.Name+": ", "the runs of "+set.Name+` were tested in different conditions, and are taken together; choose one with condition = "..."`)
 	}

@@ -183,12 +183,12 @@ func (a *assessment) bound(ctx context.Context, m margin, intervals map[string]i
 		b.Outer = b.Reached
 		a.warn("%s: every variable in it is fixed, so its margin is one number", m.name)
 	}
-	a.judge(m.name, m.unit, b.Outer, interval.Index(b.Outer, interval.Interval{}))
+	a.recordIndex(m.name, m.unit, b.Outer, interval.Index(b.Outer, interval.Interval{}))
 	return nil
 }
 
-// judge records the index of a limit state, and keeps the system's at the lowest.
-func (a *assessment) judge(name, unit string, margin interval.Interval, eta interval.Eta) {
+// recordIndex records the index of a limit state, and keeps the system's at the lowest.
+func (a *assessment) recordIndex(name, unit string, margin interval.Interval, eta interval.Eta) {
 	reliable := eta.Reliable()
 	index := Index{&eta, &reliable}
 	a.LimitStates[name] = &LimitState{Estimate: Estimate{Method: "interval"}, Index: index, Unit: unit, Margin: &margin}

@@ -50,7 +50,7 @@ type input struct {
 	preset  float64 // stands in for a missing value, unless it is zero
 	// check says what is wrong with a value; none means that it must be above zero.
 	check func(float64) string
-	// tail is the end from which a design value is taken, and several lets sets of data vie to govern.
+	// tail is the end from which a design value is taken, and several allows more than one set of data.
 	tail    string
 	several bool
 	// results are those that a series gives by default, where not its main one.
@@ -134,7 +134,7 @@ func (r *runner) inDesignUnits(s setting) (setting, error) {
 
 func (r *runner) convertInput(v variable) (variable, error) {
 	in, _ := r.kind.input(v.Name)
-	if v.meanless() {
+	if v.hasOnlyCoV() {
 		v.Unit = in.unit // the design supplies the mean
 		return v, nil
 	}

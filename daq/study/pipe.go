@@ -87,6 +87,7 @@ func (r *runner) comparePointEstimates(ctx context.Context, a *assessment, p pip
 	if err != nil {
 		return r.engineError(err)
 	}
+	const tolerance = 1.25 // the ratio to the sampled value that earns a warning
 	var sampled *reliability.Outcome
 	if r.Method == string(reliability.PointEstimates) {
 		if sampled, err = a.model.Analyse(ctx, a.states, reliability.Options{Method: reliability.Auto, Seed: r.Seed, Rough: !q.detailed}); err != nil {
@@ -109,7 +110,7 @@ func (r *runner) comparePointEstimates(ctx context.Context, a *assessment, p pip
 			continue
 		}
 		check := sampled.LimitStates[i].Estimate
-		if ls.Checks = append(ls.Checks, newEstimate(check)); !check.Bound && check.PF > 1.25*found.PF {
+		if ls.Checks = append(ls.Checks, newEstimate(check)); !check.Bound && check.PF > tolerance*found.PF {
 			a.warn("%s: point estimates give %.3g, but sampling gives %.3g", name, found.PF, check.PF)
 		}
 	}

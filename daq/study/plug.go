@@ -43,7 +43,7 @@ func assessPlug(ctx context.Context, r *runner, s setting, q request) (*assessme
 		return slices.Contains(s.varied, "importance") && !slices.Contains(s.varied, name)
 	}
 	inflation, _ := s.find(plug.Inflation)
-	if inflation.meanless() || redesigns(plug.Inflation) {
+	if inflation.hasOnlyCoV() || redesigns(plug.Inflation) {
 		if inflation, err = inflation.withMean(p.RequiredPressure()); err != nil {
 			return nil, r.errorAt(inflation, "%v", err)
 		}
@@ -119,7 +119,7 @@ func (v variable) designFactor(tail string) (mean, factor float64, err error) {
 		read, _ := set.sample.Values()
 		return value.Mean * floats.Sum(v.values) / floats.Sum(read), value.Basis / value.Mean, err
 	}
-	if v.meanless() {
+	if v.hasOnlyCoV() {
 		if v, err = v.withMean(1); err != nil {
 			return 0, 0, err
 		}

@@ -33,7 +33,7 @@ func (r *runner) read(ctx context.Context) (setting, error) {
 		if err == nil && v.Data != nil {
 			all[i], err = r.fit(ctx, v)
 		}
-		if in, _ := r.kind.input(v.Name); err == nil && (!v.meanless() || in.name != designedMean) {
+		if in, _ := r.kind.input(v.Name); err == nil && (!v.hasOnlyCoV() || in.name != designedMean) {
 			_, _, err = all[i].moments()
 		}
 		if err != nil {

@@ -16,20 +16,20 @@ import (
 
 // A solver finds the value of an input that meets the study's target.
 type solver struct {
-	knob knob
-	base setting
-	ends []float64
+	input sweepInput
+	base  setting
+	ends  []float64
 }
 
 func (r *runner) planSolve(base setting) (*solver, error) {
 	if r.Solve == nil {
 		return nil, nil
 	}
-	k, err := r.knob(base, r.Solve.Input)
+	k, err := r.findInput(base, r.Solve.Input)
 	if err != nil {
 		return nil, r.Errorf([]string{"solve", "input"}, "%v", err)
 	}
-	s := &solver{knob: k, base: base}
+	s := &solver{input: k, base: base}
 	for _, q := range r.Solve.Range {
 		end, err := k.value(q)
 		if err != nil {
@@ -46,28 +46,29 @@ func (s *solver) run(ctx context.Context, r *runner, main *assessment, report pr
 		return nil, err
 	}
 	assess := func(x float64, q request) (*assessment, error) {
-		setting, err := s.knob.set(s.base, x)
+		setting, err := s.input.set(s.base, x)
 		if err != nil {
 			return nil, r.Errorf([]string{"solve"}, "%v", err)
 		}
 		a, err := r.kind.assess(ctx, r, setting, q)
 		if err != nil {
-			return nil, fmt.Errorf("%w (in solving, at %s = %s)", err, s.knob.name, units.Quantity{Value: x, Unit: s.knob.unit})
+			return nil, fmt.Errorf("%w (in solving, at %s = %s)", err, s.input.name, units.Quantity{Value: x, Unit: s.input.unit})
 		}
 		return a, nil
 	}
 	// The number of trials is not known, so each takes a share of what is left.
+	const shareLeft = 0.85
 	left, closest, nearest := 1.0, math.Inf(1), ""
 	var trialErr error
 	miss := reliability.Miss(func(x float64) (float64, float64, error) {
 		var a *assessment
-		if a, trialErr = assess(x, request{progress: report.span(1-left, 1-0.85*left), only: goal.LimitState}); trialErr != nil {
+		if a, trialErr = assess(x, request{progress: report.span(1-left, 1-shareLeft*left), only: goal.LimitState}); trialErr != nil {
 			return 0, 0, trialErr
 		}
-		left *= 0.85
-		by, tolerance, text := r.miss(a)
+		left *= shareLeft
+		by, tolerance, text := r.distanceToTarget(a)
 		if math.Abs(by) < closest {
-			closest, nearest = math.Abs(by), fmt.Sprintf("%s, at %s", text, units.Quantity{Value: x, Unit: s.knob.unit})
+			closest, nearest = math.Abs(by), fmt.Sprintf("%s, at %s", text, units.Quantity{Value: x, Unit: s.input.unit})
 		}
 		return by, tolerance, nil
 	})
@@ -78,26 +79,26 @@ func (s *solver) run(ctx context.Context, r *runner, main *assessment, report pr
 	} else if ok {
 		x, err = miss.Near(start)
 	} else {
-		return nil, r.Errorf([]string{"solve"}, "%s has no value to start from; give it one, or give from and to", s.knob.name)
+		return nil, r.Errorf([]string{"solve"}, "%s has no value to start from; give it one, or give from and to", s.input.name)
 	}
 	if err != nil && errors.Is(err, trialErr) {
 		return nil, err
 	} else if err != nil {
-		return nil, r.Errorf([]string{"solve"}, "no %s gives %s = %g: %v; the nearest was %s", s.knob.name, goal.Target, goal.Value, err, nearest)
+		return nil, r.Errorf([]string{"solve"}, "no %s gives %s = %g: %v; the nearest was %s", s.input.name, goal.Target, goal.Value, err, nearest)
 	}
 	a, err := assess(x, request{progress: report.span(1-left, 1)})
 	if err != nil {
 		return nil, err
 	}
-	return &Solution{s.knob.name, units.Quantity{Value: x, Unit: s.knob.unit}, goal.Target, goal.Value, goal.LimitState, a.Assessment}, nil
+	return &Solution{s.input.name, units.Quantity{Value: x, Unit: s.input.unit}, goal.Target, goal.Value, goal.LimitState, a.Assessment}, nil
 }
 
 // start returns the input's value in the file, or else the one that the design gave it.
 func (s *solver) start(main *assessment) (float64, bool) {
-	if x, ok := s.knob.now(s.base); ok {
+	if x, ok := s.input.current(s.base); ok {
 		return x, true
 	}
-	return s.knob.now(main.setting)
+	return s.input.current(main.setting)
 }
 
 func (r *runner) checkGoal(main *assessment) error {
@@ -118,9 +119,9 @@ func (r *runner) checkGoal(main *assessment) error {
 	return nil
 }
 
-// miss says how far an assessment is from the target, and what it gave. A probability is
+// distanceToTarget says how far an assessment is from the target, and what it gave. A probability is
 // compared by its index, which is nearly straight in most inputs.
-func (r *runner) miss(a *assessment) (by, tolerance float64, text string) {
+func (r *runner) distanceToTarget(a *assessment) (by, tolerance float64, text string) {
 	const largest = 1e6
 	if r.Solve.Target == "eta" {
 		return min(float64(*a.System.Eta), largest) - r.Solve.Value, 1e-8 * r.Solve.Value, "eta = " + a.System.Eta.String()

@@ -84,14 +84,14 @@ func (r *runner) run(ctx context.Context) (*Result, error) {
 		}
 	}
 	for _, s := range sweeps {
-		sweep, err := s.run(ctx, r, stage("sweep over "+s.knob.name, pointWork*float64(len(s.settings))))
+		sweep, err := s.run(ctx, r, stage("sweep over "+s.input.name, pointWork*float64(len(s.settings))))
 		if err != nil {
 			return nil, err
 		}
 		result.Sweeps = append(result.Sweeps, sweep)
 	}
 	if solver != nil {
-		if result.Solution, err = solver.run(ctx, r, a, stage("solving for "+solver.knob.name, solveWork)); err != nil {
+		if result.Solution, err = solver.run(ctx, r, a, stage("solving for "+solver.input.name, solveWork)); err != nil {
 			return nil, err
 		}
 	}

@@ -12,7 +12,7 @@ import (
 
 // A sweepPlan holds the setting of every point, so that a wrong one is found before any work is done.
 type sweepPlan struct {
-	knob     knob
+	input    sweepInput
 	sweep    Sweep
 	settings []setting
 }
@@ -39,7 +39,7 @@ func (r *runner) planSweep(base setting, s config.Sweep) (plan sweepPlan, err er
 	for i, start := range starts {
 		var settings []setting
 		var values []units.Quantity
-		if plan.knob, settings, values, err = r.steps(start, s.Steps); err != nil {
+		if plan.input, settings, values, err = r.steps(start, s.Steps); err != nil {
 			return plan, err
 		}
 		plan.settings = append(plan.settings, settings...)
@@ -55,8 +55,8 @@ func (r *runner) planSweep(base setting, s config.Sweep) (plan sweepPlan, err er
 }
 
 // steps returns the setting at each value of an input, and those values in its unit.
-func (r *runner) steps(base setting, s config.Steps) (k knob, settings []setting, values []units.Quantity, err error) {
-	if k, err = r.knob(base, s.Input); err != nil {
+func (r *runner) steps(base setting, s config.Steps) (k sweepInput, settings []setting, values []units.Quantity, err error) {
+	if k, err = r.findInput(base, s.Input); err != nil {
 		return k, nil, nil, r.Errorf(append(slices.Clone(s.Keys), "input"), "%v", err)
 	}
 	for _, q := range s.Values {

@@ -73,8 +73,8 @@ func (v variable) form() form {
 	return random
 }
 
-// meanless reports whether the variable is given by a cov alone.
-func (v variable) meanless() bool {
+// hasOnlyCoV reports whether the variable is given by a cov alone.
+func (v variable) hasOnlyCoV() bool {
 	return v.form() == random && len(v.Parameters) == 1 && v.Parameters["cov"] > 0
 }
 
@@ -164,7 +164,7 @@ func (v variable) withMean(mean float64) (variable, error) {
 		v.Value = mean
 		return v, nil
 	}
-	if v.meanless() || hasMean && v.sets == nil {
+	if v.hasOnlyCoV() || hasMean && v.sets == nil {
 		v.Parameters["mean"] = mean
 		return v, nil
 	}

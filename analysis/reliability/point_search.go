@@ -9,36 +9,37 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A site is a point of the failure surface that is nearer the origin than those around it.
-type site struct {
+// A surfacePoint is a design point in u: a point of the failure surface
+// that is nearer the origin than those around it.
+type surfacePoint struct {
 	u      []float64
 	beta   float64 // its distance; negative where the origin fails
 	slope  float64 // the length of the margin's gradient
 	corner bool    // the surface has an edge there
 }
 
-// A descent searches for a site from a start. It turns the margin so that the origin is safe.
-type descent struct {
+// A pointSearch looks for a design point from a start. It turns the margin's sign so that the origin is safe.
+type pointSearch struct {
 	*worker
 	side float64
 }
 
-// farthest is the distance from the origin at which a search has clearly lost its way.
+// farthest is the distance from the origin at which a search has failed.
 const farthest = 1e6
 
 var (
 	errFlat      = errors.New("the margin levels off without reaching zero, and leaves no slope to follow")
 	errNoZero    = errors.New("the margin does not reach zero along the search's way")
-	errWandering = errors.New("the steps did not settle, as happens where the margin jumps or oscillates")
+	errUnsettled = errors.New("the steps did not settle, as happens where the margin jumps or oscillates")
 	errFarSide   = errors.New("the search found only the far side of the failure region")
 )
 
 func norm(u []float64) float64 { return floats.Norm(u, 2) }
 
-func (d descent) value(u []float64) float64 { return d.side * d.at(u) }
+func (d pointSearch) value(u []float64) float64 { return d.side * d.at(u) }
 
 // linearise returns the margin and its gradient, by central differences.
-func (d descent) linearise(u []float64) (g float64, gradient []float64, err error) {
+func (d pointSearch) linearise(u []float64) (g float64, gradient []float64, err error) {
 	h := 1e-6 * max(1, norm(u))
 	values := d.around(u, 2*len(u), func(i int, v []float64) { v[i/2] += h * float64(1-2*(i%2)) })
 	if g = d.value(u); !finite(g) {
@@ -57,10 +58,10 @@ func (d descent) linearise(u []float64) (g float64, gradient []float64, err erro
 	return g, gradient, nil
 }
 
-func (d descent) from(start []float64) (site, error) {
+func (d pointSearch) from(start []float64) (surfacePoint, error) {
 	u := slices.Clone(start)
 	found, err := d.smooth(u)
-	if errors.Is(err, errWandering) {
+	if errors.Is(err, errUnsettled) {
 		if corner, ok := d.cuttingPlanes(u); ok {
 			return corner, nil
 		}
@@ -73,12 +74,12 @@ func (d descent) from(start []float64) (site, error) {
 
 // smooth is the Hasofer-Lind-Rackwitz-Fiessler iteration, with the line search
 // of Zhang and Der Kiureghian on the merit |u|²/2 + c·|g|. It moves u.
-func (d descent) smooth(u []float64) (site, error) {
+func (d pointSearch) smooth(u []float64) (surfacePoint, error) {
 	step, trial := make([]float64, len(u)), make([]float64, len(u))
 	for left := 200; left > 0; left-- {
 		g, gradient, err := d.linearise(u)
 		if err != nil {
-			return site{}, err
+			return surfacePoint{}, err
 		}
 		slope, radius := norm(gradient), norm(u)
 		beta := (g - floats.Dot(gradient, u)) / slope
@@ -89,12 +90,12 @@ func (d descent) smooth(u []float64) (site, error) {
 		onSurface := math.Abs(g)/slope < 1e-7*size
 		if onSurface && length < 1e-5*size || left == 1 && math.Abs(g)/slope < 1e-4*size && length < 1e-2*size {
 			if beta < -1e-6 {
-				return site{}, errFarSide
+				return surfacePoint{}, errFarSide
 			}
-			return site{u: u, beta: d.side * beta, slope: slope}, nil
+			return surfacePoint{u: u, beta: d.side * beta, slope: slope}, nil
 		}
 		if radius > farthest {
-			return site{}, errNoZero
+			return surfacePoint{}, errNoZero
 		}
 		c := 2 * max(radius, min(math.Abs(beta), farthest)) / slope
 		merit, fall := radius*radius/2+c*math.Abs(g), floats.Dot(u, step)-c*math.Abs(g)
@@ -112,13 +113,13 @@ func (d descent) smooth(u []float64) (site, error) {
 			}
 		}
 	}
-	return site{}, errWandering
+	return surfacePoint{}, errUnsettled
 }
 
-// cuttingPlanes finds a site on an edge, where no one gradient points at the
+// cuttingPlanes finds a design point on an edge, where no one gradient points at the
 // origin. It keeps the latest tangent planes, and goes to the nearest point
 // that fails by all of them.
-func (d descent) cuttingPlanes(u []float64) (site, bool) {
+func (d pointSearch) cuttingPlanes(u []float64) (surfacePoint, bool) {
 	const kept = 24
 	var normals [][]float64
 	var offsets []float64
@@ -129,7 +130,7 @@ func (d descent) cuttingPlanes(u []float64) (site, bool) {
 		}
 		slope := norm(gradient)
 		if i > 0 && math.Abs(g)/slope < 1e-5*max(1, norm(u)) {
-			return site{u: u, beta: d.side * norm(u), slope: slope, corner: true}, true
+			return surfacePoint{u: u, beta: d.side * norm(u), slope: slope, corner: true}, true
 		}
 		offsets = append(offsets, (g-floats.Dot(gradient, u))/slope)
 		floats.Scale(-1/slope, gradient)
@@ -138,7 +139,7 @@ func (d descent) cuttingPlanes(u []float64) (site, bool) {
 		}
 		u = nearestBeyond(normals, offsets)
 	}
-	return site{}, false
+	return surfacePoint{}, false
 }
 
 // nearestBeyond returns the shortest u with normals[k]·u ≥ offsets[k] for all k,

@@ -12,23 +12,23 @@ import (
 	"rigd/config"
 )
 
-// A knob is an input that a sweep or a solve turns.
-type knob struct {
+// A sweepInput is an input that a sweep or a solve varies.
+type sweepInput struct {
 	name string
 	unit string
-	// bare lets a number without a unit stand for one in that unit.
-	bare bool
-	// now gives its value in a setting, if it has one there.
-	now func(setting) (float64, bool)
-	set func(setting, float64) (setting, error)
+	// unitOptional lets a number without a unit stand for one in that unit.
+	unitOptional bool
+	// current gives its value in a setting, if it has one there.
+	current func(setting) (float64, bool)
+	set     func(setting, float64) (setting, error)
 }
 
 var correlationInput = regexp.MustCompile(`^rho\(\s*([^\s,]+)\s*,\s*([^\s,]+)\s*\)$`)
 
-// knob finds the input of a name: "x", "x.cov" or "rho(x, y)".
-func (r *runner) knob(base setting, input string) (knob, error) {
+// findInput finds the input of a name: "x", "x.cov" or "rho(x, y)".
+func (r *runner) findInput(base setting, input string) (sweepInput, error) {
 	if m := correlationInput.FindStringSubmatch(input); m != nil && r.kind.correlated {
-		return correlationKnob(base, input, [2]string(m[1:]))
+		return findCorrelation(base, input, [2]string(m[1:]))
 	}
 	name, parameter, _ := strings.Cut(input, ".")
 	in, isInput := r.kind.input(name)
@@ -40,24 +40,24 @@ func (r *runner) knob(base setting, input string) (knob, error) {
 				known = append(known, in.name)
 			}
 		}
-		return knob{}, fmt.Errorf("unknown input %q%s", name, spelling.Suggest(name, known))
+		return sweepInput{}, fmt.Errorf("unknown input %q%s", name, spelling.Suggest(name, known))
 	}
 	if !ok {
 		v.Variable = config.Variable{Name: name, Value: in.preset}
 	}
-	if !ok || v.meanless() {
+	if !ok || v.hasOnlyCoV() {
 		v.Unit = in.unit
 	}
 	if parameter == "" {
 		parameter = "mean"
 	} else if choices := v.adjustable(); !slices.Contains(choices, parameter) {
-		return knob{}, fmt.Errorf("%s has no parameter %q that can be varied%s", name, parameter, spelling.Suggest(parameter, choices))
+		return sweepInput{}, fmt.Errorf("%s has no parameter %q that can be varied%s", name, parameter, spelling.Suggest(parameter, choices))
 	}
-	k := knob{name: input, bare: r.plain}
+	k := sweepInput{name: input, unitOptional: r.plain}
 	if v.HasUnit(parameter) {
 		k.unit = v.Unit
 	}
-	k.now = func(s setting) (float64, bool) {
+	k.current = func(s setting) (float64, bool) {
 		w, ok := s.find(name)
 		mean, sd, err := w.moments()
 		values := map[string]float64{"mean": mean, "sd": sd, "cov": sd / max(mean, -mean)}
@@ -67,7 +67,7 @@ func (r *runner) knob(base setting, input string) (knob, error) {
 	}
 	k.set = func(s setting, value float64) (setting, error) {
 		w, ok := s.find(name)
-		if !ok || w.meanless() {
+		if !ok || w.hasOnlyCoV() {
 			w.Name, w.Unit = name, v.Unit
 		}
 		w, err := w.withParameter(parameter, value)
@@ -79,7 +79,7 @@ func (r *runner) knob(base setting, input string) (knob, error) {
 	return k, nil
 }
 
-// adjustable lists the parameters that a knob may turn. Data fix a variable's scatter.
+// adjustable lists the parameters that a sweep may vary. Data fix a variable's scatter.
 func (v variable) adjustable() []string {
 	given := slices.Collect(maps.Keys(v.withParameters().Parameters))
 	switch {
@@ -87,22 +87,22 @@ func (v variable) adjustable() []string {
 		return given
 	case v.sets != nil:
 		return []string{"mean"}
-	case v.Dist == "exponential" || v.meanless():
+	case v.Dist == "exponential" || v.hasOnlyCoV():
 		return append(given, "mean")
 	}
 	return append(given, "mean", "sd", "cov")
 }
 
-func correlationKnob(base setting, input string, pair [2]string) (knob, error) {
+func findCorrelation(base setting, input string, pair [2]string) (sweepInput, error) {
 	for _, name := range pair {
 		if err := base.checkRandom(name); err != nil {
-			return knob{}, err
+			return sweepInput{}, err
 		}
 	}
 	same := func(c config.Correlation) bool { return c.Between == pair || c.Between == [2]string{pair[1], pair[0]} }
-	return knob{
+	return sweepInput{
 		name: input,
-		now: func(s setting) (float64, bool) {
+		current: func(s setting) (float64, bool) {
 			if i := slices.IndexFunc(s.correlations, same); i >= 0 {
 				return s.correlations[i].Rho, true
 			}
@@ -115,9 +115,9 @@ func correlationKnob(base setting, input string, pair [2]string) (knob, error) {
 	}, nil
 }
 
-// value brings a quantity to the knob's unit.
-func (k knob) value(q units.Quantity) (float64, error) {
-	if q.Unit == "" && (k.bare || q.Value == 0) {
+// value brings a quantity to the input's unit.
+func (k sweepInput) value(q units.Quantity) (float64, error) {
+	if q.Unit == "" && (k.unitOptional || q.Value == 0) {
 		return q.Value, nil
 	}
 	value, err := q.In(k.unit)

@@ -170,7 +170,7 @@ func (a *assessment) recordSpreads(spreads []*reliability.Spread) {
 			continue
 		}
 		ls := a.LimitStates[a.states[i].Name]
-		// A wide interval far below the system's probability would cry wolf.
+		// A wide interval far below the system's probability needs no warning.
 		if ls.SmallSample = small; s.Upper > 10**ls.PF && s.Upper > *a.System.PF/10 {
 			a.warn("%s: with so few specimens, the failure probability may be as high as %.2g (at 95%% confidence); test more", a.states[i].Name, s.Upper)
 		}

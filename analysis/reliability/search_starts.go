@@ -11,7 +11,7 @@ import (
 	"gonum.org/v1/gonum/floats"
 )
 
-// A start is where a search for a site begins. With a branch, the search follows that first.
+// A start is where a search for a design point begins. With a branch, the search follows that first.
 type start struct {
 	u      []float64
 	branch *space
@@ -24,9 +24,9 @@ func (s *space) only(ls LimitState) *space {
 	return &out
 }
 
-// descent returns a search that takes the origin for safe, whatever the margin's sign there.
-func (s *space) descent() descent {
-	d := descent{s.worker(), 1}
+// pointSearch returns a search that takes the origin for safe, whatever the margin's sign there.
+func (s *space) pointSearch() pointSearch {
+	d := pointSearch{s.worker(), 1}
 	if d.at(make([]float64, s.dim())) < 0 {
 		d.side = -1
 	}
@@ -35,13 +35,13 @@ func (s *space) descent() descent {
 
 // starts returns those that every search tries, and the rest, for which a large
 // problem may have no time.
-func (s *space) starts(seed uint64, hints [][]float64) (first, rest []start) {
+func (s *space) starts(seed uint64, failedStarts [][]float64) (first, rest []start) {
 	const branches = 64
-	d, origin := s.descent(), make([]float64, s.dim())
-	blind, crossings := d.rays(seed)
+	d, origin := s.pointSearch(), make([]float64, s.dim())
+	offOrigin, crossings := d.rays(seed)
 	// An iteration evaluates two points for each variable, so large problems get fewer starts.
 	n := min(len(crossings), int(min(48, max(4, 4e6/(s.cost()*float64(s.dim()))))))
-	for _, u := range slices.Concat([][]float64{origin}, blind, crossings[:n], hints, s.pastSwitches()) {
+	for _, u := range slices.Concat([][]float64{origin}, offOrigin, crossings[:n], failedStarts, s.pastSwitches()) {
 		first = append(first, start{u: u})
 	}
 	if ls := s.states[0]; ls.branches != nil && d.side > 0 {
@@ -56,23 +56,23 @@ func (s *space) starts(seed uint64, hints [][]float64) (first, rest []start) {
 	return first, rest
 }
 
-// findSites searches from the origin, from where rays in many directions first fail,
-// from any hints, and along each branch of the formula. The nearest site comes first.
-func (s *space) findSites(ctx context.Context, seed uint64, hints [][]float64) ([]site, error) {
+// findDesignPoints searches from the origin, from where rays in many directions first fail,
+// from any failed points, and along each branch of the formula. The nearest design point comes first.
+func (s *space) findDesignPoints(ctx context.Context, seed uint64, failedStarts [][]float64) ([]surfacePoint, error) {
 	const round, budget = 16, 1e9 // starts, and rough nanoseconds
-	first, rest := s.starts(seed, hints)
+	first, rest := s.starts(seed, failedStarts)
 	found, err := s.searchFrom(ctx, first)
 	if err != nil {
 		return nil, err
 	}
-	sites := distinct(found.sites)
-	if sites == nil {
+	designPoints := distinct(found.designPoints)
+	if designPoints == nil {
 		return nil, fmt.Errorf("the search for a design point did not converge from any of %d starts: %w", len(first), found.cause)
 	}
-	// A chain of a hundred links has a hundred sites, and each that is missed lowers the answer.
+	// A chain of a hundred links has a hundred design points, and each that is missed lowers the answer.
 	for spent := 0.0; spent < budget; spent += float64(found.evaluations) * s.cost() {
 		rest = slices.DeleteFunc(rest, func(from start) bool {
-			return from.branch == nil && slices.ContainsFunc(sites, func(p site) bool { return beyond(from.u, p.u) })
+			return from.branch == nil && slices.ContainsFunc(designPoints, func(p surfacePoint) bool { return pastTangentPlane(from.u, p.u) })
 		})
 		n := min(round, len(rest))
 		if n == 0 {
@@ -81,31 +81,34 @@ func (s *space) findSites(ctx context.Context, seed uint64, hints [][]float64) (
 		if found, err = s.searchFrom(ctx, rest[:n]); err != nil {
 			return nil, err
 		}
-		known, rays := len(sites), rest[0].branch == nil
-		if sites, rest = distinct(append(sites, found.sites...)), rest[n:]; rays && len(sites) == known {
-			break // rays that fail further out promise still less
+		known, rays := len(designPoints), rest[0].branch == nil
+		if designPoints, rest = distinct(append(designPoints, found.designPoints...)), rest[n:]; rays && len(designPoints) == known {
+			break // rays that fail further out matter still less
 		}
 	}
-	return sites, nil
+	return designPoints, nil
 }
 
-// beyond reports whether u is near or past the tangent plane at c.
-func beyond(u, c []float64) bool { return floats.Dot(u, c) >= 0.8*floats.Dot(c, c) }
-
-// A finding is what some searches came to.
-type finding struct {
-	sites       []site
-	cause       error // why one found no site
-	evaluations int
+// pastTangentPlane reports whether u is near or past the tangent plane at c.
+func pastTangentPlane(u, c []float64) bool {
+	const near = 0.8 // of the distance to the plane
+	return floats.Dot(u, c) >= near*floats.Dot(c, c)
 }
 
-func (s *space) searchFrom(ctx context.Context, starts []start) (finding, error) {
-	each, err := inParallel(ctx, 0, len(starts), func() func(int) finding {
-		whole := s.descent()
-		return func(i int) (out finding) {
-			p := site{u: starts[i].u}
+// A searchResult holds the results of some searches.
+type searchResult struct {
+	designPoints []surfacePoint
+	cause        error // why one found no design point
+	evaluations  int
+}
+
+func (s *space) searchFrom(ctx context.Context, starts []start) (searchResult, error) {
+	each, err := inParallel(ctx, 0, len(starts), func() func(int) searchResult {
+		whole := s.pointSearch()
+		return func(i int) (out searchResult) {
+			p := surfacePoint{u: starts[i].u}
 			if branch := starts[i].branch; branch != nil {
-				d := descent{branch.worker(), whole.side}
+				d := pointSearch{branch.worker(), whole.side}
 				p, out.cause = d.from(p.u)
 				if out.evaluations = d.evaluations; out.cause != nil {
 					return out
@@ -113,15 +116,15 @@ func (s *space) searchFrom(ctx context.Context, starts []start) (finding, error)
 			}
 			whole.evaluations = 0
 			if p, out.cause = whole.from(p.u); out.cause == nil {
-				out.sites = []site{p}
+				out.designPoints = []surfacePoint{p}
 			}
 			out.evaluations += whole.evaluations
 			return out
 		}
 	})
-	var all finding
+	var all searchResult
 	for _, f := range each {
-		all.sites, all.evaluations = append(all.sites, f.sites...), all.evaluations+f.evaluations
+		all.designPoints, all.evaluations = append(all.designPoints, f.designPoints...), all.evaluations+f.evaluations
 		// A symmetric margin is flat at the origin, which explains nothing.
 		if f.cause != nil && (all.cause == nil || errors.Is(all.cause, errFlat)) {
 			all.cause = f.cause
@@ -130,16 +133,17 @@ func (s *space) searchFrom(ctx context.Context, starts []start) (finding, error)
 	return all, err
 }
 
-// A point whose squared distance exceeds another's by negligible is 100000 times less likely.
-const negligible = 2 * 5 * math.Ln10
+// A point whose squared distance exceeds another's by negligibleDistance is 100000 times less likely.
+const negligibleDistance = 2 * 5 * math.Ln10
 
-// distinct sorts sites by distance, and drops repeats and those too far off to matter.
-func distinct(sites []site) []site {
-	slices.SortStableFunc(sites, func(a, b site) int { return cmp.Compare(math.Abs(a.beta), math.Abs(b.beta)) })
-	var out []site
-	for _, p := range sites {
-		repeat := slices.ContainsFunc(out, func(q site) bool { return floats.Distance(p.u, q.u, 2) < 0.1*max(1, math.Abs(q.beta)) })
-		if !repeat && p.beta*p.beta-sites[0].beta*sites[0].beta < negligible {
+// distinct sorts design points by distance, and drops repeats and those too far off to matter.
+func distinct(designPoints []surfacePoint) []surfacePoint {
+	slices.SortStableFunc(designPoints, func(a, b surfacePoint) int { return cmp.Compare(math.Abs(a.beta), math.Abs(b.beta)) })
+	const samePoint = 0.1 // two points closer than this share of their distance are one
+	var out []surfacePoint
+	for _, p := range designPoints {
+		repeat := slices.ContainsFunc(out, func(q surfacePoint) bool { return floats.Distance(p.u, q.u, 2) < samePoint*max(1, math.Abs(q.beta)) })
+		if !repeat && p.beta*p.beta-designPoints[0].beta*designPoints[0].beta < negligibleDistance {
 			out = append(out, p)
 		}
 	}
@@ -148,8 +152,9 @@ func distinct(sites []site) []site {
 
 // rays walks out along every axis and in random directions. It returns a few points off
 // the origin, and the points where rays first cross the surface, nearest first.
-func (d descent) rays(seed uint64) (blind, crossings [][]float64) {
-	const random, steps, blindRays = 96, 40, 6
+func (d pointSearch) rays(seed uint64) (offOrigin, crossings [][]float64) {
+	const random, steps, offOriginRays = 96, 40, 6
+	const sameDirection = 0.97 // the cosine of 14°
 	rng, dim := stream(seed, forStarts, 0), d.dim()
 	var all [][]float64
 	origin := make([]float64, dim)
@@ -168,20 +173,20 @@ func (d descent) rays(seed uint64) (blind, crossings [][]float64) {
 		if i := slices.IndexFunc(values, func(g float64) bool { return d.side*g < 0 }); i >= 0 {
 			all = append(all, floats.ScaleTo(make([]float64, dim), radius(i), ray))
 		}
-		if k >= 2*dim+random-blindRays {
-			blind = append(blind, floats.ScaleTo(ray, 2, ray))
+		if k >= 2*dim+random-offOriginRays {
+			offOrigin = append(offOrigin, floats.ScaleTo(ray, 2, ray))
 		}
 	}
 	slices.SortStableFunc(all, func(a, b []float64) int { return cmp.Compare(floats.Dot(a, a), floats.Dot(b, b)) })
 	for _, u := range all {
 		near := slices.ContainsFunc(crossings, func(v []float64) bool {
-			return floats.Dot(u, v) > 0.97*math.Sqrt(floats.Dot(u, u)*floats.Dot(v, v))
+			return floats.Dot(u, v) > sameDirection*math.Sqrt(floats.Dot(u, u)*floats.Dot(v, v))
 		})
 		if !near {
 			crossings = append(crossings, u)
 		}
 	}
-	return blind, crossings
+	return offOrigin, crossings
 }
 
 // pastSwitches returns the most likely point on the far side of each of the first conditions.
@@ -194,7 +199,7 @@ func (s *space) pastSwitches() (points [][]float64) {
 		}
 	}
 	for _, ls := range switches[:min(len(switches), most)] {
-		if p, err := s.only(ls).descent().from(make([]float64, s.dim())); err == nil {
+		if p, err := s.only(ls).pointSearch().from(make([]float64, s.dim())); err == nil {
 			points = append(points, floats.ScaleTo(p.u, 1.01, p.u))
 		}
 	}

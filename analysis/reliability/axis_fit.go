@@ -9,19 +9,19 @@ import (
 	"gonum.org/v1/gonum/stat"
 )
 
-// A cloud sums weighted failures, to fit one bell with a spread of its own along
+// An axisFit sums weighted failures, to fit one component with a spread of its own along
 // each variable. That suits a surface so curved that most failures lie far from
 // any design point, as they do outside a sphere or within a narrow valley.
-type cloud struct {
+type axisFit struct {
 	tally
 	first, second []float64 // the sums of each coordinate, and of its square
 }
 
-func newCloud(dim int) *cloud {
-	return &cloud{first: make([]float64, dim), second: make([]float64, dim)}
+func newAxisFit(dim int) *axisFit {
+	return &axisFit{first: make([]float64, dim), second: make([]float64, dim)}
 }
 
-func (c *cloud) put(u []float64, weight float64) {
+func (c *axisFit) put(u []float64, weight float64) {
 	c.add(tally{sum: weight, squares: weight * weight})
 	for j, v := range u {
 		c.first[j] += weight * v
@@ -29,27 +29,36 @@ func (c *cloud) put(u []float64, weight float64) {
 	}
 }
 
-// fit returns the bell of failures that are worth so many independent ones.
-func (c *cloud) fit(worth, shift float64) mixture {
+const (
+	// tailVariance is the least variance along a variable that leads to failure, and leastVariance along any.
+	tailVariance, leastVariance = 0.6, 1e-4
+	// distinctVariances is how far a value lies from the median, squared, to be more than noise: 4 sd.
+	distinctVariances = 16
+	// pointsPerAncestor is how many points of subset simulation are worth one independent point.
+	pointsPerAncestor = 12
+)
+
+// fit returns the component of failures that are worth so many independent ones.
+func (c *axisFit) fit(worth, shift float64) mixture {
 	centre, axes := make([]float64, len(c.first)), make([]float64, len(c.first))
 	for j := range centre {
 		centre[j] = c.first[j] / c.sum
 		// Along a variable that leads to failure, the tail beyond the surface needs its spread.
-		axes[j] = math.Log(max(c.second[j]/c.sum-centre[j]*centre[j], min(0.6, centre[j]*centre[j]), 1e-4)) / 2
+		axes[j] = math.Log(max(c.second[j]/c.sum-centre[j]*centre[j], min(tailVariance, centre[j]*centre[j]), leastVariance)) / 2
 	}
 	shrink(axes, 1/(2*worth))
 	for j := range axes {
 		axes[j] = math.Exp(axes[j])
 	}
 	shrink(centre, floats.Dot(axes, axes)/float64(len(axes))/worth)
-	return mixture{[]bell{{centre, 1, 1}}, shift, axes}
+	return mixture{[]component{{centre, 1, 1}}, shift, axes}
 }
 
 // shrink draws together the values that differ by little more than their noise,
 // given as a variance (James and Stein). Among many variables, noise would add up.
 func shrink(values []float64, noise float64) {
 	median := percentile(slices.Sorted(slices.Values(values)), 0.5)
-	apart := func(v float64) bool { return (v-median)*(v-median) > 16*noise }
+	apart := func(v float64) bool { return (v-median)*(v-median) > distinctVariances*noise }
 	alike := slices.DeleteFunc(slices.Clone(values), apart)
 	if len(alike) < 4 {
 		return
@@ -62,22 +71,21 @@ func shrink(values []float64, noise float64) {
 	}
 }
 
-// cloudAbout fits a bell to some failed points, and refines it by steps of the
+// fitToFailures fits a component to some failed points, and refines it by steps of the
 // cross-entropy method. The probability that it expects only scales the weights.
-func (s *space) cloudAbout(ctx context.Context, points [][]float64, pf float64, seed uint64) (mixture, error) {
+func (s *space) fitToFailures(ctx context.Context, points [][]float64, pf float64, seed uint64) (mixture, error) {
 	const steps, tasks, blocks = 3, 8, 4
-	c := newCloud(s.dim())
+	c := newAxisFit(s.dim())
 	for _, u := range points {
 		c.put(u, 1)
 	}
-	// Points of subset simulation share their ancestors.
-	worth := max(2, float64(len(points))/12)
+	worth := max(2, float64(len(points))/pointsPerAncestor)
 	m := c.fit(worth, -math.Log(pf))
 	for step := range steps {
-		clouds, err := inParallel(ctx, step*tasks, tasks, func() func(int) *cloud {
+		parts, err := inParallel(ctx, step*tasks, tasks, func() func(int) *axisFit {
 			w, weigh := s.worker(), m.weigher()
-			return func(task int) *cloud {
-				rng, c := stream(seed, forCloud, task), newCloud(s.dim())
+			return func(task int) *axisFit {
+				rng, c := stream(seed, forAxisFit, task), newAxisFit(s.dim())
 				for range blocks {
 					m.draw(rng, w.u, block)
 					for i, g := range w.evaluate(block) {
@@ -94,8 +102,8 @@ func (s *space) cloudAbout(ctx context.Context, points [][]float64, pf float64, 
 		if err != nil {
 			return m, err
 		}
-		c = newCloud(s.dim())
-		for _, part := range clouds {
+		c = newAxisFit(s.dim())
+		for _, part := range parts {
 			c.add(part.tally)
 			floats.Add(c.first, part.first)
 			floats.Add(c.second, part.second)

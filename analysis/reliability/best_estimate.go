@@ -9,11 +9,12 @@ import (
 // method errs by missing a way to fail, so of two that disagree the higher is
 // the one to believe. It warns if they do.
 func choose(estimates []Estimate) (best Estimate, warnings []string) {
-	// An estimate that rests on a few failures is too skewed to overrule another.
-	disputes := func(e, f Estimate) bool { return e.exceeds(f) && (e.CoV < 0.3 || f.Bound) }
+	// An estimate with a larger CoV rests on a few failures, and is too skewed to overrule another.
+	const trustedCoV = 0.3
+	overrules := func(e, f Estimate) bool { return e.exceeds(f) && (e.CoV < trustedCoV || f.Bound) }
 	found := false
 	for _, e := range estimates {
-		if slices.ContainsFunc(estimates, func(f Estimate) bool { return disputes(f, e) }) {
+		if slices.ContainsFunc(estimates, func(f Estimate) bool { return overrules(f, e) }) {
 			continue
 		}
 		better := e.CoV < best.CoV
@@ -27,7 +28,7 @@ func choose(estimates []Estimate) (best Estimate, warnings []string) {
 		}
 	}
 	for _, e := range estimates {
-		if disputes(best, e) && !e.Bound {
+		if overrules(best, e) && !e.Bound {
 			warnings = append(warnings, fmt.Sprintf("the methods disagree: %s gives %.3g and %s %.3g; the higher is reported, since a method errs by missing a way to fail",
 				best.Method.title(), best.PF, e.Method.title(), e.PF))
 		}

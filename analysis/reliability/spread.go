@@ -36,14 +36,14 @@ func (out *Outcome) Spreads(ctx context.Context, specimens map[string]int, o Opt
 	spreads := make([]*Spread, len(out.LimitStates)+1)
 	models, sums := make([]*Model, draws), make([]float64, draws)
 	for i := range models {
-		models[i] = out.LimitStates[0].space.model.refitted(stream(o.Seed, forRefitting, i), specimens)
+		models[i] = out.LimitStates[0].space.model.withDrawnParameters(stream(o.Seed, forRefitting, i), specimens)
 	}
 	fitted, total := false, 0.0
 	for k, a := range out.LimitStates {
 		pfs := slices.Repeat([]float64{a.PF}, draws)
 		if slices.ContainsFunc(a.space.states[0].Variables, func(name string) bool { return specimens[name] > 0 }) {
 			var err error
-			if pfs, err = a.under(ctx, models, o.part(k, len(out.LimitStates))); err != nil {
+			if pfs, err = a.probabilitiesIn(ctx, models, o.part(k, len(out.LimitStates))); err != nil {
 				return nil, err
 			}
 			spreads[k], fitted = spreadOf(pfs), true
@@ -75,28 +75,29 @@ func spreadOf(pfs []float64) *Spread {
 	return &Spread{percentile(sorted, tail), percentile(sorted, 1-tail), stat.Mean(sorted, nil)}
 }
 
-// under returns the limit state's failure probability in each of some models.
-func (a Analysis) under(ctx context.Context, models []*Model, o Options) ([]float64, error) {
-	sites := a.sites
-	if sites == nil {
-		sites, _ = a.space.findSites(ctx, o.Seed, nil) // without any, every model is sampled
+// probabilitiesIn returns the limit state's failure probability in each of some models.
+func (a Analysis) probabilitiesIn(ctx context.Context, models []*Model, o Options) ([]float64, error) {
+	designPoints := a.designPoints
+	if designPoints == nil {
+		designPoints, _ = a.space.findDesignPoints(ctx, o.Seed, nil) // without any, every model is sampled
 	}
-	sites = sites[:min(len(sites), 8)]
+	designPoints = designPoints[:min(len(designPoints), listedPoints)]
 	shift := 0.0
-	if base, ok := a.space.follow(sites); ok && !a.Bound && a.Method != PointEstimates {
+	if base, ok := a.space.indexNear(designPoints); ok && !a.Bound && a.Method != PointEstimates {
 		shift = a.Beta - base
 	}
-	if !(math.Abs(shift) < 0.5) {
-		sites = nil // FORM is too far out to be corrected by a shift
+	const mostShift = 0.5 // FORM that is further out cannot be corrected by a shift
+	if !(math.Abs(shift) < mostShift) {
+		designPoints = nil
 	}
 	return inRounds(ctx, len(models), o, func() func(int) float64 {
 		return func(i int) float64 {
 			s := *a.space
 			s.model = models[i]
-			if beta, ok := s.follow(sites); ok {
+			if beta, ok := s.indexNear(designPoints); ok {
 				return fromIndex(FORM, beta+shift).PF
 			}
-			run := newUnion(s.ways(), 500).run(ctx, stream(o.Seed, forSubset, i), false)
+			run := newModeChains(s.failureModes(), 500).run(ctx, stream(o.Seed, forSubset, i), false)
 			if run.pf == 0 {
 				return run.bound
 			}
@@ -105,11 +106,11 @@ func (a Analysis) under(ctx context.Context, models []*Model, o Options) ([]floa
 	})
 }
 
-// follow searches anew from each site of a like problem, and returns the index of all together.
-func (s *space) follow(sites []site) (beta float64, ok bool) {
-	d := s.descent()
-	var found []site
-	for _, p := range sites {
+// indexNear searches again from each design point of a like problem, and returns the index of all together.
+func (s *space) indexNear(designPoints []surfacePoint) (beta float64, ok bool) {
+	d := s.pointSearch()
+	var found []surfacePoint
+	for _, p := range designPoints {
 		if q, err := d.from(p.u); err == nil {
 			found = append(found, q)
 		}
@@ -121,27 +122,27 @@ func (s *space) follow(sites []site) (beta float64, ok bool) {
 	for _, p := range found {
 		pf += dist.Phi(-p.beta)
 	}
-	if d.side < 0 || pf < tiniest || pf > 0.5 {
+	if d.side < 0 || pf < minProbability || pf > 0.5 {
 		return found[0].beta, true
 	}
 	return -dist.PhiInverse(pf), true
 }
 
-// refitted returns the model with parameters that could as well have given the specimens.
-func (m *Model) refitted(rng *rand.Rand, specimens map[string]int) *Model {
+// withDrawnParameters returns the model with parameters that could as well have given the specimens.
+func (m *Model) withDrawnParameters(rng *rand.Rand, specimens map[string]int) *Model {
 	out := *m
 	out.variables = slices.Clone(m.variables)
 	for i, v := range out.variables {
 		if n := specimens[v.Name]; n > 1 {
-			out.variables[i].Dist = plausible(rng, v.Dist, n)
+			out.variables[i].Dist = drawParameters(rng, v.Dist, n)
 		}
 	}
 	return &out
 }
 
-// plausible fits a standard sample of n, and undoes that fit's errors on d. The
+// drawParameters fits a standard sample of n, and undoes that fit's errors on d. The
 // errors of a location and a scale do not depend on their true values.
-func plausible(rng *rand.Rand, d dist.Dist, n int) dist.Dist {
+func drawParameters(rng *rand.Rand, d dist.Dist, n int) dist.Dist {
 	// The errors shrink with the root of n, so a large sample's are scaled from a smaller one's.
 	x := make([]float64, min(n, 200))
 	shrink := math.Sqrt(float64(len(x)) / float64(n))
