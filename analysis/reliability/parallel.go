@@ -46,13 +46,21 @@ func stream(seed uint64, p purpose, task int) *rand.Rand {
 
 // inParallel runs the tasks from first on, n of them, on every core, and returns
 // their results in order. Each goroutine calls start once, for a function that
-// may hold scratch space.
+// may hold scratch space. A panic in a task is raised again in the caller's
+// goroutine, where it can be recovered.
 func inParallel[T any](ctx context.Context, first, n int, start func() func(task int) T) ([]T, error) {
 	results := make([]T, n)
 	var next atomic.Int64
 	var wg sync.WaitGroup
+	var panicked atomic.Pointer[any]
 	for range min(n, runtime.GOMAXPROCS(0)) {
 		wg.Go(func() {
+			defer func() {
+				if cause := recover(); cause != nil {
+					panicked.CompareAndSwap(nil, &cause)
+					next.Store(int64(n)) // the other goroutines take no further task
+				}
+			}()
 			run := start()
 			for i := int(next.Add(1)) - 1; i < n && ctx.Err() == nil; i = int(next.Add(1)) - 1 {
 				results[i] = run(first + i)
@@ -60,6 +68,9 @@ func inParallel[T any](ctx context.Context, first, n int, start func() func(task
 		})
 	}
 	wg.Wait()
+	if cause := panicked.Load(); cause != nil {
+		panic(*cause)
+	}
 	return results, ctx.Err()
 }
 

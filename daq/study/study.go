@@ -5,6 +5,7 @@ package study
 import (
 	"context"
 	"errors"
+	"fmt"
 	"slices"
 
 	"rigd/analysis/reliability"
@@ -36,12 +37,24 @@ type runner struct {
 // Run carries out a study. The source may be nil unless the study UsesSeries.
 // When ctx ends, Run stops soon with its error.
 func Run(ctx context.Context, s *config.Study, source record.Source, o Options) (*Result, error) {
-	r := &runner{Study: s, kind: kinds[s.Kind], source: source, options: o}
-	result, err := r.run(ctx)
-	if ctx.Err() != nil {
-		return nil, ctx.Err()
-	}
-	return result, err
+	return guarded(ctx, newRunner(s, source, o).run)
+}
+
+func newRunner(s *config.Study, source record.Source, o Options) *runner {
+	return &runner{Study: s, kind: kinds[s.Kind], source: source, options: o}
+}
+
+// guarded turns a panic into an error, so that a fault in one study stops nothing else.
+func guarded[T any](ctx context.Context, work func(context.Context) (T, error)) (result T, err error) {
+	defer func() {
+		var none T
+		if cause := recover(); cause != nil {
+			result, err = none, fmt.Errorf("the study stopped on a fault in rigd (%v); please report it with the study file", cause)
+		} else if ctx.Err() != nil {
+			result, err = none, ctx.Err()
+		}
+	}()
+	return work(ctx)
 }
 
 func (r *runner) run(ctx context.Context) (*Result, error) {

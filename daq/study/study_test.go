@@ -11,6 +11,8 @@ import (
 
 	"go.uber.org/goleak"
 
+	"rigd/analysis/formula"
+	"rigd/analysis/reliability"
 	"rigd/config"
 	"rigd/daq/record"
 )
@@ -265,6 +267,28 @@ func TestStopsWhenCancelled(t *testing.T) {
 			t.Errorf("%s: %v", name, err)
 		}
 	}
+}
+
+func TestAPanicInAWorkerFailsThatStudyOnly(t *testing.T) {
+	kinds["faulty"] = kind{assess: func(ctx context.Context, r *runner, s setting, q request) (*assessment, error) {
+		faulty := reliability.LimitState{Name: "g", Variables: []string{"R"}, Cost: 1, New: func() formula.Evaluator {
+			return func([]float64, [][]float64) { panic("no margin") }
+		}}
+		variables, _ := r.randomVariables(s)
+		return nil, r.analyse(ctx, newAssessment(s), variables, []reliability.LimitState{faulty}, q)
+	}}
+	defer delete(kinds, "faulty")
+	s, err := config.ParseStudy("study.toml", []byte(linear))
+	if err != nil {
+		t.Fatal(err)
+	}
+	s.Kind = "faulty"
+	for _, s.Method = range config.StudyMethods() {
+		if _, err := Run(t.Context(), s, nil, Options{}); err == nil || !strings.Contains(err.Error(), "a fault in rigd (no margin)") {
+			t.Errorf("%s: %v", s.Method, err)
+		}
+	}
+	expect(t, "the next study's beta", *run(t, byFORM(linear), nil).System.Beta, 3, 1e-6)
 }
 
 // FuzzRun checks that any study either fails with a message, or gives a result that can be shown.
