@@ -30,31 +30,3 @@ func Phi(u float64) float64 { return math.Erfc(-u/math.Sqrt2) / 2 }
 
 // PhiInverse is the standard normal quantile. It is infinite at 0 and 1, and beyond.
 func PhiInverse(p float64) float64 { return mathext.NormalQuantile(min(max(p, 0), 1)) }
-
-// hazard returns -ln(1 - Φ(u)), which is a standard exponential variable.
-func hazard(u float64) float64 {
-	switch {
-	case u < 0:
-		return -math.Log1p(-Phi(u))
-	case u < underflow:
-		return -math.Log(Phi(-u))
-	}
-	return logTail(u)
-}
-
-// logHazard returns ln(hazard(u)), which is a standard smallest extreme value.
-func logHazard(u float64) float64 {
-	if u < -underflow {
-		return -logTail(-u)
-	}
-	return math.Log(hazard(u))
-}
-
-// Beyond underflow standard deviations, a tail probability is no float64.
-const underflow = 37
-
-// logTail is the asymptotic form of -ln(1 - Φ(u)).
-func logTail(u float64) float64 {
-	v := 1 / (u * u)
-	return u*u/2 + math.Log(u*math.Sqrt(2*math.Pi)) - math.Log1p(v*(3*v-1))
-}

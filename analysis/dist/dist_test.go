@@ -82,3 +82,14 @@ func TestWrongParameters(t *testing.T) {
 		}
 	}
 }
+
+func TestTablesFollowTheirFunctions(t *testing.T) {
+	for u := -8.5; u < 8.5; u += 0.00137 {
+		x := make([]float64, 2)
+		hazardTable().apply(x, []float64{u}, 1)
+		logHazardTable().apply(x[1:], []float64{-u}, -1)
+		if !near(x[0], hazard(u), 5e-8) || !near(math.Exp(x[1]), hazard(u), 1e-9) {
+			t.Fatalf("at u = %g: %v, want %g", u, x, hazard(u))
+		}
+	}
+}

@@ -50,8 +50,9 @@ func weibullCoV(shape float64) float64 {
 
 // FromNormal implements Dist.
 func (d Weibull) FromNormal(x, u []float64) {
-	for i, v := range u {
-		x[i] = d.Scale * math.Exp(logHazard(v)/d.Shape)
+	logHazardTable().apply(x, u, 1)
+	for i, v := range x[:len(u)] {
+		x[i] = d.Scale * math.Exp(v/d.Shape)
 	}
 }
 
@@ -63,8 +64,9 @@ func (d gumbel) Moments() (mean, sd float64) { return d.mean, d.sd }
 func (d gumbel) FromNormal(x, u []float64) {
 	const euler = 0.57721566490153286
 	scale := d.sd * math.Sqrt(6) / math.Pi
-	for i, v := range u {
-		x[i] = d.mean - scale*(euler+logHazard(-v))
+	logHazardTable().apply(x, u, -1)
+	for i, v := range x[:len(u)] {
+		x[i] = d.mean - scale*(euler+v)
 	}
 }
 
@@ -73,8 +75,9 @@ type exponential struct{ mean float64 }
 func (d exponential) Moments() (mean, sd float64) { return d.mean, d.mean }
 
 func (d exponential) FromNormal(x, u []float64) {
-	for i, v := range u {
-		x[i] = d.mean * hazard(v)
+	hazardTable().apply(x, u, 1)
+	for i := range u {
+		x[i] *= d.mean
 	}
 }
 

@@ -6,10 +6,13 @@ import (
 	"math/rand/v2"
 	"runtime"
 	"slices"
+	"strconv"
 	"sync"
 	"sync/atomic"
 	"testing"
 	"time"
+
+	"gonum.org/v1/gonum/mathext"
 
 	"rigd/analysis/dist"
 )
@@ -71,5 +74,19 @@ func BenchmarkAuto(b *testing.B) {
 				all[name].checkAuto(b, seed)
 			}
 		})
+	}
+}
+
+// BenchmarkManyExponentials finds the chance that a sum of 200 exponential variables passes 280.
+func BenchmarkManyExponentials(b *testing.B) {
+	p := problem{PF: mathext.GammaIncRegComp(200, 280), Formula: "280"}
+	for i := range 200 {
+		name := "x" + strconv.Itoa(i)
+		p.Variables, p.Formula = append(p.Variables, map[string]any{"name": name, "dist": "exponential", "rate": 1.0}), p.Formula+" - "+name
+	}
+	var seed uint64
+	for b.Loop() {
+		seed++
+		p.checkAuto(b, seed)
 	}
 }
