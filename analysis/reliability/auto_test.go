@@ -20,7 +20,6 @@ type problem struct {
 	Formula   string `json:"limit_state"`
 	Variables []map[string]any
 	PF        float64
-	Slow      bool
 }
 
 func problems(t testing.TB) map[string]problem {
@@ -109,9 +108,6 @@ func (p problem) checkAuto(t testing.TB, seed uint64) {
 func TestAutoSolvesEveryProblem(t *testing.T) {
 	for name, p := range problems(t) {
 		t.Run(name, func(t *testing.T) {
-			if p.Slow {
-				t.Skip("it takes a second or more, so BenchmarkAuto checks it")
-			}
 			p.checkAuto(t, 1)
 		})
 	}
