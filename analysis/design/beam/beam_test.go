@@ -20,3 +20,17 @@ func TestBeam(t *testing.T) {
 		t.Errorf("required pressure %v", p)
 	}
 }
+
+// The deflection is found by integrating the curvature M/EI twice, in small steps.
+func TestMembraneModulusFromAGaugeAnywhere(t *testing.T) {
+	const modulus, radius, length, step = 120.0, 80.0, 800.0, 0.01
+	for _, gauge := range []float64{600, 800, 950} {
+		deflection := 0.0
+		for x := step / 2; x < gauge; x += step {
+			deflection += max(0, length-x) / (modulus * math.Pi * radius * radius * radius) * (gauge - x) * step
+		}
+		if got := MembraneModulus(1/deflection, radius, length, gauge); math.Abs(got/modulus-1) > 1e-6 {
+			t.Errorf("with the gauge at %g mm: %g N/mm, want %g", gauge, got, modulus)
+		}
+	}
+}
