@@ -1,8 +1,12 @@
 package archive
 
 import (
+	"context"
+	"errors"
+	"fmt"
 	"slices"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -75,5 +79,54 @@ func TestAnOutageIsNeverSilent(t *testing.T) {
 	}
 	if _, err := New(nil, others).Runs(t.Context(), q); err == nil {
 		t.Error("with no store, an outage gave an empty list")
+	}
+}
+
+func TestOtherBenchesRunsStayAtHandForManySeries(t *testing.T) {
+	a := New(benches(t))
+	for i := range 200 {
+		name := "warp"
+		if i > 0 {
+			name = fmt.Sprint("series ", i)
+		}
+		if _, err := a.Runs(t.Context(), record.Query{Series: name}); err != nil {
+			t.Fatal(err)
+		}
+	}
+	if runs, err := a.AtHand(t.Context(), "warp"); ids(runs) != "bcde" || err != nil {
+		t.Errorf("at hand: %q, %v", ids(runs), err)
+	}
+}
+
+// A failing source fails for the series "warp", and can hold back the others' answers.
+type failing struct {
+	record.Source
+	err            error
+	asked, release chan struct{}
+}
+
+func (f failing) Runs(ctx context.Context, q record.Query) ([]record.Run, error) {
+	if q.Series == "warp" {
+		return nil, f.err
+	}
+	if f.asked != nil {
+		f.asked <- struct{}{}
+		<-f.release
+	}
+	return f.Source.Runs(ctx, q)
+}
+
+func TestOneAnswerDoesNotClearTheWarningOfAnother(t *testing.T) {
+	own, others := benches(t)
+	remote := failing{others, errors.New("timeout"), make(chan struct{}), make(chan struct{})}
+	a := New(own, remote)
+	var slow sync.WaitGroup
+	slow.Go(func() { _, _ = a.Runs(t.Context(), record.Query{Series: "other"}) })
+	<-remote.asked
+	runs, err := a.Runs(t.Context(), record.Query{Series: "warp"})
+	close(remote.release)
+	slow.Wait()
+	if ids(runs) != "ce" || err != nil || len(a.Warnings()) != 1 {
+		t.Errorf("got %q, %v, with warnings %q", ids(runs), err, a.Warnings())
 	}
 }

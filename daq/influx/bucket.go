@@ -127,9 +127,6 @@ func (s *server) bucketRetention(ctx context.Context) (time.Duration, error) {
 
 func (s *server) policyRetention(ctx context.Context) (time.Duration, error) {
 	policies, err := s.all(ctx, "SHOW RETENTION POLICIES")
-	if isNoDatabase(err) {
-		return 0, nil // rigd creates it with no limit
-	}
 	if err != nil {
 		return 0, err
 	}

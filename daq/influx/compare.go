@@ -16,17 +16,17 @@ import (
 
 // compare lists the ways in which InfluxDB differs from the store about a run,
 // and counts the samples compared. Of a recording run it compares what has been sent.
-func (f *Forwarder) compare(ctx context.Context, u *store.Unsent) (problems []string, samples int64, err error) {
+func (f *Forwarder) compare(ctx context.Context, u *store.Unsent, held *history) (problems []string, samples int64, err error) {
 	run := &u.Run
-	held, err := f.server.points(ctx, run)
-	if err != nil {
-		return nil, 0, err
-	}
+	// InfluxDB 3 may keep any version of an overwritten point. rigd reads nothing
+	// that depends on which, so there the copies for other programs may be outdated.
+	overwrites := f.server.major() != 3
 	if run.State == record.Ended {
-		if problems, err = compareRecord(run, held[storedName(run.ID)]); err != nil {
+		if problems, err = compareRecord(run, held, overwrites); err != nil {
 			return nil, 0, err
 		}
 	}
+	revalued := slices.ContainsFunc(run.Audit, func(c record.Change) bool { return c.Before != nil && c.Before.Channels != nil })
 	local := f.store.Samples(ctx, run)
 	for i, c := range run.Channels {
 		span, n := record.Whole, u.Stored[i].Count
@@ -46,6 +46,9 @@ func (f *Forwarder) compare(ctx context.Context, u *store.Unsent) (problems []st
 			if held != n {
 				problems = append(problems, fmt.Sprintf("%s: %d samples instead of %d, and the local ones were pruned", rawField(c.Name), held, n))
 			}
+		}
+		if revalued && !overwrites {
+			fields = fields[:len(fields)-1]
 		}
 		for _, field := range fields {
 			value := c.Value
@@ -104,24 +107,35 @@ func compareField(run *record.Run, raw, held iter.Seq2[record.Block, error], val
 	return fmt.Sprintf("%sthe first at %.9g s", &text, run.Seconds(first)), nil
 }
 
-func compareRecord(run *record.Run, held []row) ([]string, error) {
+func compareRecord(run *record.Run, h *history, overwrites bool) ([]string, error) {
+	held := h.points
 	switch {
 	case len(held) == 0:
 		return []string{"its record is missing"}, nil
-	case serverHasMore(held, run):
+	case h.hasMoreSamples(run):
 		return []string{errServerHasMore.Error()}, nil
 	}
-	want, err := newRunPoint(*run)
+	want, err := newRunPoint(*run, nil)
 	if err != nil {
 		return nil, err
+	}
+	if _, err := h.changes(); err != nil {
+		return []string{err.Error()}, nil //nolint:nilerr // it is a difference, and the comparison goes on
+	}
+	// The point of a run from store format 1 lacks the changes that other computers made.
+	if theirs, err := h.run(); err == nil && (!overwrites || !h.announced() && len(h.entries) > 0) {
+		got, _ := newRunPoint(theirs, nil) // what came from JSON goes back into it
+		if maps.Equal(got.fields, want.fields) {
+			return nil, nil
+		}
 	}
 	var problems, changed []string
 	if left := want.staleFields(held); left != nil {
 		problems = append(problems, "left over: "+strings.Join(left, ", "))
 	}
 	// Records are compared as this version reads them, since another may have written the JSON.
-	theirs, err := decodeRun(held[0])
-	got, _ := newRunPoint(theirs) // what came from JSON goes back into it
+	theirs, _, err := decodeRun(held[0])
+	got, _ := newRunPoint(theirs, nil) // what came from JSON goes back into it
 	for _, name := range slices.Sorted(maps.Keys(want.fields)) {
 		same := err == nil && got.fields[name] == want.fields[name]
 		if !strings.HasPrefix(name, "record") {

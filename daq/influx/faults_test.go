@@ -187,7 +187,7 @@ func TestARunNeverVanishesWhileItIsReplaced(t *testing.T) {
 	db := influxtest.New(t)
 	p := newProxy(t, db)
 	b, r := newBench(t, p.Influx), newReader(t, db.Influx)
-	for cut := range 7 {
+	for cut := range 8 {
 		run := b.amendAway(b.addRun(cut, 2))
 		var changes atomic.Int32
 		p.set(func(w http.ResponseWriter, r *http.Request) bool {
@@ -197,8 +197,8 @@ func TestARunNeverVanishesWhileItIsReplaced(t *testing.T) {
 			w.WriteHeader(http.StatusBadGateway)
 			return true
 		})
-		if err := b.Drain(t.Context()); (err == nil) != (cut == 6) {
-			t.Errorf("cut off after %d of the 6 changes: %v", cut, err)
+		if err := b.Drain(t.Context()); (err == nil) != (cut == 7) {
+			t.Errorf("cut off after %d of the 6 changes and the notice: %v", cut, err)
 		}
 		if got, err := r.Runs(t.Context(), record.Query{}); err != nil || len(got) != cut+1 || (len(got[cut].Results) == 0) != (cut > 0) {
 			t.Errorf("cut off after %d changes: %v, %v", cut, ids(got), err)
@@ -247,7 +247,7 @@ func TestAServerThatShowsNothingIsNotRefilledForEver(t *testing.T) {
 			return
 		}
 		body, _ := io.ReadAll(r.Body)
-		lines.Add(int64(strings.Count(string(body), "\n")))
+		lines.Add(int64(strings.Count(string(body), "sample,") + strings.Count(string(body), "\nrun,")))
 		w.WriteHeader(http.StatusNoContent)
 	}))
 	defer sink.Close()
@@ -342,7 +342,7 @@ func FuzzAnswer(f *testing.F) {
 				return
 			}
 			for _, values := range c.Values {
-				if run, err := decodeRun(row{c.Columns, values}); err == nil && run.ID == "" {
+				if run, _, err := decodeRun(row{c.Columns, values}); err == nil && run.ID == "" {
 					t.Error("a run without an id was read")
 				}
 			}

@@ -12,6 +12,7 @@ import (
 	"github.com/gofrs/flock"
 
 	"rigd/config"
+	"rigd/daq/record"
 	"rigd/daq/store"
 )
 
@@ -26,10 +27,13 @@ type intervals struct {
 
 var defaultIntervals = intervals{poll: 200 * time.Millisecond, send: time.Second, check: 5 * time.Second, backoff: 5 * time.Second, write: 30 * time.Second}
 
-// A Forwarder sends a store's samples and records to InfluxDB, and advances its
+// A Forwarder sends a store's samples, records and entries to InfluxDB, and advances its
 // position in the store only past what the server has answered for. It may be
 // used from many goroutines, and beside forwarders in other processes.
 type Forwarder struct {
+	// Bench is this computer's name in the lab; by default, its host name. Set it
+	// before the first use.
+	Bench string
 	// RetentionVouched is the user's word that the bucket keeps its data for ever.
 	// Prune takes it where the server does not tell. Set it before the first use.
 	RetentionVouched bool
@@ -46,6 +50,7 @@ type Forwarder struct {
 	checked       time.Time // when the sentinel points were last asked for
 	afterOutage   bool      // a request failed since then, so the server may have restarted with less data
 	tokenError    error     // the 401 that answered then, if one did
+	lastNotice    int64     // the time of the newest notice that has been read
 
 	mu        sync.Mutex
 	notBefore time.Time // from Retry-After
@@ -63,7 +68,9 @@ func NewForwarder(c config.Influx, st *store.Store, log *slog.Logger) (*Forwarde
 	if log == nil {
 		log = slog.New(slog.DiscardHandler)
 	}
-	return &Forwarder{store: st, server: s, log: log, intervals: defaultIntervals, turn: make(chan struct{}, 1), writer: newWriter(s)}, nil
+	return &Forwarder{
+		Bench: record.BenchName(""), store: st, server: s, log: log, intervals: defaultIntervals, turn: make(chan struct{}, 1), writer: newWriter(s),
+	}, nil
 }
 
 // Close closes the connections to the server. The store stays open.

@@ -189,7 +189,7 @@ func TestAnAmendmentLeavesNothingStale(t *testing.T) {
 	})
 	b.drain()
 	points := db.Query(fmt.Sprintf(`SELECT * FROM run WHERE run = '%s'`, run.ID))
-	if p := points[0]; len(points) != 1 || p["strength"] != nil || p["record_2"] != nil || number(p["peak_force"]) != 7 ||
+	if p := points[0]; len(points) != 1 || p["strength"] != nil || p["record_3"] != nil || number(p["peak_force"]) != 7 ||
 		p["series"] != "fill" || p["batch"] != "" || p["included"] != false || fmt.Sprint(p["time"]) != fmt.Sprint(epoch.UnixNano()) {
 		t.Errorf("got %.200v", points)
 	}

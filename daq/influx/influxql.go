@@ -4,18 +4,12 @@ import (
 	"fmt"
 	"math"
 	"regexp"
-	"strconv"
 	"strings"
 	"time"
 	"unicode"
 
 	"rigd/daq/record"
 )
-
-// quote makes an InfluxQL string of text that has no control characters.
-func quote(text string) string {
-	return "'" + strings.NewReplacer(`\`, `\\`, `'`, `\'`).Replace(text) + "'"
-}
 
 // identifier quotes a name for InfluxQL.
 func identifier(name string) string {
@@ -30,65 +24,43 @@ func pattern(text string) string {
 
 var notPlain = regexp.MustCompile(`[^A-Za-z0-9]`)
 
-func isRun(id string) string { return `"run" = ` + quote(storedName(id)) }
-
-// conditions turns a query into conditions that every matching run meets. What
-// InfluxQL cannot say is left out, so the caller still applies the query itself.
-func conditions(q record.Query) []string {
-	var out []string
-	for _, filter := range [][2]string{
-		{"rig", storedName(q.Rig)}, {"test", storedName(q.Test)}, {"series", storedText(q.Series)},
-		{"batch", storedText(q.Batch)}, {"condition", storedText(q.Condition)}, {"operator", storedText(q.Operator)},
-		{"bench", storedText(q.Bench)}, {"end", storedText(string(q.End))},
-	} {
-		switch name, text := identifier(filter[0]), filter[1]; {
-		case text == "":
-		case strings.ContainsFunc(text, unicode.IsControl):
-			out = append(out, name+" =~ /^"+pattern(text)+"$/")
-		default:
-			out = append(out, name+" = "+quote(text))
+// equals makes the condition that a column holds one of these texts. Servers do not
+// all read quotes and the like alike in a string, so such text goes into a pattern.
+func equals(column string, texts ...string) string {
+	var each []string
+	for _, text := range texts {
+		if strings.ContainsAny(text, `"'\;`) || strings.ContainsFunc(text, unicode.IsControl) {
+			each = append(each, identifier(column)+" =~ /^"+pattern(text)+"$/")
+		} else {
+			each = append(each, identifier(column)+" = '"+text+"'")
 		}
 	}
-	if q.Flag != "" {
-		out = append(out, `"flags" =~ /`+pattern(storedText(q.Flag))+"/")
-	}
-	if q.Included != nil {
-		out = append(out, fmt.Sprintf(`"included" = %t`, *q.Included))
-	}
-	if fitsNanos(q.Since) {
-		out = append(out, fmt.Sprintf("time >= %d", q.Since.UnixNano()))
-	}
-	if fitsNanos(q.Until) {
-		out = append(out, fmt.Sprintf("time < %d", q.Until.UnixNano()))
-	}
-	for _, r := range q.Ranges {
-		if !isResultField(r.Result) {
-			continue
-		}
-		for i, limit := range []float64{r.Min, r.Max} {
-			if math.Abs(limit) < 1e18 { // InfluxQL reads neither exponents nor longer integers
-				operator := [...]string{" >= ", " <= "}[i]
-				out = append(out, identifier(storedName(r.Result))+operator+strconv.FormatFloat(limit, 'f', -1, 64))
-			}
-		}
-	}
-	return out
+	return "(" + strings.Join(each, " OR ") + ")"
 }
 
-func fitsNanos(t time.Time) bool { return t.Year() > 1678 && t.Year() < 2262 }
+func isRun(id string) string { return equals("run", storedName(id)) }
 
-// inSpan selects a run's points within a span.
-func inSpan(id string, span record.Span) string {
-	return fmt.Sprintf("%s AND time >= %d AND time <= %d", isRun(id), span.From, span.To)
+// startSpan returns the times between which a query's runs have their points.
+func startSpan(q record.Query) record.Span {
+	fits := func(t time.Time) bool { return t.Year() > 1678 && t.Year() < 2262 }
+	span := record.Whole
+	if fits(q.Since) {
+		span.From = q.Since.UnixNano()
+	}
+	if fits(q.Until) {
+		span.To = q.Until.UnixNano()
+	}
+	return span
 }
 
-// narrow cuts a span down to a run's time, with a day to spare, which saves the
-// server a search of all its other files.
-func narrow(span record.Span, run *record.Run) record.Span {
+// samplesOf selects from a run's samples. It cuts the span down to the run's time,
+// with a day to spare, which saves the server a search of all its other files.
+func samplesOf(run *record.Run, columns string, span record.Span) selection {
 	const spare = 24 * 60 * 60
-	last := int64(math.MaxInt64 - 1) // InfluxDB's last time
+	last := int64(math.MaxInt64)
 	if run.State == record.Ended {
 		last = run.Nanos(run.Duration + spare)
 	}
-	return record.Span{From: max(span.From, run.Nanos(-spare)), To: min(span.To, last)}
+	span = record.Span{From: max(span.From, run.Nanos(-spare)), To: min(span.To, last)}
+	return selection{columns: columns, measurement: "sample", where: isRun(run.ID), span: span}
 }

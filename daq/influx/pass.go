@@ -14,10 +14,12 @@ type caller int
 const (
 	byDaemon caller = iota // runs for ever, and decides which server the store belongs to
 	byDrain                // may be the last pass of its process
+	byReader               // sends only entries, and only to the server that the store belongs to
 )
 
-// A pass sends about a second's worth of work: samples first, and then the
-// records that count them, so that no reader finds a run before its curve.
+// A pass sends about a second's worth of work: entries, then samples, then the
+// records that count them, so that no reader finds a run before its curve, and
+// last a notice of what is new.
 type pass struct {
 	*Forwarder
 	state forwardState
@@ -26,6 +28,8 @@ type pass struct {
 	reached  map[*store.Unsent][]store.Position
 	// more says that there is work which the next pass can begin at once.
 	more bool
+	// benchesUntold says that the store knows more of the benches than the latest notices do.
+	benchesUntold bool
 	// damage is what kept a run from being read. The other runs go on.
 	damage error
 }
@@ -62,25 +66,42 @@ func (p *pass) run(ctx context.Context, by caller) (idle bool, err error) {
 	}
 	var unchecked error
 	p.afterOutage = p.afterOutage || by == byDaemon && p.checked.IsZero()
-	if by == byDrain || p.afterOutage || time.Since(p.checked) >= p.intervals.check {
+	if by == byDrain || by == byDaemon && (p.afterOutage || time.Since(p.checked) >= p.intervals.check) {
 		unchecked = p.check(ctx, false)
 	}
-	ids, err := p.store.UnsentRuns(ctx)
+	entries, err := p.store.UnsentEntries(ctx)
+	var runs []string
+	if err == nil && by != byReader {
+		runs, err = p.store.UnsentRuns(ctx)
+	}
 	if err != nil {
 		return false, err
 	}
-	if len(ids) == 0 || unchecked != nil {
-		if unchecked == nil && !p.writer.accepted {
+	idle = len(runs)+len(entries) == 0 && p.state.Unannounced.isEmpty()
+	if unchecked != nil {
+		return idle, unchecked
+	}
+	if err := p.announce(ctx); err != nil {
+		return idle, err
+	}
+	if len(runs)+len(entries) == 0 {
+		if !p.writer.accepted {
 			unchecked = p.tokenError // said before the first run, not after it
 		}
-		return len(ids) == 0, unchecked
+		return true, unchecked
 	}
 
-	due, err := p.sendSamples(ctx, ids)
+	var due []*store.Unsent
+	if err = p.sendEntries(ctx, entries); err == nil {
+		due, err = p.sendSamples(ctx, runs)
+	}
 	if err == nil {
 		err = p.sendRecords(ctx, due)
 	}
 	if err := errors.Join(err, p.commit(ctx)); err != nil {
+		return false, err
+	}
+	if err := p.announce(ctx); err != nil {
 		return false, err
 	}
 	if p.state.unconfirmed() || by == byDrain && !p.more {

@@ -12,25 +12,32 @@ import (
 	"rigd/daq/record"
 )
 
-// A runPoint is a run as a point of the measurement "run".
-type runPoint struct {
-	tags   map[string]string
-	fields map[string]any // string, bool, float64 or int64
-	time   int64
+// A point is one line of a write.
+type point struct {
+	measurement string
+	tags        map[string]string
+	fields      map[string]any // string, bool, float64 or int64
+	time        int64
 }
 
-func newRunPoint(run record.Run) (runPoint, error) {
+// announcedField is in the points of runs whose bench appends its changes as
+// entries and writes notices. A rigd with store format 1 does neither.
+const announcedField = "record_announced"
+
+// newRunPoint returns a run as a point of the measurement "run". original is the
+// JSON that the run was read from, or nil.
+func newRunPoint(run record.Run, original []byte) (point, error) {
 	run.Pruned = false // a fact about one store, not about the run
-	data, err := json.Marshal(run)
+	data, err := run.Encode(original)
 	if err != nil {
-		return runPoint{}, fmt.Errorf("run %s: %w", run.ID, err)
+		return point{}, err
 	}
-	p := runPoint{
-		time: run.Started.UnixNano(),
+	p := point{
+		measurement: "run", time: run.Started.UnixNano(),
 		tags: map[string]string{"rig": storedName(run.Rig), "run": storedName(run.ID), "test": storedName(run.Test)},
 		fields: map[string]any{
 			"included": run.Included, "censored": run.Censored, "simulated": run.Simulated,
-			"duration": run.Duration, "record_format": int64(recordFormat),
+			"duration": run.Duration, "record_format": int64(recordFormat), announcedField: true,
 		},
 	}
 	// Empty texts are written too: a field that is left out keeps its old value.
@@ -72,9 +79,9 @@ func lineStart(measurement string, tags map[string]string) string {
 }
 
 // line encodes the point. The client's own encoder turns a newline into "\n".
-func (p runPoint) line() string {
+func (p point) line() string {
 	var b strings.Builder
-	b.WriteString(lineStart("run", p.tags))
+	b.WriteString(lineStart(p.measurement, p.tags))
 	separator := " "
 	for _, name := range slices.Sorted(maps.Keys(p.fields)) {
 		b.WriteString(separator + escapeName(name) + "=")
@@ -94,31 +101,39 @@ func (p runPoint) line() string {
 // errForeign marks a point in the measurement "run" that rigd did not write.
 var errForeign = errors.New("it holds no rigd record")
 
-// decodeRun reads a run's record from its point.
-func decodeRun(r row) (record.Run, error) {
+const resendRemedy = `run "rigd verify --resend" on the computer that recorded it`
+
+// decodeRun reads a run's record from its point, and returns its JSON too.
+func decodeRun(r row) (run record.Run, data []byte, err error) {
 	format, ok := r.integer("record_format")
 	if !ok {
-		return record.Run{}, errForeign
+		return run, nil, errForeign
 	}
 	if format > recordFormat {
-		return record.Run{}, errors.New("a newer rigd wrote it; upgrade rigd on this computer")
+		return run, nil, errors.New("a newer rigd wrote it; upgrade rigd on this computer")
 	}
-	const remedy = `run "rigd verify --resend" on the computer that recorded it`
-	var data []byte
 	parts, _ := r.integer("record_parts")
 	for i := range parts {
 		part := r.text(recordField(int(i + 1)))
 		if part == "" {
-			return record.Run{}, fmt.Errorf("part %d of its record is missing; %s", i+1, remedy)
+			return run, nil, fmt.Errorf("part %d of its record is missing; %s", i+1, resendRemedy)
 		}
 		data = append(data, part...)
 	}
-	var run record.Run
 	if err := json.Unmarshal(data, &run); err != nil {
-		return record.Run{}, fmt.Errorf("its record is damaged (%w); %s", err, remedy)
+		return record.Run{}, nil, fmt.Errorf("its record is damaged (%w); %s", err, resendRemedy)
 	}
 	if run.ID == "" || storedName(run.ID) != r.text("run") {
-		return record.Run{}, fmt.Errorf("its record is that of run %q; %s", run.ID, remedy)
+		return record.Run{}, nil, fmt.Errorf("its record is that of run %q; %s", run.ID, resendRemedy)
 	}
-	return run, nil
+	run.Identify()
+	return run, data, nil
+}
+
+func lines(points ...point) string {
+	var b strings.Builder
+	for _, p := range points {
+		b.WriteString(p.line() + "\n")
+	}
+	return b.String()
 }

@@ -48,8 +48,8 @@ func (f *Forwarder) Prune(ctx context.Context, age time.Duration, by string, dry
 		if err != nil {
 			return out, err
 		}
-		if problems = stillWaiting(u, problems); len(problems) > 0 {
-			out.Kept = append(out.Kept, Difference{id, problems})
+		if len(problems) > 0 || !slices.Equal(u.Sent, u.Stored) {
+			out.Kept = append(out.Kept, Difference{id, stillWaiting(u, problems)})
 			continue
 		}
 		if !dryRun {

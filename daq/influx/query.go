@@ -131,35 +131,6 @@ func decodeAnswer(body io.Reader) iter.Seq2[chunk, error] {
 	}
 }
 
-// rows streams an answer row by row.
-func (s *server) rows(ctx context.Context, statement string) iter.Seq2[row, error] {
-	return func(yield func(row, error) bool) {
-		for c, err := range s.query(ctx, statement, 200) {
-			if err != nil {
-				yield(row{}, err)
-				return
-			}
-			for _, values := range c.Values {
-				if !yield(row{c.Columns, values}, nil) {
-					return
-				}
-			}
-		}
-	}
-}
-
-// all returns the whole of a short answer.
-func (s *server) all(ctx context.Context, statement string) ([]row, error) {
-	var rows []row
-	for r, err := range s.rows(ctx, statement) {
-		if err != nil {
-			return nil, err
-		}
-		rows = append(rows, r)
-	}
-	return rows, nil
-}
-
 type row struct {
 	columns []string
 	values  []json.RawMessage

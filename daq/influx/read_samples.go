@@ -46,30 +46,32 @@ func (r *Reader) Samples(ctx context.Context, run *record.Run) record.Samples {
 	}
 }
 
+// errWrongCount marks an error about a curve of which InfluxDB has too much or too little.
+var errWrongCount = errors.New("the curve is not as it was recorded")
+
 func (r *Reader) checkCount(run *record.Run, channel string, n int64) error {
 	want := run.Samples[channel]
 	switch {
 	case n < want && run.Pruned:
-		return fmt.Errorf("run %s: InfluxDB at %s holds %d of the %d samples of %s, and the local ones were pruned; "+
-			"restore InfluxDB, or a backup of the store", run.ID, r.server.URL, n, want, channel)
+		return fmt.Errorf("run %s: %w: InfluxDB at %s holds %d of the %d samples of %s, and the local ones were pruned; "+
+			"restore InfluxDB, or a backup of the store", run.ID, errWrongCount, r.server.URL, n, want, channel)
 	case n < want:
-		return fmt.Errorf(`run %s: InfluxDB at %s holds %d of the %d samples of %s; wait until the bench %q has sent the rest, `+
-			`or run "rigd verify --resend" there`, run.ID, r.server.URL, n, want, channel, run.Bench)
+		return fmt.Errorf(`run %s: %w: InfluxDB at %s holds %d of the %d samples of %s; wait until the bench %q has sent the rest, `+
+			`or run "rigd verify --resend" there`, run.ID, errWrongCount, r.server.URL, n, want, channel, run.Bench)
 	case n > want && run.State == record.Ended:
-		return fmt.Errorf(`run %s: InfluxDB at %s holds %d samples of %s, but only %d were recorded; `+
-			`run "rigd verify --resend" on the bench %q`, run.ID, r.server.URL, n, channel, want, run.Bench)
+		return fmt.Errorf(`run %s: %w: InfluxDB at %s holds %d samples of %s, but only %d were recorded; `+
+			`run "rigd verify --resend" on the bench %q`, run.ID, errWrongCount, r.server.URL, n, channel, want, run.Bench)
 	}
 	return nil
 }
 
-func (s *server) count(ctx context.Context, run *record.Run, channel string) (int64, error) {
-	rows, err := s.all(ctx, fmt.Sprintf(`SELECT count(%s) FROM "sample" WHERE %s`,
-		identifier(rawField(channel)), inSpan(run.ID, narrow(record.Whole, run))))
-	if len(rows) == 0 {
-		return 0, err
+func (s *server) count(ctx context.Context, run *record.Run, channel string) (total int64, err error) {
+	rows, err := s.selectAll(ctx, samplesOf(run, "count("+identifier(rawField(channel))+")", record.Whole))
+	for _, r := range rows {
+		n, _ := r.integer("count")
+		total += n
 	}
-	n, _ := rows[0].integer("count")
-	return n, nil
+	return total, err
 }
 
 // rawSamples streams whatever raw readings InfluxDB holds of a run, uncounted.
@@ -84,13 +86,9 @@ var errForeignSample = errors.New("a sample that rigd did not write")
 // field streams one field of a run's samples, as InfluxDB holds it.
 func (s *server) field(ctx context.Context, run *record.Run, name string, span record.Span) iter.Seq2[record.Block, error] {
 	return func(yield func(record.Block, error) bool) {
-		if span = narrow(span, run); span.From > span.To {
-			return
-		}
-		statement := fmt.Sprintf(`SELECT %s FROM "sample" WHERE %s`, identifier(name), inSpan(run.ID, span))
 		var block record.Block
 		last := record.Whole.From
-		for c, err := range s.query(ctx, statement, 5000) {
+		for c, err := range s.chunks(ctx, samplesOf(run, identifier(name), span), 5000) {
 			if err != nil {
 				yield(record.Block{}, fmt.Errorf("run %s: %w", run.ID, err))
 				return

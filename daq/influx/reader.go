@@ -7,7 +7,6 @@ import (
 	"log/slog"
 	"maps"
 	"slices"
-	"strings"
 	"time"
 
 	"rigd/config"
@@ -41,94 +40,86 @@ func (r *Reader) Close() error {
 	return nil
 }
 
-// selectRuns asks for "series" as well, so that a foreign point which claims one is seen.
-const selectRuns = `SELECT /^record/, "series", "run" FROM "run"`
-
 // Runs returns the runs that match, oldest first. A point that cannot be read
 // is left out with a warning. Where the query names a series, an unreadable run
 // is an error instead, because a design value would rest on the rest.
+//
+// A change can move a run into any query, so it reads all the runs of the query's
+// time. A Mirror keeps what it has read.
 func (r *Reader) Runs(ctx context.Context, q record.Query) ([]record.Run, error) {
-	statement := selectRuns
-	if where := conditions(q); len(where) > 0 {
-		statement += " WHERE " + strings.Join(where, " AND ")
-	}
-	if q.Newest {
-		statement += " ORDER BY time DESC"
-	}
-	found := runSet{}
-	var leftOut []error
-	var last int64
-	for point, err := range r.server.rows(ctx, statement) {
+	found := map[string]record.Run{}
+	var left unreadableRuns
+	for batch, err := range r.server.scan(ctx, "", startSpan(q), q.Newest) {
 		if err != nil {
 			return nil, err
 		}
-		// Rows come in order of time, so the page is full once its last instant has passed.
-		at, _ := point.integer("time")
-		if q.Limit > 0 && len(found)-max(q.Offset, 0) >= q.Limit && max(at-last, last-at) > temporaryOffset {
+		for _, h := range batch {
+			if run, err := h.run(); err == nil && q.Matches(&run) {
+				found[run.ID] = run
+			} else if err != nil && (q.Series == "" || h.series() == storedText(q.Series)) {
+				left.add(r.server, h, err)
+			}
+		}
+		if q.Limit > 0 && len(found)-max(q.Offset, 0) >= q.Limit {
 			break
 		}
-		last = at
-		run, err := decodeRun(point)
-		switch {
-		case err == nil && q.Matches(&run):
-			found.add(run)
-		case err == nil:
-		case q.Series != "" && !errors.Is(err, errForeign):
-			return nil, r.unreadable(point, err)
-		default:
-			leftOut = append(leftOut, r.unreadable(point, err))
-		}
 	}
-	if len(leftOut) > 0 {
-		r.Warn(fmt.Sprintf("the list leaves out %d of InfluxDB's points; the first: %v", len(leftOut), leftOut[0]))
+	if err := left.in(q.Series); err != nil {
+		return nil, err
+	}
+	for _, warning := range left.warnings() {
+		r.Warn(warning)
 	}
 	return q.Page(slices.AppendSeq([]record.Run{}, maps.Values(found))), nil
 }
 
 // Run returns the run with that id, or the only one whose id ends that way.
 func (r *Reader) Run(ctx context.Context, id string) (record.Run, error) {
-	id = strings.ToLower(id)
-	var tries []string
-	if len(id) >= record.ShortID {
-		tries = []string{isRun(id), `"run" =~ /` + pattern(storedName(id)) + "$/"}
+	h, err := r.server.find(ctx, id, r.Warn)
+	if err != nil {
+		return record.Run{}, err
 	}
-	for _, condition := range tries {
-		points, err := r.server.all(ctx, selectRuns+" WHERE "+condition+" LIMIT 10")
-		if err != nil {
-			return record.Run{}, err
-		}
-		found := runSet{}
-		for _, point := range points {
-			run, err := decodeRun(point)
-			if errors.Is(err, errForeign) {
-				r.Warn(r.unreadable(point, err).Error())
-				continue
-			} else if err != nil {
-				return record.Run{}, r.unreadable(point, err)
-			}
-			found.add(run)
-		}
-		if ids := slices.Sorted(maps.Keys(found)); len(ids) == 1 {
-			return found[ids[0]], nil
-		} else if len(ids) > 1 {
-			return record.Run{}, fmt.Errorf("several runs end in %q, among them %s and %s; give more of the id", id, ids[0], ids[1])
-		}
+	run, err := h.run()
+	if err != nil {
+		return record.Run{}, r.server.unreadable(h, err)
 	}
-	return record.Run{}, fmt.Errorf(`%w %q in InfluxDB at %s; "rigd runs" lists them`, record.ErrNotFound, id, r.server.URL)
+	return run, nil
 }
 
-func (r *Reader) unreadable(point row, cause error) error {
-	at, _ := point.integer("time")
-	return fmt.Errorf("run %q of %s in InfluxDB at %s cannot be read: %w",
-		point.text("run"), time.Unix(0, at).UTC().Format(time.RFC3339), r.server.URL, cause)
+// unreadableRuns are the points that a read had to leave out.
+type unreadableRuns struct {
+	Count int    `json:"count"`
+	First string `json:"first"`
+	// BySeries tells of one run in each series that has any. Other programs' points are not runs.
+	BySeries map[string]string `json:"by_series"`
 }
 
-// A runSet keeps the latest record of each run, by id.
-type runSet map[string]record.Run
-
-func (s runSet) add(run record.Run) {
-	old, ok := s[run.ID]
-	if !ok || len(run.Audit) > len(old.Audit) || len(run.Audit) == len(old.Audit) && run.State == record.Ended {
-		s[run.ID] = run
+func (u *unreadableRuns) add(s *server, h *history, cause error) {
+	message := s.unreadable(h, cause).Error()
+	if u.Count++; u.Count == 1 {
+		u.First, u.BySeries = message, map[string]string{}
 	}
+	if !errors.Is(cause, errForeign) {
+		u.BySeries[h.series()] = message
+	}
+}
+
+// in returns an error if a series has a run that cannot be read.
+func (u *unreadableRuns) in(series string) error {
+	if message := u.BySeries[storedText(series)]; series != "" && message != "" {
+		return unreadableSeries(message)
+	}
+	return nil
+}
+
+type unreadableSeries string
+
+func (u unreadableSeries) Error() string { return string(u) }
+func (u unreadableSeries) Unwrap() error { return record.ErrUnreadable }
+
+func (u *unreadableRuns) warnings() []string {
+	if u.Count == 0 {
+		return nil
+	}
+	return []string{fmt.Sprintf("the list leaves out %d of InfluxDB's points; the first: %s", u.Count, u.First)}
 }

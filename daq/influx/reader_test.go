@@ -19,7 +19,7 @@ func putRuns(t testing.TB, db *influxtest.Server, runs ...record.Run) {
 	t.Helper()
 	var lines []string
 	for _, run := range runs {
-		p, err := newRunPoint(run)
+		p, err := newRunPoint(run, nil)
 		must(t, err)
 		lines = append(lines, p.line())
 	}
@@ -126,6 +126,7 @@ func TestALongRecordSurvives(t *testing.T) {
 	for range 300 {
 		run.Audit = append(run.Audit, record.Change{Time: epoch, Action: "note", Text: strings.Repeat("织物 \"\\\n", 200)})
 	}
+	run.Identify()
 	putRuns(t, db, run, endedRun(1))
 	got, err := newReader(t, db.Influx).Runs(t.Context(), record.Query{})
 	must(t, err)

@@ -2,7 +2,6 @@ package influx
 
 import (
 	"context"
-	"errors"
 	"fmt"
 
 	"rigd/daq/record"
@@ -12,30 +11,9 @@ import (
 // while that point is being replaced.
 const temporaryOffset = 1
 
-var errServerHasMore = errors.New("InfluxDB holds a later record of it, as it does after a backup of the store was restored, and rigd does not overwrite that")
-
-// serverHasMore reports whether InfluxDB knows more of a run than the store does.
-func serverHasMore(held []row, run *record.Run) bool {
-	for _, point := range held {
-		theirs, err := decodeRun(point)
-		if err != nil {
-			continue
-		}
-		if len(theirs.Audit) > len(run.Audit) {
-			return true
-		}
-		for channel, n := range theirs.Samples {
-			if theirs.State == record.Ended && n > run.Samples[channel] {
-				return true
-			}
-		}
-	}
-	return false
-}
-
 // staleFields names what writing the point would leave of the old ones. InfluxDB
 // merges points, so a result that an amendment took away would stay.
-func (p runPoint) staleFields(held []row) []string {
+func (p point) staleFields(held []row) []string {
 	var out []string
 	for _, old := range held {
 		at, _ := old.integer("time")
@@ -78,7 +56,7 @@ func (p *pass) replace(ctx context.Context, o outgoing) error {
 		_, err := p.server.all(ctx, fmt.Sprintf(`DELETE FROM "run" WHERE %s AND time = %d`, isRun(o.Run.ID), at))
 		return err
 	}
-	if err := p.write(ctx, o.point.line()); err != nil {
+	if err := p.write(ctx, o.lines()); err != nil {
 		return err
 	}
 	// This finds out whether the server can delete, before a temporary copy is written that could not be removed.

@@ -5,32 +5,35 @@ import (
 	"errors"
 	"math"
 	"reflect"
-	"slices"
 
+	"rigd/daq/record"
 	"rigd/daq/store"
 )
 
-// revalue sends a pruned run's record. If its calibration has changed, it first
-// derives the values anew from the raw readings, which only InfluxDB has now.
-func (p *pass) revalue(ctx context.Context, o outgoing, held []row) error {
-	if old, err := decodeRun(held[0]); err != nil || !reflect.DeepEqual(old.Channels, o.Run.Channels) {
-		if err := p.rewriteValues(ctx, o.Unsent); err != nil {
+// rewriteRun sends the record of a run whose samples are not in the store. If its
+// calibration has changed, it first derives the values anew from InfluxDB's raw readings.
+func (p *pass) rewriteRun(ctx context.Context, o outgoing, held *history) error {
+	if old, _, err := held.recorded(); err != nil || !reflect.DeepEqual(old.Channels, o.Run.Channels) {
+		if err := p.rewriteValues(ctx, &o.Run); err != nil {
 			return err
 		}
 	}
-	if o.point.staleFields(held) != nil {
+	if o.point.staleFields(held.points) != nil {
 		return p.replace(ctx, o)
 	}
-	return p.write(ctx, o.point.line())
+	return p.write(ctx, o.lines())
 }
 
-func (f *Forwarder) rewriteValues(ctx context.Context, u *store.Unsent) error {
-	all := *u
-	all.Sent = slices.Repeat([]store.Position{{Until: math.MinInt64}}, len(u.Sent))
+func (f *Forwarder) rewriteValues(ctx context.Context, run *record.Run) error {
+	all := store.Unsent{Run: *run}
+	for _, c := range run.Channels {
+		all.Sent = append(all.Sent, store.Position{Until: math.MinInt64})
+		all.Stored = append(all.Stored, store.Position{Until: math.MaxInt64, Count: run.Samples[c.Name]})
+	}
 	b := batcher{limit: f.writer.batchLimit()}
 	for full, err := range b.add(&all, f.server.rawSamples(ctx, &all.Run)) {
 		if errors.Is(err, store.ErrDamaged) {
-			break // samples that InfluxDB has lost need no values, and verify tells of them
+			break // all that InfluxDB holds has been read; verify tells if that is too little
 		}
 		if err == nil {
 			err = f.write(ctx, full.lines)

@@ -3,7 +3,6 @@ package influx
 import (
 	"context"
 	"errors"
-	"fmt"
 	"net/http"
 	"strings"
 
@@ -14,36 +13,65 @@ import (
 // An outgoing is a record on its way.
 type outgoing struct {
 	*store.Unsent
-	point runPoint
+	point point
+	// entries hold the parts of the run's history that InfluxDB lacks.
+	entries []point
+}
+
+func (o outgoing) lines() string { return lines(o.entries...) + lines(o.point) }
+
+func (p *pass) newOutgoing(u *store.Unsent, run record.Run, held *history) (o outgoing, err error) {
+	o.Unsent = u
+	if o.point, err = newRunPoint(run, u.JSON); err != nil {
+		return o, err
+	}
+	for _, c := range run.Audit {
+		if e := changeEntry(&run, c, p.Bench); !held.hasEntry(e.ID) {
+			o.entries = append(o.entries, entryPoints(e)...)
+		}
+	}
+	// The point of a recorded run is overwritten when it ends, which InfluxDB 3 may undo.
+	old, _, _ := held.recorded()
+	if run.State == record.Ended && run.File == nil && old.State != record.Ended && !held.hasEntry(run.ID) {
+		run.Pruned = false
+		e := record.Entry{ID: run.ID, Kind: record.KindEndedRun, Key: run.ID, Time: run.Started, Bench: run.Bench}
+		e.Body, err = run.Encode(u.JSON)
+		o.entries = append(o.entries, entryPoints(&e)...)
+	}
+	return o, err
 }
 
 // sendRecords writes the runs' points: together where a write is all it takes,
-// and one by one where an old point must be replaced.
+// and one by one where an old point must be replaced. It first takes in what
+// InfluxDB knows of each run and the store does not.
 func (p *pass) sendRecords(ctx context.Context, due []*store.Unsent) error {
-	if len(due) == 0 {
-		return nil
-	}
-	var runs []*record.Run
+	var refs []ref
 	for _, u := range due {
-		runs = append(runs, &u.Run)
+		refs = append(refs, runRef(&u.Run))
 	}
-	held, err := p.server.points(ctx, runs...)
+	held, err := p.server.histories(ctx, refs...)
 	if err != nil && !isPermanentRefusal(err) {
 		return err
 	}
 	cannotRead := err != nil
 	var plain []outgoing
-	for _, u := range due {
-		point, err := newRunPoint(p.asSent(u))
-		o, old := outgoing{u, point}, held[storedName(u.Run.ID)]
+	for i, u := range due {
+		old := held[i]
+		if changed, err := p.server.takeIn(ctx, p.store, &u.Run, old); err != nil {
+			return err
+		} else if changed {
+			p.more = true // the next pass sends the record as it is now
+			continue
+		}
+		o, err := p.newOutgoing(u, p.asSent(u), old)
 		switch {
 		case err != nil:
 			return err
-		case serverHasMore(old, &u.Run):
+		case old.hasMoreSamples(&u.Run):
 			err = p.markSent(o, errServerHasMore)
-		case u.Run.Pruned && len(old) > 0:
-			err = p.markSent(o, p.revalue(ctx, o, old))
-		case point.staleFields(old) != nil || cannotRead && hasWithdrawnResult(&u.Run):
+		case u.Run.Pruned && len(old.points) > 0:
+			err = p.markSent(o, p.rewriteRun(ctx, o, old))
+		case o.point.staleFields(old.points) != nil || cannotRead && hasWithdrawnResult(&u.Run):
 			err = p.markSent(o, p.replace(ctx, o))
 		default:
 			plain = append(plain, o)
@@ -77,11 +105,11 @@ func (p *pass) writeRecords(ctx context.Context, group []outgoing) error {
 	if len(group) == 0 {
 		return nil
 	}
-	var lines strings.Builder
+	var body strings.Builder
 	for _, o := range group {
-		lines.WriteString(o.point.line() + "\n")
+		body.WriteString(o.lines())
 	}
-	err := p.write(ctx, lines.String())
+	err := p.write(ctx, body.String())
 	if half := len(group) / 2; half > 0 && isRejected(err) {
 		if err := p.writeRecords(ctx, group[:half]); err != nil {
 			return err
@@ -106,6 +134,8 @@ func (p *pass) markSent(o outgoing, err error) error {
 	switch {
 	case err == nil:
 		p.state.wrote("run", sentinelPoint{Run: o.Run.ID, Field: "record_format", Time: o.point.time})
+		p.wroteEntry(o.entries)
+		p.state.Unannounced.Runs = append(p.state.Unannounced.Runs, runRef(&o.Run))
 	case isRejected(err) || errors.Is(err, errServerHasMore):
 		refusal = err.Error()
 		p.log.Error("a run's record is set aside in the store", "run", o.Run.ID, "error", refusal)
@@ -114,20 +144,4 @@ func (p *pass) markSent(o outgoing, err error) error {
 	}
 	p.progress = append(p.progress, func(tx *store.Tx) error { return tx.RecordSent(o.Run.ID, o.Revision, refusal) })
 	return nil
-}
-
-// points returns what the measurement "run" holds of these runs, by the tag "run".
-func (s *server) points(ctx context.Context, runs ...*record.Run) (map[string][]row, error) {
-	var ids []string
-	first, last := record.Whole.To, record.Whole.From
-	for _, run := range runs {
-		ids = append(ids, isRun(run.ID))
-		first, last = min(first, run.Started.UnixNano()), max(last, run.Started.UnixNano()+temporaryOffset)
-	}
-	rows, err := s.all(ctx, fmt.Sprintf(`SELECT * FROM "run" WHERE (%s) AND time >= %d AND time <= %d`, strings.Join(ids, " OR "), first, last))
-	byRun := map[string][]row{}
-	for _, r := range rows {
-		byRun[r.text("run")] = append(byRun[r.text("run")], r)
-	}
-	return byRun, err
 }

@@ -1,6 +1,7 @@
 package influx
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -12,8 +13,8 @@ import (
 	"rigd/daq/store"
 )
 
-// recordsPerPass bounds the query that precedes the writing of records.
-const recordsPerPass = 100
+// recordsPerPass lets one query precede the writing of a pass's records.
+const recordsPerPass = runsPerQuery
 
 // errBatchTooLarge ends a pass whose batches must be cut anew.
 var errBatchTooLarge = errors.New("the batch is too large")
@@ -37,7 +38,7 @@ func (p *pass) sendSamples(ctx context.Context, ids []string) (due []*store.Unse
 			}
 		}
 	}
-	p.more, p.damage = g.more, g.damage
+	p.more, p.damage = p.more || g.more, cmp.Or(g.damage, p.damage)
 	if errors.Is(err, errBatchTooLarge) {
 		p.more = true
 		return nil, nil

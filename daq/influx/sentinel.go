@@ -23,6 +23,8 @@ type forwardState struct {
 	Seen   map[string]sentinelPoint `json:"seen"` // by measurement
 	// Next is the latest point written; or the first, until one has been seen.
 	Next map[string]sentinelPoint `json:"next"`
+	// Unannounced is what has been written, and is in no notice yet.
+	Unannounced news `json:"unannounced"`
 }
 
 const forwardStateName = "influx"
@@ -74,7 +76,7 @@ func (p *pass) loadState(ctx context.Context, by caller) error {
 	}
 	old := p.state.Target
 	if old != p.server.target() {
-		if p.targetChecked && by == byDrain {
+		if p.targetChecked && by == byDrain || old != (target{}) && by == byReader {
 			return fmt.Errorf("a running rigd forwards this store to the bucket %q at %s; restart it with this lab file", old.Bucket, old.URL)
 		}
 		if old != (target{}) {
@@ -103,6 +105,9 @@ func (p *pass) check(ctx context.Context, justWritten bool) error {
 	if isNoDatabase(err) && p.server.makeQueryable(ctx) == nil {
 		p.log.Info("created the InfluxDB database or its DBRP mapping", "bucket", p.server.Bucket)
 		lost, err = p.lookForSentinels(ctx, false)
+	}
+	if err == nil && !justWritten {
+		err = p.learnBenches(ctx)
 	}
 	if p.tokenError = nil; answered(err, http.StatusUnauthorized) {
 		p.tokenError = err
@@ -163,7 +168,10 @@ func (p *pass) lookForSentinels(ctx context.Context, justWritten bool) (lost boo
 }
 
 func (s *server) hasPoint(ctx context.Context, measurement string, w sentinelPoint) (bool, error) {
-	span := record.Span{From: w.Time, To: w.Time + temporaryOffset}
-	rows, err := s.all(ctx, fmt.Sprintf("SELECT %s FROM %s WHERE %s", identifier(w.Field), identifier(measurement), inSpan(w.Run, span)))
+	q := selection{columns: identifier(w.Field), measurement: measurement, span: record.Span{From: w.Time, To: w.Time + temporaryOffset}}
+	if w.Run != "" {
+		q.where = isRun(w.Run)
+	}
+	rows, err := s.selectAll(ctx, q)
 	return len(rows) > 0, err
 }

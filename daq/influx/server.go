@@ -29,6 +29,8 @@ type server struct {
 	client *http.Client
 	// version is what the server last said of itself, in a header of any answer.
 	version atomic.Pointer[string]
+	// ahead is by how many nanoseconds its clock was last ahead of this computer's.
+	ahead atomic.Int64
 }
 
 // newServer makes no request. answerTimeout is how long the server may take to
@@ -72,6 +74,9 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 	if version := resp.Header.Get("X-Influxdb-Version"); version != "" {
 		s.version.Store(&version)
 	}
+	if date, err := http.ParseTime(resp.Header.Get("Date")); err == nil {
+		s.ahead.Store(int64(time.Until(date)))
+	}
 	isPage := strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html")
 	if resp.StatusCode/100 == 2 && (!isPage || resp.StatusCode == http.StatusNoContent) {
 		return resp, nil
@@ -84,6 +89,9 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 	}
 	return nil, refused
 }
+
+// now returns the time by the server's clock, to about a second.
+func (s *server) now() int64 { return time.Now().UnixNano() + s.ahead.Load() }
 
 func (s *server) unreachable(ctx context.Context, err error) error {
 	if ctx.Err() != nil {

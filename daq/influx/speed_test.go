@@ -52,7 +52,7 @@ func BenchmarkDrain(b *testing.B) {
 					must(b, err)
 					all = append(all, strings.TrimSpace(string(encoder.appendLine(nil, row))))
 				}
-				point, err := newRunPoint(run)
+				point, err := newRunPoint(run, nil)
 				must(b, err)
 				all = append(all, point.line())
 			}

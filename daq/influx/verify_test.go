@@ -14,6 +14,7 @@ import (
 	"rigd/daq/archive"
 	"rigd/daq/influx/influxtest"
 	"rigd/daq/record"
+	"rigd/daq/review"
 	"rigd/daq/store"
 )
 
@@ -93,19 +94,41 @@ func TestARestoredBackupDoesNotUndoWhatInfluxDBKnows(t *testing.T) {
 	_, err := b.store.Backup(t.Context(), dir)
 	must(t, err)
 	extend(10, 20)
-	want := []record.Run{b.amend(excluded.ID, func(r *record.Run) { r.Included = false }), b.amend(cut.ID, end)}
+	_, err = review.Exclude(t.Context(), b.store, excluded.ID, "jaw break", "ana")
+	must(t, err)
+	b.write(func(tx *store.Tx) error { return conclude(tx, cut.ID, record.Break) })
 	b.drain()
 
 	restored := openBench(t, dir, db.Influx)
-	restored.amend(cut.ID, func(r *record.Run) { r.State, r.End = record.Ended, record.Interrupted })
-	c := restored.verify(true)
-	got, err := newReader(t, db.Influx).Runs(t.Context(), record.Query{})
-	if err != nil || !reflect.DeepEqual(got, want) {
-		t.Errorf("InfluxDB now has %+v, %v", got, err)
+	restored.write(func(tx *store.Tx) error { return conclude(tx, cut.ID, record.Interrupted) })
+	_, err = review.Note(t.Context(), restored.store, excluded.ID, "looked again", "ben")
+	must(t, err)
+	restored.drain()
+	for name, source := range map[string]record.Source{"InfluxDB": newReader(t, db.Influx), "the store": restored.store} {
+		got, err := source.Runs(t.Context(), record.Query{})
+		must(t, err)
+		if r := got[0]; r.Included || r.Reason != "jaw break" || len(r.Audit) != 2 || r.Audit[1].Text != "looked again" || len(r.Flags) > 0 {
+			t.Errorf("%s has the excluded run as %+v", name, r)
+		}
+		force, err := readAll(source.Samples(t.Context(), &got[1]), "force", record.Whole)
+		if err != nil || got[1].End != record.Break || !reflect.DeepEqual(force, ramp(cut, 0, 20, 1)) {
+			t.Errorf("%s has the other run with the end %s and %d samples, %v", name, got[1].End, force.Len(), err)
+		}
 	}
-	if s := restored.Status(); len(c.Differences) != 2 || s.SetAside.Runs != 2 || !strings.Contains(s.Error, "holds a later record") {
+	if c, s := restored.verify(false), restored.Status(); len(c.Differences) != 0 || s != (Status{}) {
 		t.Errorf("%+v, %+v", c, s)
 	}
+	if rows := db.Query(`SELECT included FROM run WHERE included = false`); len(rows) != 1 {
+		t.Errorf("Grafana sees %d excluded runs", len(rows))
+	}
+}
+
+func conclude(tx *store.Tx, id string, end record.End) error {
+	_, err := tx.Update(id, func(r *record.Run) error {
+		r.State, r.End = record.Ended, end
+		return nil
+	})
+	return err
 }
 
 func TestAPrunedRunIsStillRead(t *testing.T) {

@@ -8,19 +8,19 @@ import (
 	"rigd/daq/record"
 )
 
-// AddCalibration stores a calibration. None is ever changed or removed.
+// AddCalibration stores a calibration, as an entry. None is ever changed or removed.
 func (tx *Tx) AddCalibration(c *record.Calibration) error {
 	data, err := json.Marshal(c)
 	if err != nil {
 		return err
 	}
-	return tx.exec(`INSERT INTO calibrations (id, json, crc) VALUES (?, ?, ?)`, c.ID, data, checksum(data))
+	return tx.AddEntry(&record.Entry{ID: c.ID, Kind: record.KindCalibration, Key: c.Rig + "/" + c.Channel, Time: c.Date, By: c.By, Body: data})
 }
 
 // Calibrations returns every calibration, in the order they were stored.
 func (s *Store) Calibrations(ctx context.Context) ([]record.Calibration, error) {
 	all := []record.Calibration{}
-	err := s.each(ctx, `SELECT id, json, crc FROM calibrations ORDER BY key`, nil, func(rows *sql.Rows) error {
+	err := s.each(ctx, `SELECT id, body, crc FROM entries WHERE kind = ? ORDER BY key`, []any{record.KindCalibration}, func(rows *sql.Rows) error {
 		var id string
 		var data []byte
 		var crc int64

@@ -14,6 +14,8 @@ import (
 // Unsent is a run, with how much of it has been forwarded to InfluxDB.
 type Unsent struct {
 	Run record.Run
+	// JSON is the record as it is stored, with any fields that this rigd does not know.
+	JSON []byte
 	// Revision is that of Run. RecordDue says that InfluxDB has an older one.
 	Revision  int64
 	RecordDue bool
@@ -46,13 +48,13 @@ func (s *Store) RunIDs(ctx context.Context) ([]string, error) {
 // Unsent returns a run and its positions, all as they were at one instant.
 func (s *Store) Unsent(ctx context.Context, id string) (Unsent, error) {
 	var u Unsent
-	var data, channels []byte
+	var channels []byte
 	var crc int64
 	err := s.reader.QueryRowContext(ctx, `SELECT revision, sent_revision < revision, epoch, json, crc,
 		(SELECT json_group_object(hex(name), json_array(coalesce(sent_until, ?1), sent_count, coalesce(last, ?1), count))
 			FROM channels WHERE channels.run = runs.key)
 		FROM runs JOIN records ON records.run = runs.key WHERE id = ?2`, int64(math.MinInt64), id).
-		Scan(&u.Revision, &u.RecordDue, &u.Epoch, &data, &crc, &channels)
+		Scan(&u.Revision, &u.RecordDue, &u.Epoch, &u.JSON, &crc, &channels)
 	if errors.Is(err, sql.ErrNoRows) {
 		return u, s.damaged("the record of run %s is missing", id)
 	}
@@ -60,7 +62,7 @@ func (s *Store) Unsent(ctx context.Context, id string) (Unsent, error) {
 		return u, s.explain(err)
 	}
 	var positions map[string][4]int64
-	if err := errors.Join(s.unmarshal("run "+id, data, crc, &u.Run), json.Unmarshal(channels, &positions)); err != nil {
+	if err := errors.Join(s.unmarshal("run "+id, u.JSON, crc, &u.Run), json.Unmarshal(channels, &positions)); err != nil {
 		return u, err
 	}
 	for _, c := range u.Run.Channels {
@@ -76,7 +78,7 @@ func (s *Store) Unsent(ctx context.Context, id string) (Unsent, error) {
 // A Backlog is what InfluxDB does not have yet.
 type Backlog struct {
 	Samples int64 // durable, and waiting to be sent
-	Records int64 // runs whose latest record is waiting
+	Records int64 // runs whose latest record is waiting, and entries
 	// RefusedRuns counts the runs of which something was set aside, and
 	// RefusedSamples their samples. Refusal is the reason for RefusedRun, one of them.
 	RefusedRuns, RefusedSamples int64
@@ -96,7 +98,7 @@ func (s *Store) Backlog(ctx context.Context) (b Backlog, err error) {
 	// Beside a lone max(), SQLite takes a bare column from the same row.
 	err = s.reader.QueryRowContext(ctx, `SELECT
 		(SELECT coalesce(sum(count - sent_count), 0) FROM channels WHERE sent_count < count AND run IS NOT NULL),
-		(SELECT count(*) FROM runs WHERE sent_revision < revision),
+		(SELECT count(*) FROM runs WHERE sent_revision < revision) + (SELECT count(*) FROM entries WHERE NOT sent),
 		count(DISTINCT `+refusedID+`), coalesce(sum(CAST(json AS TEXT) ->> 'samples'), 0),
 		coalesce(max(`+refusedID+`), ''), coalesce(CAST(json AS TEXT) ->> 'reason', '') FROM state WHERE `+refused).
 		Scan(&b.Samples, &b.Records, &b.RefusedRuns, &b.RefusedSamples, &b.RefusedRun, &b.Refusal)
@@ -127,17 +129,23 @@ func (tx *Tx) SamplesRefused(id string, epoch, n int64, reason string) error {
 // RecordSent notes that this revision of a run's record was sent. If InfluxDB
 // did not take it, refusal says why, and it is set aside.
 func (tx *Tx) RecordSent(id string, revision int64, refusal string) error {
+	return errors.Join(tx.exec(`UPDATE runs SET sent_revision = ? WHERE id = ?`, revision, id), tx.noteRefusal(id, refusal))
+}
+
+// RecordDue has a run's record forwarded again, without its samples.
+func (tx *Tx) RecordDue(id string) error {
+	return tx.exec(`UPDATE runs SET revision = revision + 1 WHERE id = ? AND sent_revision = revision`, id)
+}
+
+func (tx *Tx) noteRefusal(id, refusal string) error {
 	name := "refused/" + id + "/record"
-	if err := tx.exec(`UPDATE runs SET sent_revision = ? WHERE id = ?`, revision, id); err != nil {
-		return err
-	}
 	if refusal != "" {
 		return tx.SetState(name, map[string]string{"run": id, "reason": refusal})
 	}
 	return tx.exec(`DELETE FROM state WHERE name = ?`, name)
 }
 
-// Resend has a run forwarded again from its start, or every run if id is "".
+// Resend has a run or an entry forwarded again from its start, or all if id is "".
 // Of a pruned run, only the record is left to send.
 func (tx *Tx) Resend(id string) error {
 	runs := "id = ?1"
@@ -146,6 +154,7 @@ func (tx *Tx) Resend(id string) error {
 	}
 	return errors.Join(
 		tx.exec(`UPDATE runs SET epoch = epoch + 1, revision = revision + 1 WHERE `+runs, id),
+		tx.exec(`UPDATE entries SET sent = 0 WHERE `+runs, id),
 		tx.exec(`UPDATE channels SET sent_until = NULL, sent_count = 0 WHERE run IN (SELECT key FROM runs WHERE `+runs+`)
 			AND (EXISTS (SELECT 1 FROM blocks WHERE channel = channels.key) OR tail_rows > 0)`, id),
 		tx.exec(`DELETE FROM state WHERE `+refused+` AND `+refusedOfRun, id))

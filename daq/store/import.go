@@ -1,6 +1,7 @@
 package store
 
 import (
+	"cmp"
 	"context"
 	"crypto/sha256"
 	"database/sql"
@@ -108,7 +109,7 @@ func (tx *Tx) publish(run *record.Run, channels []int64) error {
 	if err != nil {
 		return err
 	}
-	return tx.save(key, run)
+	return tx.save(key, run, nil)
 }
 
 func (s *Store) stageSamples(ctx context.Context, r Finished) (keys []int64, err error) {
@@ -246,6 +247,10 @@ func (s *Store) Original(ctx context.Context, sum string, w io.Writer) error {
 		err := s.reader.QueryRowContext(ctx, `SELECT data FROM originals WHERE sha256 = ? AND piece = ?`, sum, piece).Scan(&packed)
 		if errors.Is(err, sql.ErrNoRows) {
 			if piece == 0 {
+				var restored bool
+				if err := s.State(ctx, notRestoredState+sum, &restored); err != nil || restored {
+					return cmp.Or(err, errNotRestored)
+				}
 				return fmt.Errorf("the original file is not in %s; it is on the bench that imported it", s.Dir())
 			}
 			break

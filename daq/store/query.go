@@ -75,7 +75,7 @@ func (s *Store) selectRuns(ctx context.Context, where string, args ...any) ([]re
 		return s.unmarshal("run "+id, data, crc, &runs[len(runs)-1])
 	})
 	for i := 0; err == nil && i < len(runs); i++ {
-		if run := &runs[i]; run.State == record.Recording {
+		if run := &runs[i]; run.State == record.Recording && !s.recordsOnly {
 			err = s.each(ctx, countsQuery, []any{run.ID}, counter(run))
 		}
 	}
@@ -119,13 +119,18 @@ func (s *Store) Count(ctx context.Context, series string) (n int, err error) {
 	return n, s.explain(err)
 }
 
-// Revision returns a number that rises whenever any process adds or changes a run.
+// Revision returns a number that rises whenever any process adds or changes a run,
+// or adds an entry.
 func (s *Store) Revision(ctx context.Context) (n int64, err error) {
 	err = s.State(ctx, revisionState, &n)
 	return n, err
 }
 
-const revisionState = "revision"
+const (
+	revisionState = "revision"
+	raiseRevision = `INSERT INTO state VALUES ('` + revisionState + `', CAST('1' AS BLOB))
+		ON CONFLICT DO UPDATE SET json = CAST(CAST(json AS INTEGER) + 1 AS BLOB)`
+)
 
 func (s *Store) texts(ctx context.Context, query string, args ...any) ([]string, error) {
 	var out []string

@@ -22,7 +22,7 @@ func (tx *Tx) Create(run *record.Run) error {
 			return err
 		}
 	}
-	return tx.save(key, run)
+	return tx.save(key, run, nil)
 }
 
 func (tx *Tx) insertRun(run *record.Run) (key int64, err error) {
@@ -36,9 +36,49 @@ func (tx *Tx) insertRun(run *record.Run) (key int64, err error) {
 	return key, err
 }
 
-// Update changes a run's record, and returns it. The id, rig, test and start
-// cannot change. Samples whose values change with it are forwarded again.
+// Update changes a run's record through record.Run.Edit, and returns it. The id,
+// rig, test and start cannot change. Samples whose values change with it are
+// forwarded again.
 func (tx *Tx) Update(id string, change func(*record.Run) error) (record.Run, error) {
+	return tx.rewrite(id, func(run *record.Run) error { return run.Edit(change) })
+}
+
+// Merge takes in changes that were made to a run on other computers.
+func (tx *Tx) Merge(id string, changes []record.Change) (record.Run, error) {
+	return tx.rewrite(id, func(run *record.Run) error {
+		_, err := run.Merge(changes)
+		return err
+	})
+}
+
+// Complete replaces an ended run by a copy that saw more of the test, and keeps
+// the changes of both. rest holds the samples that follow the stored ones.
+func (tx *Tx) Complete(whole record.Run, rest map[string]record.Block) error {
+	for name, b := range rest {
+		var key int64
+		var last sql.NullInt64
+		err := tx.row(`SELECT c.key, c.last FROM channels c JOIN runs r ON r.key = c.run WHERE r.id = ? AND c.name = ?`,
+			whole.ID, name).Scan(&key, &last)
+		if err == nil {
+			err = checkBlock(b, last)
+		}
+		if err == nil && b.Len() > 0 {
+			err = errors.Join(tx.insertBlocks(key, b),
+				tx.exec(`UPDATE channels SET count = count + ?, last = ? WHERE key = ?`, b.Len(), b.Times[b.Len()-1], key))
+		}
+		if err != nil {
+			return fmt.Errorf("run %s, %s: %w", whole.ID, name, err)
+		}
+	}
+	_, err := tx.rewrite(whole.ID, func(run *record.Run) error {
+		_, err := whole.Merge(run.Audit)
+		*run = whole
+		return err
+	})
+	return err
+}
+
+func (tx *Tx) rewrite(id string, change func(*record.Run) error) (record.Run, error) {
 	var key, crc int64
 	var data []byte
 	err := tx.row(`SELECT key, json, crc FROM runs JOIN records ON run = key WHERE id = ?`, id).Scan(&key, &data, &crc)
@@ -70,7 +110,8 @@ func (tx *Tx) Update(id string, change func(*record.Run) error) (record.Run, err
 			return record.Run{}, err
 		}
 	}
-	return run, tx.save(key, &run)
+	err = tx.save(key, &run, data)
+	return run, err
 }
 
 func (tx *Tx) sealRun(run int64) error {
@@ -104,12 +145,16 @@ func counter(run *record.Run) func(*sql.Rows) error {
 	}
 }
 
-// save writes the record, and the columns and tables that index it.
-func (tx *Tx) save(key int64, run *record.Run) error {
-	rows, err := tx.sql.Query(countsQuery, run.ID)
-	if err := scanRows(rows, err, counter(run)); err != nil {
-		return err
+// save writes the record, and the columns and tables that index it. original is
+// the JSON that the run was read from, or nil.
+func (tx *Tx) save(key int64, run *record.Run, original []byte) error {
+	if !tx.store.recordsOnly && !run.Pruned {
+		rows, err := tx.sql.Query(countsQuery, run.ID)
+		if err := scanRows(rows, err, counter(run)); err != nil {
+			return err
+		}
 	}
+	run.Identify()
 	run.Started = run.Started.UTC()
 	if run.Flags == nil {
 		run.Flags = []string{}
@@ -117,9 +162,9 @@ func (tx *Tx) save(key int64, run *record.Run) error {
 	if run.Results == nil {
 		run.Results = map[string]units.Quantity{}
 	}
-	data, err := json.Marshal(run)
+	data, err := run.Encode(original)
 	if err != nil {
-		return fmt.Errorf("run %s: %w", run.ID, err)
+		return err
 	}
 	exec := func(query string, args ...any) {
 		if err == nil {
@@ -128,10 +173,9 @@ func (tx *Tx) save(key int64, run *record.Run) error {
 	}
 	exec(`INSERT OR REPLACE INTO records VALUES (?, ?, ?)`, key, data, checksum(data))
 	exec(`UPDATE runs SET series = ?, batch = ?, condition = ?, operator = ?, state = ?, end_reason = ?, included = ?,
-		revision = revision + 1 WHERE key = ?`,
-		run.Series, run.Batch, run.Condition, run.Operator, run.State, string(run.End), run.Included, key)
-	exec(`INSERT INTO state VALUES (?, CAST('1' AS BLOB))
-		ON CONFLICT DO UPDATE SET json = CAST(CAST(json AS INTEGER) + 1 AS BLOB)`, revisionState)
+		changes = ?, revision = revision + 1 WHERE key = ?`,
+		run.Series, run.Batch, run.Condition, run.Operator, run.State, string(run.End), run.Included, len(run.Audit), key)
+	exec(raiseRevision)
 	exec(`DELETE FROM results WHERE run = ?`, key)
 	for name, q := range run.Results {
 		exec(`INSERT INTO results VALUES (?, ?, ?)`, key, name, q.Value)
@@ -149,6 +193,9 @@ func (s *Store) unmarshal(what string, data []byte, crc int64, into any) error {
 	}
 	if err := json.Unmarshal(data, into); err != nil {
 		return s.damaged("the record of %s: %v", what, err)
+	}
+	if run, ok := into.(*record.Run); ok {
+		run.Identify()
 	}
 	return nil
 }

@@ -68,6 +68,40 @@ CREATE TABLE calibrations (
 ) STRICT;
 -- What must outlive a restart, as JSON: armed rigs, tares, the forwarder's notes.
 CREATE TABLE state (name TEXT PRIMARY KEY, json BLOB NOT NULL) STRICT, WITHOUT ROWID;
+`, `
+-- The length of the audit trail. Every record is sent again, with ids on its changes.
+ALTER TABLE runs ADD COLUMN changes INTEGER NOT NULL DEFAULT 0;
+UPDATE runs SET revision = revision + 1, changes = coalesce((SELECT json_array_length(CAST(json AS TEXT), '$.audit')
+	FROM records WHERE run = runs.key AND json_valid(CAST(json AS TEXT))), 0);
+CREATE INDEX runs_by_bench ON runs (state, bench, changes);
+
+-- A series gets a new random stamp whenever a record in it is written or removed.
+CREATE TABLE series (name TEXT PRIMARY KEY, stamp INTEGER NOT NULL) STRICT, WITHOUT ROWID;
+INSERT INTO series SELECT series, random() FROM runs GROUP BY series;
+CREATE TRIGGER run_saved AFTER UPDATE OF series ON runs BEGIN
+	INSERT OR REPLACE INTO series VALUES (old.series, random()), (new.series, random());
+END;
+CREATE TRIGGER run_removed AFTER DELETE ON runs BEGIN
+	INSERT OR REPLACE INTO series VALUES (old.series, random());
+END;
+-- What was worked out from a series when it had that stamp. Any row may be deleted.
+CREATE TABLE memos (
+	name TEXT NOT NULL, series TEXT NOT NULL, stamp TEXT NOT NULL, json BLOB NOT NULL, crc INTEGER NOT NULL, PRIMARY KEY (name, series)
+) STRICT;
+
+-- What the lab keeps beside runs. A row is only ever added.
+CREATE TABLE entries (
+	key INTEGER PRIMARY KEY AUTOINCREMENT, id TEXT NOT NULL UNIQUE, kind TEXT NOT NULL, subject TEXT NOT NULL,
+	time INTEGER NOT NULL, bench TEXT NOT NULL, author TEXT NOT NULL,
+	sent INTEGER NOT NULL DEFAULT 0, crc INTEGER NOT NULL, body BLOB NOT NULL
+) STRICT;
+CREATE INDEX entries_by_subject ON entries (kind, subject);
+CREATE INDEX entries_unsent ON entries (key) WHERE NOT sent;
+INSERT INTO entries (id, kind, subject, time, bench, author, crc, body)
+	SELECT id, 'calibration', coalesce((text ->> 'rig') || '/' || (text ->> 'channel'), ''),
+		max(coalesce(unixepoch(text ->> 'date'), 0), 0) * 1000000000, '', coalesce(text ->> 'by', ''), crc, json
+	FROM (SELECT *, iif(json_valid(CAST(json AS TEXT)), CAST(json AS TEXT), '{}') AS text FROM calibrations) ORDER BY key;
+DROP TABLE calibrations;
 `}
 
 type querier interface {

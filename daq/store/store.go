@@ -1,5 +1,5 @@
 // Package store keeps a bench's runs in one SQLite file: their records, raw
-// samples, imported originals, calibrations and the forwarding position.
+// samples, imported originals, the lab's entries and the forwarding position.
 //
 // Any number of processes may have a store open. A write is durable when it
 // returns, and no write changes or removes a raw sample, Prune aside.
@@ -37,6 +37,8 @@ type Store struct {
 	path   string
 	writer *sql.DB // one connection, so that writes queue here and not on SQLite's lock
 	reader *sql.DB
+	// recordsOnly is set in a Cache, whose runs count samples that it does not hold.
+	recordsOnly bool
 
 	mu       sync.Mutex
 	prepared map[string]*sql.Stmt // of the writer
@@ -53,7 +55,9 @@ func OpenExisting(dir string) (*Store, error) {
 
 // Open opens the store in a folder, and creates both if need be. It never
 // writes to a file that is damaged at its start, foreign or of a newer format.
-func Open(dir string) (*Store, error) {
+func Open(dir string) (*Store, error) { return open(dir, "FULL") }
+
+func open(dir, synchronous string) (*Store, error) {
 	if err := os.MkdirAll(dir, 0o777); err != nil {
 		return nil, fmt.Errorf("creating the data folder: %w", err)
 	}
@@ -71,7 +75,7 @@ func Open(dir string) (*Store, error) {
 	if f, err := os.OpenFile(path, os.O_WRONLY|os.O_CREATE|os.O_EXCL, 0o666); err == nil {
 		_ = f.Close()
 	}
-	if s.writer, err = s.connect(1, "_txlock=immediate&_pragma=synchronous(FULL)&_pragma=journal_size_limit(16777216)"); err != nil {
+	if s.writer, err = s.connect(1, "_txlock=immediate&_pragma=synchronous("+synchronous+")&_pragma=journal_size_limit(16777216)"); err != nil {
 		return nil, err
 	}
 	if s.reader, err = s.connect(4, "_pragma=query_only(1)"); err != nil {

@@ -40,8 +40,12 @@ func (s *Store) Check(ctx context.Context) (damage []error, err error) {
 	for i := 0; err == nil && i < len(ids); i++ {
 		note(s.checkRun(ctx, ids[i]))
 	}
-	_, found = s.Calibrations(ctx)
+	entries, found := s.Entries(ctx, record.EntryQuery{NoBody: true})
 	note(found)
+	for i := 0; err == nil && i < len(entries); i++ {
+		_, found = s.Entries(ctx, record.EntryQuery{ID: entries[i].ID})
+		note(found)
+	}
 	return damage, err
 }
 
@@ -66,7 +70,9 @@ func (s *Store) checkRun(ctx context.Context, id string) error {
 		}
 	}
 	if run.File != nil && run.File.Part <= 1 {
-		return s.Original(ctx, run.File.SHA256, io.Discard)
+		if err := s.Original(ctx, run.File.SHA256, io.Discard); !errors.Is(err, errNotRestored) {
+			return err
+		}
 	}
 	return nil
 }
