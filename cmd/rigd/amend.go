@@ -30,10 +30,10 @@ are derived again by this version of rigd.`,
   rigd amend k7q2x --series vectran-fill`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if amendment.Set, err = service.ParseSettings("set", set); err != nil {
+			if amendment.Set, amendment.Choices, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
-			if amendment.Tares, err = service.ParseSettings("tare", tares); err != nil {
+			if amendment.Tares, _, err = service.ParseSettings("tare", tares); err != nil {
 				return err
 			}
 			for _, label := range labels {

@@ -21,7 +21,7 @@ func (a *app) armCommand() *cobra.Command {
   rigd arm tensile --series vectran-warp --batch 7 --set width="25 mm"`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
-			if arming.Set, err = service.ParseSettings("set", set); err != nil {
+			if arming.Set, arming.Choices, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
 			if err := arming.Check(); err != nil {

@@ -2,9 +2,11 @@ package main
 
 import (
 	"io"
+	"strings"
 
 	"github.com/spf13/cobra"
 
+	"rigd/daq/procedure"
 	"rigd/daq/service"
 )
 
@@ -19,8 +21,8 @@ func (a *app) basisCommand() *cobra.Command {
 with a stated confidence. FILE is a CSV, TSV or xlsx table, or - for standard input.
 
 A file is analysed by the CMH-17 flow, which says which method it chose and why.
-A series uses the method of its kind of test: weibull for strength, lognormal for
-friction, and long-term strength for creep.`,
+A series uses the method of its kind of test:
+` + usualMethods(),
 		Example: `  rigd basis --series vectran-warp
   rigd basis strength.csv --column warp --method weibull
   rigd basis coupons.xlsx --batch-column batch --condition-column condition --level B
@@ -39,6 +41,20 @@ friction, and long-term strength for creep.`,
 	cmd.Flags().Float64Var(&cov, "cov", 0, "with --mean, its known coefficient of variation, such as 0.05")
 	cmd.MarkFlagsRequiredTogether("mean", "cov")
 	return cmd
+}
+
+func usualMethods() string {
+	var rows [][]string
+	for _, kind := range procedure.Kinds() {
+		method := kind.Analysis.Method
+		if kind.Analysis.LongTerm {
+			method = "long-term strength"
+		}
+		rows = append(rows, []string{"", kind.Name, method})
+	}
+	var text strings.Builder
+	printTable(&text, rows)
+	return text.String()
 }
 
 func (a *app) printBasis(r service.Basis, err error) error {

@@ -24,7 +24,7 @@ func (a *app) captureCommand() *cobra.Command {
 		Short: "Make a run of a specimen that was tested while the rig was not armed",
 		Long: `Make a run of a specimen that was tested while the rig was not armed.
 
-The daemon keeps the last 30 minutes of every rig. Alone, this command lists the
+The daemon keeps the recent readings of every rig. Alone, this command lists the
 stretches in them that look like tests. Choose one with --pick, or give times.`,
 		Example: `  rigd capture tensile
   rigd capture tensile --pick 1 --series vectran-warp
@@ -39,7 +39,7 @@ stretches in them that look like tests. Choose one with --pick, or give times.`,
 				}
 				return usagef("no run was made; choose a stretch with --pick, or with --from and --to")
 			}
-			if req.Set, err = service.ParseSettings("set", set); err != nil {
+			if req.Set, req.Choices, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
 			if err := req.Check(); err != nil {

@@ -14,6 +14,7 @@ import (
 	"github.com/spf13/cobra"
 
 	"rigd/config"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
 	"rigd/simulator"
@@ -68,8 +69,8 @@ func (a *app) demo(ctx context.Context, o demoOptions) (err error) {
 	if err != nil {
 		return err
 	}
-	// A creep test is for watching: it has no part in the published design values.
-	campaign = slices.DeleteFunc(campaign, func(s simulator.Series) bool { return o.once && s.Kind == "creep" })
+	// A long-term test is for watching: it has no part in the published design values.
+	campaign = slices.DeleteFunc(campaign, func(s simulator.Series) bool { return o.once && procedure.KindOf(s.Kind).Analysis.LongTerm })
 	b := &bench{rigs: map[string]*simulator.Rig{}, campaign: campaign}
 	defer func() { err = errors.Join(err, b.Close()) }()
 	text, err := b.openRigs()

@@ -8,11 +8,13 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"strings"
 
 	"github.com/spf13/cobra"
 	"github.com/spf13/pflag"
 
 	"rigd/daq/files"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/service"
 )
@@ -34,7 +36,7 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
   rigd import log.txt --test tensile --series cord --force 2 --force-unit lbf --rate "80 Hz"`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
-			if o.Set, err = service.ParseSettings("set", set); err != nil {
+			if o.Set, o.Choices, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
 			if err := service.CheckImport(o); err != nil {
@@ -50,7 +52,7 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
 	}
 	flags := cmd.Flags()
 	flags.SortFlags = false
-	flags.StringVar(&o.Test, "test", "", "the kind of test: tensile, friction, beam or creep")
+	flags.StringVar(&o.Test, "test", "", "the kind of test: "+strings.Join(procedure.Names(), ", "))
 	flags.StringVar(&o.Series, "series", "", "the series that the runs join")
 	flags.StringArrayVar(&set, "set", nil, `a specimen key or rule, as in width="25 mm"; it outranks the file`)
 	flags.BoolVar(&dryRun, "dry-run", false, "show what was understood, and store nothing")

@@ -77,9 +77,8 @@ func endOf(r *record.Run) string {
 
 // headline gives the first result that a run has, in its kind of test's order.
 func (a *app) headline(r *record.Run) string {
-	kind, _ := procedure.Lookup(r.Test) // a newer rigd's kind has none here
-	for _, result := range kind.Results {
-		if q, ok := r.Results[result.Name]; ok && r.Censored {
+	for _, result := range procedure.KindOf(r.Test).Results {
+		if q, ok := r.Results[result.Name]; ok && r.Censored && result.LowerBound {
 			return "over " + a.exact(result.Name, q)
 		} else if ok {
 			return a.exact(result.Name, q)

@@ -39,7 +39,7 @@ func (a *app) printSeries(w io.Writer, all []series.Summary) {
 		if s.CoV != nil {
 			cov = fmt.Sprintf("%.1f%%", 100**s.CoV)
 		}
-		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), mean, cov, s.Headline()})
+		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), mean, cov, s.HeadlineIn(a.style)})
 	}
 	printTable(w, rows)
 }

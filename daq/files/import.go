@@ -109,7 +109,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 	run := record.Run{
 		Rig: cmp.Or(o.Rig, defaultRig), Test: o.Test, Labels: o.Labels, Bench: record.BenchName(o.Bench), State: record.Ended,
 		Started: m.Started.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
-		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{},
+		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{}, Choices: o.Choices,
 		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), Part: part + 1, Undated: !m.Dated},
 	}
 	run.Name = f.specimenName(m.Name, o.Name, part, parts)
@@ -197,14 +197,18 @@ func (f *File) Store(ctx context.Context, s *store.Store) (runs []record.Run, ad
 
 // warnOfTwin spots a specimen that is in its series already, from a file saved another way.
 func (f *File) warnOfTwin(ctx context.Context, s *store.Store, run *record.Run) error {
-	const result = "peak_force"
-	peak, ok := run.Results[result]
-	if !ok {
+	kind := procedure.KindOf(run.Test)
+	// A result in the leading channel's unit does not depend on the specimen's size, which one file may lack.
+	at := slices.IndexFunc(kind.Results, func(r procedure.Result) bool { return run.Results[r.Name].Unit == machine.StandardUnit(kind.Leads) })
+	if at < 0 {
 		return nil
 	}
-	included := true
-	twins, err := s.Runs(ctx, record.Query{Series: run.Series, Included: &included, Ranges: []record.Range{{Result: result, Min: peak.Value, Max: peak.Value}}})
-	if i := slices.IndexFunc(twins, func(r record.Run) bool { return r.Samples[record.Force] == run.Samples[record.Force] }); i >= 0 {
+	result := kind.Results[at].Name
+	same := record.Range{Result: result, Min: run.Results[result].Value, Max: run.Results[result].Value}
+	twins, err := s.Runs(ctx, record.Query{Series: run.Series, Included: new(true), Ranges: []record.Range{same}})
+	if i := slices.IndexFunc(twins, func(r record.Run) bool {
+		return r.Samples[kind.Leads] == run.Samples[kind.Leads] && r.Marks["peak"].Value() == run.Marks["peak"].Value()
+	}); i >= 0 {
 		f.warn(fmt.Sprintf("%s: %q has the same peak and number of readings as run %s; if they are one specimen, exclude one", f.Name, run.Name, twins[i].ID))
 	}
 	return err

@@ -27,6 +27,8 @@ type Options struct {
 	Rig, Bench string
 	// Set holds specimen keys and rules. It outranks what the file says.
 	Set map[string]units.Quantity
+	// Choices holds the rules whose value is a word.
+	Choices map[string]string
 	Layout
 }
 
@@ -54,20 +56,19 @@ func (o Options) forMachine() (machine.Options, error) {
 	m := machine.Options{
 		Options: grid.Options{Encoding: o.Encoding, Separator: o.Separator, Decimal: o.Decimal, Sheet: o.Sheet},
 		Columns: map[string][]string{}, Units: map[string]string{}, Dimensions: o.Set,
-		// No result of a tensile test depends on its time.
-		Timeless: o.Test == "tensile",
 	}
 	kind, err := procedure.Lookup(o.Test)
 	if err != nil {
 		return m, err
 	}
+	m.Leads, m.Timeless = kind.Leads, kind.Timeless
 	if err := o.Labels.Check(); err != nil {
 		return m, err
 	}
 	if err := (record.Labels{Series: "-", Name: o.Rig}).Check(); err != nil {
 		return m, fmt.Errorf("the rig's name %q must be one short line of text", o.Rig)
 	}
-	trial := record.Run{Test: o.Test}
+	trial := record.Run{Test: o.Test, Choices: o.Choices}
 	for _, name := range kind.Needs {
 		trial.Channels = append(trial.Channels, record.Channel{Name: name, Unit: machine.StandardUnit(name)})
 	}

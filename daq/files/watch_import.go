@@ -150,20 +150,21 @@ func (w *Watcher) reconcile(ctx context.Context, f *File, sums []string) (live [
 	return slices.DeleteFunc(sums, func(sum string) bool { return !slices.Contains(live, sum) }), nil
 }
 
-// earlierRun finds the newest run whose forces are the start of a specimen's, or the whole.
+// earlierRun finds the newest run whose leading readings are the start of a specimen's, or the whole.
 func (w *Watcher) earlierRun(ctx context.Context, s *Specimen, earlier []record.Run) (*record.Run, error) {
-	forces, err := rawForces(s.Samples)
+	leads := procedure.KindOf(s.Run.Test).Leads
+	readings, err := rawReadings(s.Samples, leads)
 	for i := 0; err == nil && i < len(earlier); i++ {
 		var old []float64
 		if earlier[i].Pruned {
-			if earlier[i].Samples[record.Force] == int64(len(forces)) && earlier[i].Marks["peak"] == s.Run.Marks["peak"] {
+			if earlier[i].Samples[leads] == int64(len(readings)) && earlier[i].Marks["peak"] == s.Run.Marks["peak"] {
 				return &earlier[i], nil
 			}
 			continue
 		}
-		old, err = rawForces(w.store.Samples(ctx, &earlier[i]))
+		old, err = rawReadings(w.store.Samples(ctx, &earlier[i]), leads)
 		// The last reading may have been caught half written.
-		if n := min(len(old), len(forces)) - 1; err == nil && n > 0 && slices.Equal(old[:n], forces[:n]) {
+		if n := min(len(old), len(readings)) - 1; err == nil && n > 0 && slices.Equal(old[:n], readings[:n]) {
 			return &earlier[i], nil
 		}
 	}
@@ -177,12 +178,13 @@ func addsNothing(run, old *record.Run) bool {
 	if i := slices.IndexFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }); i >= 0 {
 		results = old.Audit[i].Before.Results
 	}
-	grown := run.Samples[record.Force] - old.Samples[record.Force]
+	leads := procedure.KindOf(run.Test).Leads
+	grown := run.Samples[leads] - old.Samples[leads]
 	return grown < 0 || grown == 0 && maps.Equal(run.Results, results)
 }
 
-func rawForces(samples record.Samples) (raw []float64, err error) {
-	for b, err := range samples(record.Force, record.Whole) {
+func rawReadings(samples record.Samples, channel string) (raw []float64, err error) {
+	for b, err := range samples(channel, record.Whole) {
 		if err != nil {
 			return nil, err
 		}
@@ -195,7 +197,7 @@ func rawForces(samples record.Samples) (raw []float64, err error) {
 func inherit(s *Specimen, old *record.Run) error {
 	run := &s.Run
 	if slices.ContainsFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }) {
-		run.Labels, run.Specimen, run.Rules, run.End = old.Labels, old.Specimen, old.Rules, ""
+		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, ""
 		if err := procedure.Derive(run, s.Samples); err != nil {
 			return err
 		}

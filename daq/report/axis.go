@@ -7,22 +7,17 @@ import (
 	"gonum.org/v1/plot"
 
 	"rigd/analysis/units"
+	"rigd/daq/display"
 )
 
-type axis struct {
-	label string
-	log   bool
-	ticks []plot.Tick // nil for round numbers
-}
+func shows(a display.Axis, v float64) bool { return finite(v) && (!a.Log || v > 1e-300) }
 
-func (a axis) shows(v float64) bool { return finite(v) && (!a.log || v > 1e-300) }
-
-// apply labels an axis, and gives the data on it a margin.
-func (a axis) apply(to *plot.Axis) {
-	to.Label.Text, to.Label.TextStyle.Font, to.Label.Padding = a.label, lettering(9).Font, 4
+// setAxis labels an axis, and gives the data on it a margin.
+func setAxis(to *plot.Axis, a display.Axis) {
+	to.Label.Text, to.Label.TextStyle.Font, to.Label.Padding = a.Label, lettering(9).Font, 4
 	to.Tick.Label.Font, to.Padding = lettering(8).Font, 0
 	to.Tick.Marker = plot.TickerFunc(roundTicks)
-	if a.log {
+	if a.Log {
 		margin := math.Pow(max(to.Max/to.Min, 1.01), 0.04)
 		if !finite(margin) {
 			margin = 1
@@ -35,8 +30,10 @@ func (a axis) apply(to *plot.Axis) {
 			to.Min -= margin / 2
 		}
 	}
-	if a.ticks != nil {
-		to.Tick.Marker = plot.ConstantTicks(a.ticks)
+	var ticks plot.ConstantTicks
+	for _, t := range a.Ticks {
+		ticks = append(ticks, plot.Tick{Value: t.At, Label: t.Name})
+		to.Tick.Marker = ticks
 	}
 }
 

@@ -16,47 +16,8 @@ import (
 	"gonum.org/v1/plot/vg/draw"
 	"gonum.org/v1/plot/vg/vgimg"
 	"gonum.org/v1/plot/vg/vgsvg"
-)
 
-// A chart is a plot as plain data.
-type chart struct {
-	name           string
-	Title, Caption string
-	x, y           axis
-	traces         []trace
-	rules          []rule
-}
-
-// A trace is a set of points, and the way they are drawn.
-type trace struct {
-	name   string // in the legend; "" for none
-	points plotter.XYs
-	style  style
-	colour int      // an index into the palette, or grey
-	labels []string // beside each point
-}
-
-type style int
-
-const (
-	solid style = iota
-	dashed
-	joined // a line with its points
-	dots
-	rings
-	bars
-)
-
-// A rule is a labelled line across the plot at one value.
-type rule struct {
-	label   string
-	at      float64
-	upright bool
-}
-
-const (
-	grey  = -1
-	black = -2
+	"rigd/daq/display"
 )
 
 // The palette is Okabe and Ito's, which colour-blind readers can tell apart.
@@ -67,42 +28,45 @@ var (
 	ink     = color.RGBA{30, 36, 44, 255}
 )
 
-func (t *trace) add(x, y float64) { t.points = append(t.points, plotter.XY{X: x, Y: y}) }
-
-func (c *chart) empty() bool {
-	return !slices.ContainsFunc(c.traces, func(t trace) bool { return len(c.drawable(t).points) > 0 })
+// A trace is a line with only the points that its chart's axes can show. At others the library would panic.
+type trace struct {
+	display.Line
+	points plotter.XYs
+	labels []string
 }
 
-// drawable leaves out the points that the axes cannot show, at which the library would panic.
-func (c *chart) drawable(t trace) trace {
-	points, labels := t.points, t.labels
-	t.points, t.labels = nil, nil
-	for i, p := range points {
-		if c.x.shows(p.X) && c.y.shows(p.Y) {
-			t.points = append(t.points, p)
-			if labels != nil {
-				t.labels = append(t.labels, labels[i])
+func traceOf(c *display.Chart, l display.Line) trace {
+	t := trace{Line: l}
+	for i, x := range l.X {
+		if shows(c.X, x) && shows(c.Y, l.Y[i]) {
+			t.points = append(t.points, plotter.XY{X: x, Y: l.Y[i]})
+			if l.Labels != nil {
+				t.labels = append(t.labels, l.Labels[i])
 			}
 		}
 	}
 	return t
 }
 
+func isEmpty(c *display.Chart) bool {
+	return !slices.ContainsFunc(c.Lines, func(l display.Line) bool { return len(traceOf(c, l).points) > 0 })
+}
+
 func lettering(size vg.Length) text.Style {
 	return text.Style{Color: ink, Font: font.Font{Typeface: "Liberation", Variant: "Sans", Size: size}, Handler: plot.DefaultTextHandler}
 }
 
-// SVG returns the chart as an element of a page.
-func (c *chart) SVG() (template.HTML, error) {
+// inlineSVG returns the chart as an element of a page.
+func inlineSVG(c *display.Chart) (template.HTML, error) {
 	var b bytes.Buffer
-	if err := c.write(&b, "", "svg"); err != nil {
+	if err := drawChart(&b, c, "", "svg"); err != nil {
 		return "", err
 	}
 	_, element, _ := bytes.Cut(b.Bytes(), []byte("<svg"))
 	return template.HTML(`<svg role="img" aria-label="` + template.HTMLEscapeString(c.Title) + `"` + string(element)), nil // vgsvg escapes its text
 }
 
-func (c *chart) write(w io.Writer, title, format string) error {
+func drawChart(w io.Writer, c *display.Chart, title, format string) error {
 	const width, height = 170 * vg.Millimeter, 68 * vg.Millimeter
 	p, legend := plot.New(), plot.NewLegend()
 	p.Title.Text, p.Title.TextStyle.Font, p.Title.Padding = title, lettering(11).Font, 6
@@ -112,28 +76,29 @@ func (c *chart) write(w io.Writer, title, format string) error {
 	p.Add(grid)
 
 	var legendWidth vg.Length
-	for _, t := range c.traces {
-		if t = c.drawable(t); len(t.points) == 0 {
+	for _, line := range c.Lines {
+		t := traceOf(c, line)
+		if len(t.points) == 0 {
 			continue
 		}
 		thumbs := t.addTo(p)
-		if t.name != "" {
-			legend.Add(t.name, thumbs...)
-			legendWidth = min(width/3, max(legendWidth, legend.TextStyle.Width(t.name)+legend.ThumbnailWidth+16))
+		if t.Name != "" {
+			legend.Add(t.Name, thumbs...)
+			legendWidth = min(width/3, max(legendWidth, legend.TextStyle.Width(t.Name)+legend.ThumbnailWidth+16))
 		}
 	}
-	for i, r := range c.rules {
-		on, along := &p.Y, c.y
-		if r.upright {
-			on, along = &p.X, c.x
+	for i, r := range slices.Concat(c.Uprights, c.Levels) {
+		on, along, upright := &p.Y, c.Y, i < len(c.Uprights)
+		if upright {
+			on, along = &p.X, c.X
 		}
-		if along.shows(r.at) {
-			on.Min, on.Max = min(on.Min, r.at), max(on.Max, r.at)
-			p.Add(placedRule{r, i})
+		if shows(along, r.At) {
+			on.Min, on.Max = min(on.Min, r.At), max(on.Max, r.At)
+			p.Add(placedRule{r, upright, i})
 		}
 	}
-	c.x.apply(&p.X)
-	c.y.apply(&p.Y)
+	setAxis(&p.X, c.X)
+	setAxis(&p.Y, c.Y)
 	// The library makes room for this label at the axis's arithmetic middle, which on a logarithmic one is near its top.
 	side := p.Y.Label.TextStyle
 	p.Y.Label.Text, side.Rotation, side.XAlign, side.YAlign = "", math.Pi/2, text.XCenter, text.YTop
@@ -146,7 +111,7 @@ func (c *chart) write(w io.Writer, title, format string) error {
 	area := draw.Crop(whole, 16, -legendWidth, 0, 0)
 	p.Draw(area)
 	data := p.DataCanvas(area)
-	whole.FillText(side, vg.Point{X: whole.Min.X, Y: data.Center().Y}, c.y.label)
+	whole.FillText(side, vg.Point{X: whole.Min.X, Y: data.Center().Y}, c.Y.Label)
 	legend.Draw(draw.Crop(whole, whole.Size().X-legendWidth+10, 0, 0, data.Max.Y-whole.Max.Y))
 	_, err := canvas.WriteTo(w)
 	return err
@@ -156,15 +121,15 @@ func (c *chart) write(w io.Writer, title, format string) error {
 func (t trace) addTo(p *plot.Plot) (thumbs []plot.Thumbnailer) {
 	pen := draw.LineStyle{Color: color.Gray{150}, Width: 1}
 	switch {
-	case t.colour == black:
+	case t.Colour == display.Black:
 		pen.Color = ink
-	case t.colour >= 0:
-		pen.Color, pen.Dashes = palette[t.colour%len(palette)], dashes[t.colour%len(dashes)]
+	case t.Colour >= 0:
+		pen.Color, pen.Dashes = palette[t.Colour%len(palette)], dashes[t.Colour%len(dashes)]
 	}
-	if t.style == dashed {
+	if t.Style == display.Dashed {
 		pen.Dashes = []vg.Length{3, 2}
 	}
-	if t.style == bars {
+	if t.Style == display.Bars {
 		histogram := &plotter.Histogram{FillColor: pen.Color, LineStyle: draw.LineStyle{Color: color.White, Width: 0.3}}
 		half := (t.points[len(t.points)-1].X - t.points[0].X) / float64(2*max(1, len(t.points)-1))
 		for _, at := range t.points {
@@ -173,17 +138,17 @@ func (t trace) addTo(p *plot.Plot) (thumbs []plot.Thumbnailer) {
 		p.Add(histogram)
 		return []plot.Thumbnailer{histogram}
 	}
-	if t.style <= joined {
+	if t.Style != display.Dots && t.Style != display.Rings {
 		line := &plotter.Line{XYs: t.points, LineStyle: pen}
 		p.Add(line)
 		thumbs = append(thumbs, line)
 	}
-	if t.style >= joined || len(t.points) == 1 {
+	if t.Style != "" && t.Style != display.Dashed || len(t.points) == 1 {
 		scatter := &plotter.Scatter{XYs: t.points, GlyphStyle: draw.GlyphStyle{Color: pen.Color, Radius: 2.4, Shape: draw.CircleGlyph{}}}
-		switch t.style {
-		case joined:
+		switch t.Style {
+		case display.Joined:
 			scatter.Radius = 1.6
-		case rings:
+		case display.Rings:
 			scatter.Shape, scatter.Radius = draw.RingGlyph{}, 3
 		}
 		p.Add(scatter)
@@ -217,26 +182,27 @@ func (t pointLabels) Plot(c draw.Canvas, p *plot.Plot) {
 	}
 }
 
-// A placedRule is the nth rule of its chart, whose label takes the nth line.
+// A placedRule is the nth line across its chart, whose label takes the nth row.
 type placedRule struct {
-	rule
-	n int
+	display.Place
+	upright bool
+	n       int
 }
 
 func (r placedRule) Plot(c draw.Canvas, p *plot.Plot) {
 	x, y := p.Transforms(&c)
 	pen, letters := draw.LineStyle{Color: ink, Width: 0.7, Dashes: []vg.Length{4, 2}}, lettering(8)
 	if !r.upright {
-		c.StrokeLine2(pen, c.Min.X, y(r.at), c.Max.X, y(r.at))
-		c.FillText(letters, vg.Point{X: c.Min.X + 4, Y: y(r.at) + 2}, r.label)
+		c.StrokeLine2(pen, c.Min.X, y(r.At), c.Max.X, y(r.At))
+		c.FillText(letters, vg.Point{X: c.Min.X + 4, Y: y(r.At) + 2}, r.Name)
 		return
 	}
-	c.StrokeLine2(pen, x(r.at), c.Min.Y, x(r.at), c.Max.Y)
-	at := vg.Point{X: x(r.at) + 4, Y: c.Max.Y - 11*vg.Length(r.n+1)}
-	if at.X+letters.Width(r.label) > c.Max.X {
-		at.X, letters.XAlign = x(r.at)-4, text.XRight
+	c.StrokeLine2(pen, x(r.At), c.Min.Y, x(r.At), c.Max.Y)
+	at := vg.Point{X: x(r.At) + 4, Y: c.Max.Y - 11*vg.Length(r.n+1)}
+	if at.X+letters.Width(r.Name) > c.Max.X {
+		at.X, letters.XAlign = x(r.At)-4, text.XRight
 	}
-	c.FillText(letters, at, r.label)
+	c.FillText(letters, at, r.Name)
 }
 
 func finite(v float64) bool { return math.Abs(v) < 1e300 }

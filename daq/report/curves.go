@@ -8,7 +8,10 @@ import (
 	"slices"
 
 	"rigd/analysis/curve"
+	"rigd/daq/display"
+	"rigd/daq/internal/label"
 	"rigd/daq/internal/thin"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -27,8 +30,8 @@ func thinned(run *record.Run, samples record.Samples, span record.Span, points i
 		channel, _ := run.Channel(name)
 		return func(yield func(record.Block, error) bool) {
 			scale := channel.Capacity
-			if scale == 0 && name == record.Force { // an imported run has no capacity
-				scale = run.Marks["peak"].Force
+			if scale == 0 && name == procedure.KindOf(run.Test).Leads { // an imported run has no capacity
+				scale = run.Marks["peak"].Value()
 			}
 			despiker := curve.NewDespiker(scale)
 			var out record.Block
@@ -83,22 +86,31 @@ func timeUnit(seconds float64) (name string, size float64) {
 }
 
 // pieces makes traces of a curve, with a break wherever the channel had a fault.
-func pieces(run *record.Run, channel string, times, x, y []float64, like trace) []trace {
-	all := []trace{like}
+func pieces(run *record.Run, channel string, times, x, y []float64, like display.Line) []display.Line {
+	all := []display.Line{like}
 	for i, t := range times {
 		if i > 0 && len(all) < 50 && slices.ContainsFunc(run.Faults, func(f record.Fault) bool {
 			return f.Channel == channel && f.From < t && f.To > times[i-1] && f.To > f.From
 		}) {
-			like.name = ""
+			like.Name = ""
 			all = append(all, like)
 		}
-		all[len(all)-1].add(x[i], y[i])
+		all[len(all)-1].Add(x[i], y[i])
 	}
 	return all
 }
 
+func (r *Report) channelAxis(run *record.Run, name string) display.Axis {
+	channel, _ := run.Channel(name)
+	return r.style.Unit(name, channel.Unit).Axis(label.Words(name))
+}
+
+func (r *Report) stepAxes() (x, y display.Axis) {
+	return r.style.Unit("deflection", "mm").Axis("deflection"), r.style.Unit("load", "N").Axis("load")
+}
+
 // timeChart plots one channel of a run against time.
-func timeChart(run *record.Run, channel string, c *thin.Curve) *chart {
+func (r *Report) timeChart(run *record.Run, channel string, c *thin.Curve) *display.Chart {
 	unit, size := timeUnit(run.Duration)
 	values := c.Channels[channel]
 	var times, x, y []float64
@@ -108,15 +120,14 @@ func timeChart(run *record.Run, channel string, c *thin.Curve) *chart {
 		}
 		times, x, y = append(times, t), append(x, t/size), append(y, values.Value[i])
 	}
-	out := &chart{
-		name: channel, Title: words(channel) + " against time",
-		x: axis{label: withUnit("time", unit)}, y: axis{label: withUnit(words(channel), values.Unit)},
-		traces: pieces(run, channel, times, x, y, trace{}),
+	out := &display.Chart{
+		Name: channel, Title: label.Words(channel) + " against time",
+		X: display.Unit{Symbol: unit}.Axis("time"), Y: r.channelAxis(run, channel),
 	}
-	if channel != record.Force {
+	if out.Add(pieces(run, channel, times, x, y, display.Line{})...); channel != c.Leads {
 		return out
 	}
-	out.traces = append(out.traces, marked(run, func(t float64) float64 { return t / size }))
+	out.Add(marked(run, func(t float64) float64 { return t / size }))
 	if values.Samples > int64(len(values.Time)) {
 		out.Caption = fmt.Sprintf("Thinned from %d samples, keeping the highest and lowest of each stretch. ", values.Samples)
 	}
@@ -127,19 +138,19 @@ func timeChart(run *record.Run, channel string, c *thin.Curve) *chart {
 }
 
 // marked returns a run's marked points, at the x that each one's time has.
-func marked(run *record.Run, x func(seconds float64) float64) trace {
-	marks := trace{style: dots, colour: 1}
+func marked(run *record.Run, x func(seconds float64) float64) display.Line {
+	marks := display.Line{Style: display.Dots, Colour: 1}
 	names := slices.SortedFunc(maps.Keys(run.Marks), func(a, b string) int {
 		return cmp.Or(cmp.Compare(run.Marks[a].Time, run.Marks[b].Time), cmp.Compare(b, a))
 	})
 	for i, name := range names {
 		m := run.Marks[name]
 		if i > 0 && m == run.Marks[names[i-1]] {
-			marks.labels[len(marks.labels)-1] += ", " + words(name)
+			marks.Labels[len(marks.Labels)-1] += ", " + label.Words(name)
 			continue
 		}
-		marks.add(x(m.Time), m.Force)
-		marks.labels = append(marks.labels, words(name))
+		marks.Add(x(m.Time), m.Value())
+		marks.Labels = append(marks.Labels, label.Words(name))
 	}
 	return marks
 }
@@ -153,28 +164,30 @@ func along(path *thin.Path) func(seconds float64) float64 {
 }
 
 // stepTrace joins a beam's settled steps.
-func stepTrace(run *record.Run, like trace) trace {
-	like.style = joined
+func stepTrace(run *record.Run, like display.Line) display.Line {
+	like.Style = display.Joined
 	for _, s := range run.Steps {
-		like.add(s.Deflection, s.Load)
+		like.Add(s.Deflection, s.Load)
 	}
 	return like
 }
 
-// pathChart plots a run's force against its displacement, if it has one.
-func pathChart(run *record.Run, c *thin.Curve) *chart {
-	out := &chart{name: "curve", Title: "force against displacement", x: axis{label: "displacement (mm)"}, y: axis{label: "force (N)"}}
+// pathChart plots a run's leading channel against its displacement, if it has one.
+func (r *Report) pathChart(run *record.Run, c *thin.Curve) *display.Chart {
+	out := &display.Chart{Name: "curve", Title: c.Leads + " against displacement", X: r.channelAxis(run, record.Displacement), Y: r.channelAxis(run, c.Leads)}
 	switch {
 	case len(run.Steps) > 0:
-		out.Title, out.x.label, out.y.label = "load against deflection", "deflection (mm)", "load (N)"
-		out.Caption, out.traces = "Each point is one weight, once the beam had settled.", []trace{stepTrace(run, trace{})}
+		out.Title, out.Caption = "load against deflection", "Each point is one weight, once the beam had settled."
+		out.X, out.Y = r.stepAxes()
+		out.Add(stepTrace(run, display.Line{}))
 		for _, name := range []string{"wrinkle_load", "collapse_load"} {
 			if q, ok := run.Results[name]; ok {
-				out.rules = append(out.rules, rule{label: words(name) + " " + figure(q.Value, q.Unit), at: q.Value})
+				out.Levels = append(out.Levels, out.Y.Place(label.Words(name)+" "+r.style.Unit(name, q.Unit).Text(q.Value), q.Value))
 			}
 		}
 	case c.Path != nil && len(c.Path.Time) > 0:
-		out.traces = append(pieces(run, record.Force, c.Path.Time, c.Path.Displacement, c.Path.Force, trace{}), marked(run, along(c.Path)))
+		out.Add(pieces(run, c.Leads, c.Path.Time, c.Path.Displacement, c.Path.Values(), display.Line{})...)
+		out.Add(marked(run, along(c.Path)))
 	}
 	return out
 }
@@ -183,37 +196,43 @@ func pathChart(run *record.Run, c *thin.Curve) *chart {
 const mostCurves = 20
 
 // overlay plots a series' curves together, each from its own start.
-func overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*chart, []string) {
-	out := &chart{name: "curves", Title: "the specimens' curves", y: axis{label: "force (N)"}}
+func (r *Report) overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*display.Chart, []string) {
+	kind := procedure.KindOf(runs[0].Test)
+	out := &display.Chart{Name: "curves", Title: "the specimens' curves", Y: r.channelAxis(&runs[0], kind.Leads)}
 	out.Caption = "Numbers are those of the table of specimens. A grey curve is left out of the statistics."
 	first := max(0, len(runs)-mostCurves)
 	if first > 0 {
 		out.Caption += fmt.Sprintf(" Only the newest %d are shown.", mostCurves)
 	}
-	byTime, longest := runs[0].Test == "creep", 0.0
+	byTime, longest := kind.Plot.LogTime, 0.0
 	for _, run := range runs[first:] {
 		byTime, longest = byTime || run.Samples[record.Displacement] == 0, max(longest, run.Duration)
 	}
 	unit, size := timeUnit(longest)
-	if out.x.label = "displacement from the start (mm)"; byTime {
-		out.x.label = withUnit("time from the start", unit)
-	}
-	if runs[0].Test == "creep" { // whose lives differ by powers of ten
-		out.x = axis{label: withUnit("time under load", unit), log: true}
+	switch {
+	case kind.Plot.LogTime:
+		out.X = display.Unit{Symbol: unit}.Axis("time under load")
+		out.X.Log = true
+	case byTime:
+		out.X = display.Unit{Symbol: unit}.Axis("time from the start")
+	case kind.Plot.Steps:
+		out.X, out.Y = r.stepAxes()
+	default:
+		out.X = r.style.Unit(record.Displacement, "mm").Axis("displacement from the start")
 	}
 	var warnings []string
 	for i := first; i < len(runs); i++ {
 		run := &runs[i]
-		like := trace{name: fmt.Sprint(i + 1), colour: i}
+		like := display.Line{Name: fmt.Sprint(i + 1), Colour: i}
 		if !run.Included {
-			like.name, like.colour, like.style = like.name+" (left out)", grey, dashed
+			like.Name, like.Colour, like.Style = like.Name+" (left out)", display.Grey, display.Dashed
 		}
-		if run.Test == "beam" && !byTime {
-			out.x.label, out.y.label, out.traces = "deflection (mm)", "load (N)", append(out.traces, stepTrace(run, like))
+		if kind.Plot.Steps && !byTime {
+			out.Add(stepTrace(run, like))
 			continue
 		}
 		start, span := run.Marks["start"].Time, testSpan(run)
-		if loaded, ok := run.Marks["loaded"]; ok && out.x.log {
+		if loaded, ok := run.Marks["loaded"]; ok && out.X.Log {
 			start, span.From = loaded.Time, run.Nanos(loaded.Time)
 		}
 		c, err := thinned(run, samples(run), span, 500)
@@ -222,18 +241,18 @@ func overlay(runs []record.Run, samples func(*record.Run) record.Samples) (*char
 			continue
 		}
 		var times, x, y []float64
-		if force := c.Channels[record.Force]; byTime && force != nil {
-			for _, t := range force.Time {
+		if leading := c.Channels[c.Leads]; byTime && leading != nil {
+			for _, t := range leading.Time {
 				x = append(x, (t-start)/size)
 			}
-			times, y = force.Time, force.Value
+			times, y = leading.Time, leading.Value
 		} else if c.Path != nil {
 			for _, d := range c.Path.Displacement {
 				x = append(x, d-c.Path.Displacement[0])
 			}
-			times, y = c.Path.Time, c.Path.Force
+			times, y = c.Path.Time, c.Path.Values()
 		}
-		out.traces = append(out.traces, pieces(run, record.Force, times, x, y, like)...)
+		out.Add(pieces(run, c.Leads, times, x, y, like)...)
 	}
 	return out, warnings
 }

@@ -4,13 +4,17 @@ import (
 	"fmt"
 
 	"rigd/analysis/interval"
+	"rigd/daq/display"
+	"rigd/daq/internal/charts"
+	"rigd/daq/internal/label"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
 )
 
-// addInterval shows a beam series' interval index and eta curves.
+// addInterval shows the interval index and eta curves, for a kind of test that is judged by them.
 func (r *Report) addInterval(runs []record.Run, o series.Options) {
-	if runs[0].Test != "beam" {
+	if !procedure.KindOf(runs[0].Test).Analysis.Interval {
 		return
 	}
 	v, err := series.Interval(runs, series.IntervalOptions{Result: o.Result})
@@ -19,33 +23,21 @@ func (r *Report) addInterval(runs []record.Run, o series.Options) {
 		return
 	}
 	r.Warn(v.Warnings...)
-	span := func(i interval.Interval, unit string) string { return figure(i.Lo, "") + " to " + figure(i.Hi, unit) }
+	unit, load, deflection := r.style.Unit(v.ResultName, v.Unit), r.style.Unit("load", "N"), r.style.Unit("deflection", "mm")
+	span := func(i interval.Interval, in display.Unit) string { return in.Number(i.Lo) + " to " + in.Text(i.Hi) }
 	s := section{Title: "Interval reliability"}
-	s.fact("Range of "+words(v.ResultName), span(v.Resistance, v.Unit))
+	s.fact("Range of "+label.Words(v.ResultName), span(v.Resistance, unit))
 	if v.Eta != nil {
-		s.fact("Theoretical wrinkle load", span(*v.Load, v.Unit))
+		s.fact("Theoretical wrinkle load", span(*v.Load, unit))
 		s.fact("Index η between them", v.Eta.String())
 	}
 	s.Notes = []string{"The index is η = (Rc − Sc) / (Rr + Sr), from the centres and radii of a resistance R and a load S. " +
 		"It is above 1 exactly when the two ranges do not overlap."}
 
-	// Near no load the index is so large that only a logarithmic axis shows where it falls to 1.
-	c := &chart{
-		name: "eta", Title: "the index against load", x: axis{label: "load (N)"}, y: axis{label: "index η", log: true},
-		Caption: "At each load, the beams' range of deflection is set against their range at the threshold load.",
-		rules:   []rule{{label: "η = 1", at: 1}},
-	}
 	limits := table{Header: []string{"Threshold", "Load", "Deflection there", "η falls to 1 at"}}
-	for i, curve := range v.Curves {
-		limits.add(capital(curve.Name), figure(curve.Threshold, "N"), span(curve.Critical, "mm"), figure(curve.Limit, "N"))
-		line := trace{name: curve.Name, colour: i}
-		for _, p := range curve.Points {
-			if p.Eta >= 0.1 {
-				line.add(p.Load, float64(p.Eta))
-			}
-		}
-		c.traces = append(c.traces, line)
+	for _, curve := range v.Curves {
+		limits.add(label.Capital(curve.Name), load.Text(curve.Threshold), span(curve.Critical, deflection), load.Text(curve.Limit))
 	}
-	s.Tables, s.Charts = []table{limits}, []*chart{c}
+	s.Tables, s.Charts = []table{limits}, []*display.Chart{charts.Eta(r.style, v.Curves)}
 	r.add(s)
 }

@@ -17,12 +17,16 @@ import (
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
 	"rigd/daq/display"
+	"rigd/daq/internal/label"
 	"rigd/daq/record"
 	"rigd/daq/series"
 )
 
 // A Report is ready to be written. Users' text in it stays text.
-type Report struct{ page page }
+type Report struct {
+	page  page
+	style display.Style
+}
 
 // A Maker makes reports that write their quantities in its style.
 type Maker struct{ Style display.Style }
@@ -54,7 +58,7 @@ type section struct {
 	Facts  [][2]string
 	Tables []table
 	Notes  []string
-	Charts []*chart
+	Charts []*display.Chart
 }
 
 type table struct {
@@ -94,7 +98,7 @@ func (s *section) fact(name, value string) {
 // add appends a section, without its empty parts, if it has any other.
 func (r *Report) add(s section) {
 	s.Tables = slices.DeleteFunc(s.Tables, func(t table) bool { return len(t.Rows) == 0 })
-	s.Charts = slices.DeleteFunc(s.Charts, func(c *chart) bool { return c == nil || c.empty() })
+	s.Charts = slices.DeleteFunc(s.Charts, func(c *display.Chart) bool { return isEmpty(c) })
 	if len(s.Facts)+len(s.Tables)+len(s.Notes)+len(s.Charts) > 0 {
 		r.page.Sections = append(r.page.Sections, s)
 	}
@@ -119,7 +123,7 @@ func (r *Report) Warn(warnings ...string) {
 var pageText string
 
 var pageTemplate = template.Must(template.New("report").Funcs(template.FuncMap{
-	"whole": keepWhole, "contains": strings.Contains,
+	"whole": keepWhole, "contains": strings.Contains, "svg": inlineSVG,
 }).Parse(pageText))
 
 var hyphenated = regexp.MustCompile(`\b\d[\d.]*e?(-[0-9a-z]{1,6}){1,2}\b`)
@@ -142,7 +146,7 @@ func (r *Report) WriteHTML(w io.Writer, now time.Time) error {
 	return err
 }
 
-func (r *Report) charts() (all []*chart) {
+func (r *Report) charts() (all []*display.Chart) {
 	for _, s := range r.page.Sections {
 		all = append(all, s.Charts...)
 	}
@@ -153,7 +157,7 @@ func (r *Report) charts() (all []*chart) {
 func (r *Report) Plots() []string {
 	names := []string{}
 	for _, c := range r.charts() {
-		names = append(names, c.name)
+		names = append(names, c.Name)
 	}
 	return names
 }
@@ -164,12 +168,12 @@ func (r *Report) WritePlot(w io.Writer, name, format string) error {
 		return fmt.Errorf("a plot is svg or png, not %q", format)
 	}
 	for _, c := range r.charts() {
-		if c.name == name || name == "" {
+		if c.Name == name || name == "" {
 			title := r.page.Title + ": " + c.Title
 			if r.page.Simulated {
 				title += " (simulated)"
 			}
-			return c.write(w, title, format)
+			return drawChart(w, c, title, format)
 		}
 	}
 	if len(r.charts()) == 0 {
@@ -177,3 +181,7 @@ func (r *Report) WritePlot(w io.Writer, name, format string) error {
 	}
 	return fmt.Errorf("there is no plot %q%s", name, spelling.Suggest(name, r.Plots()))
 }
+
+func stamp(t time.Time) string { return t.Local().Format("2006-01-02 15:04 MST") }
+
+func sentence(text string) string { return label.Capital(strings.TrimSuffix(text, ".")) + "." }

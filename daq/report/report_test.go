@@ -162,8 +162,8 @@ func TestAPlotKeepsThePeakAndNotASpike(t *testing.T) {
 	r, err := OfRun(run, s.samples[run.ID])
 	contains(t, written(t, r, err), "Lone spikes (1) are left out")
 	highest := 0.0
-	for _, p := range r.charts()[1].traces[0].points {
-		highest = max(highest, p.Y)
+	for _, y := range r.charts()[1].Lines[0].Y {
+		highest = max(highest, y)
 	}
 	if math.Abs(highest-406*25.4) > 0.1 {
 		t.Errorf("the plot reaches %v N", highest)
@@ -192,7 +192,7 @@ func TestAStressIsShownInMegapascals(t *testing.T) {
 	run := record.Run{Test: "tensile", State: record.Ended, Results: map[string]units.Quantity{"stress": {Value: 739334, Unit: "kPa"}}}
 	r, err := OfRun(&run, record.InMemory(nil))
 	contains(t, written(t, r, err), "739.33 MPa")
-	if rows := specimenSection([]record.Run{run}).Tables[0]; rows.Header[4] != "Stress (MPa)" || rows.Rows[0].Cells[4] != "739.3" {
+	if rows := r.specimenSection([]record.Run{run}).Tables[0]; rows.Header[4] != "Stress (MPa)" || rows.Rows[0].Cells[4] != "739.3" {
 		t.Errorf("got %v", rows)
 	}
 }

@@ -2,11 +2,14 @@ package report
 
 import (
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 	"time"
 
 	"rigd/analysis/units"
+	"rigd/daq/display"
+	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
@@ -21,7 +24,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	if err != nil {
 		return nil, err
 	}
-	r := &Report{page{Kind: capital(run.Test) + " test", Title: run.Series + ", specimen " + run.Name, Simulated: run.Simulated}}
+	r := &Report{style: m.Style, page: page{Kind: label.Capital(run.Test) + " test", Title: run.Series + ", specimen " + run.Name, Simulated: run.Simulated}}
 	if run.Name == "" {
 		r.page.Title = run.Series + ", run " + run.ID
 	}
@@ -36,36 +39,36 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	}
 
 	results := table{Header: []string{"Result", "Value", "How it is found"}}
-	kind, _ := procedure.Lookup(run.Test) // a newer rigd's kind has no results here
+	kind := procedure.KindOf(run.Test)
 	for _, result := range kind.Results {
 		q, ok := run.Results[result.Name]
 		if !ok {
 			continue
 		}
-		q = readable(result.Name, q)
-		results.add(capital(words(result.Name)), figure(q.Value, q.Unit), capital(result.Help))
+		value := r.style.Unit(result.Name, q.Unit).Text(q.Value)
+		results.add(label.Of(result.Name), value, label.Capital(result.Help))
 		if len(r.page.Headlines) < 3 {
-			r.page.Headlines = append(r.page.Headlines, headline{Label: words(result.Name), Value: figure(q.Value, q.Unit)})
+			r.page.Headlines = append(r.page.Headlines, headline{Label: label.Words(result.Name), Value: value})
 		}
 	}
-	r.add(section{Title: "Specimen", Facts: runFacts(run)})
+	r.add(section{Title: "Specimen", Facts: r.runFacts(run)})
 	r.add(section{Title: "Results", Tables: []table{results}})
 
-	curves := section{Title: "Curves", Charts: []*chart{pathChart(run, test)}}
+	curves := section{Title: "Curves", Charts: []*display.Chart{r.pathChart(run, test)}}
 	for _, c := range run.Channels {
-		if c.Name != record.Displacement || run.Test == "creep" {
-			curves.Charts = append(curves.Charts, timeChart(run, c.Name, whole))
+		if c.Name != record.Displacement || kind.Plot.LogTime {
+			curves.Charts = append(curves.Charts, r.timeChart(run, c.Name, whole))
 		}
 	}
 	r.add(curves)
-	r.add(section{Title: "Load steps", Tables: []table{stepTable(run)}})
-	r.add(measurement(run))
+	r.add(section{Title: "Load steps", Tables: []table{r.stepTable(run)}})
+	r.add(r.measurement(run))
 	r.add(calibrations([]record.Run{*run}))
-	r.add(auditTrail([]record.Run{*run}))
+	r.add(r.auditTrail([]record.Run{*run}))
 	return r, nil
 }
 
-func runFacts(run *record.Run) [][2]string {
+func (r *Report) runFacts(run *record.Run) [][2]string {
 	var s section
 	s.fact("Run", run.ID)
 	s.fact("Tested", tested([]record.Run{*run}))
@@ -73,12 +76,16 @@ func runFacts(run *record.Run) [][2]string {
 	if run.File != nil {
 		s.fact("Imported from", fmt.Sprintf("%s (SHA-256 %.16s…)", run.File.Name, run.File.SHA256))
 	}
-	s.fact("Size", listed(run.Specimen))
+	s.fact("Size", r.style.List(run.Specimen, label.Words))
 	s.fact("Batch", run.Batch)
 	s.fact("Condition", run.Condition)
 	s.fact("Operator", run.Operator)
-	s.fact("Ended in", words(string(run.End)))
-	s.fact("Flags", words(strings.Join(run.Flags, ", ")))
+	s.fact("Ended in", label.Words(string(run.End)))
+	var flags []string
+	for _, flag := range run.Flags {
+		flags = append(flags, strings.TrimSuffix(label.Words(flag)+": "+procedure.KindOf(run.Test).FlagWords(flag), ": "))
+	}
+	s.fact("Flags", strings.Join(flags, "; "))
 	return s.Facts
 }
 
@@ -102,30 +109,31 @@ func tested(runs []record.Run) string {
 	return span
 }
 
-func stepTable(run *record.Run) table {
-	t := table{Header: []string{"Step", "Load (N)", "Deflection (mm)", "Pressure (kPa)"}}
+func (r *Report) stepTable(run *record.Run) table {
+	load, deflection, gauge := r.style.Unit("load", "N"), r.style.Unit("deflection", "mm"), r.style.Unit(record.Pressure, "kPa")
+	t := table{Header: []string{"Step", load.Heading("Load"), deflection.Heading("Deflection"), gauge.Heading("Pressure")}}
 	for i, s := range run.Steps {
 		pressure := "-"
 		if s.Pressure != 0 {
-			pressure = fmt.Sprintf("%.2f", s.Pressure)
+			pressure = fmt.Sprintf("%.2f", gauge.Value(s.Pressure))
 		}
-		t.add(fmt.Sprint(i+1), fmt.Sprintf("%.2f", s.Load), fmt.Sprintf("%.2f", s.Deflection), pressure)
+		t.add(fmt.Sprint(i+1), fmt.Sprintf("%.2f", load.Value(s.Load)), fmt.Sprintf("%.2f", deflection.Value(s.Deflection)), pressure)
 	}
 	return t
 }
 
-func measurement(run *record.Run) section {
+func (r *Report) measurement(run *record.Run) section {
 	channels := table{Header: []string{"Channel", "Source", "Samples", "Capacity", "Conversion", "Tare"}}
 	for _, c := range run.Channels {
-		capacity := "-"
+		unit, capacity := r.style.Unit(c.Name, c.Unit), "-"
 		if c.Capacity > 0 {
-			capacity = figure(c.Capacity, c.Unit)
+			capacity = unit.Text(c.Capacity)
 		}
-		channels.add(capital(words(c.Name)), c.From, fmt.Sprint(run.Samples[c.Name]), capacity, record.Formula(c.Polynomial), figure(c.Tare, c.Unit))
+		channels.add(label.Of(c.Name), c.From, fmt.Sprint(run.Samples[c.Name]), capacity, record.Formula(c.Polynomial), unit.Text(c.Tare))
 	}
 	faults := table{Header: []string{"Fault", "Channel", "From (s)", "To (s)"}}
 	for _, f := range run.Faults[:min(len(run.Faults), 20)] {
-		faults.add(capital(string(f.Kind)), f.Channel, fmt.Sprintf("%.3f", f.From), fmt.Sprintf("%.3f", f.To))
+		faults.add(label.Capital(string(f.Kind)), f.Channel, fmt.Sprintf("%.3f", f.From), fmt.Sprintf("%.3f", f.To))
 	}
 	s := section{Title: "Measurement", Tables: []table{channels, faults}}
 	if more := len(run.Faults) - len(faults.Rows); more > 0 {
@@ -134,7 +142,10 @@ func measurement(run *record.Run) section {
 	if s.fact("Losses", run.Losses.String()); len(s.Facts) == 0 {
 		s.fact("Losses", "none")
 	}
-	s.fact("Rules", listed(run.Rules))
+	s.fact("Rules", r.style.List(run.Rules, label.Words))
+	for _, name := range slices.Sorted(maps.Keys(run.Choices)) {
+		s.fact(label.Of(name), run.Choices[name])
+	}
 	s.fact("Results derived by", "rigd "+run.Version)
 	return s
 }
@@ -146,7 +157,7 @@ func calibrations(runs []record.Run) section {
 	var order []string
 	for _, run := range runs {
 		for _, c := range run.Channels {
-			cells := []string{capital(words(c.Name)) + " (" + run.Rig + ")", "none on record", "-", "-", "-", "-"}
+			cells := []string{label.Of(c.Name) + " (" + run.Rig + ")", "none on record", "-", "-", "-", "-"}
 			switch with := c.Calibration; {
 			case with != nil:
 				cells = append(cells[:1], with.ID, with.Date.Format(time.DateOnly), with.Due.Format(time.DateOnly),
@@ -170,13 +181,13 @@ func calibrations(runs []record.Run) section {
 	return section{Title: "Calibration", Tables: []table{t}}
 }
 
-func auditTrail(runs []record.Run) section {
+func (r *Report) auditTrail(runs []record.Run) section {
 	t := table{Header: []string{"When", "Run", "By", "Change"}}
 	for _, run := range runs {
 		for _, c := range run.Audit {
-			t.add(stamp(c.Time), run.ID, c.By, strings.TrimSuffix(capital(c.Action)+": "+c.Text, ": "))
+			t.add(stamp(c.Time), run.ID, c.By, strings.TrimSuffix(label.Capital(c.Action)+": "+c.Text, ": "))
 			if c.Before != nil && len(c.Before.Results) > 0 {
-				t.Rows[len(t.Rows)-1].Remark = "Before: " + listed(c.Before.Results)
+				t.Rows[len(t.Rows)-1].Remark = "Before: " + r.style.List(c.Before.Results, label.Words)
 			}
 		}
 	}

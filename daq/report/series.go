@@ -7,7 +7,8 @@ import (
 	"slices"
 	"strings"
 
-	"rigd/analysis/units"
+	"rigd/daq/display"
+	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
@@ -22,11 +23,11 @@ func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record
 	if err := o.Check(); err != nil {
 		return nil, err
 	}
-	r := &Report{page{
-		Kind: capital(runs[0].Test) + " test series", Title: runs[0].Series,
+	r := &Report{style: m.Style, page: page{
+		Kind: label.Capital(runs[0].Test) + " test series", Title: runs[0].Series,
 		Simulated: slices.ContainsFunc(runs, func(run record.Run) bool { return run.Simulated }),
 	}}
-	r.add(section{Title: "Series", Facts: seriesFacts(runs)})
+	r.add(section{Title: "Series", Facts: r.seriesFacts(runs)})
 	value, err := series.Basis(runs, o)
 	if err != nil {
 		r.Warn(fmt.Sprintf("there is no basis value: %v", err))
@@ -35,17 +36,17 @@ func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record
 	}
 	r.addInterval(runs, o)
 
-	curves, warnings := overlay(runs, func(run *record.Run) record.Samples { return source.Samples(ctx, run) })
+	curves, warnings := r.overlay(runs, func(run *record.Run) record.Samples { return source.Samples(ctx, run) })
 	r.Warn(warnings...)
-	specimens := specimenSection(runs)
-	specimens.Charts = []*chart{curves}
+	specimens := r.specimenSection(runs)
+	specimens.Charts = []*display.Chart{curves}
 	r.add(specimens)
 	r.add(calibrations(runs))
-	r.add(auditTrail(runs))
+	r.add(r.auditTrail(runs))
 	return r, ctx.Err()
 }
 
-func seriesFacts(runs []record.Run) [][2]string {
+func (r *Report) seriesFacts(runs []record.Run) [][2]string {
 	var s section
 	all := func(name, between string, text func(*record.Run) string) {
 		const most = 8
@@ -59,7 +60,7 @@ func seriesFacts(runs []record.Run) [][2]string {
 	s.fact("Specimens", fmt.Sprintf("%d tested, %d included", len(runs), included))
 	s.fact("Tested", tested(runs))
 	all("Rig", "; ", rigName)
-	all("Size", "; ", func(r *record.Run) string { return listed(r.Specimen) })
+	all("Size", "; ", func(run *record.Run) string { return r.style.List(run.Specimen, label.Words) })
 	all("Batch", ", ", func(r *record.Run) string { return r.Batch })
 	all("Condition", ", ", func(r *record.Run) string { return r.Condition })
 	all("Operator", ", ", func(r *record.Run) string { return r.Operator })
@@ -68,10 +69,9 @@ func seriesFacts(runs []record.Run) [][2]string {
 }
 
 // specimenSection has a row for each run, with the first results of its kind.
-func specimenSection(runs []record.Run) section {
+func (r *Report) specimenSection(runs []record.Run) section {
 	const mostColumns = 4
-	kind, _ := procedure.Lookup(runs[0].Test) // a newer rigd's kind has no results here
-	results := slices.DeleteFunc(kind.Results, func(result procedure.Result) bool {
+	results := slices.DeleteFunc(procedure.KindOf(runs[0].Test).Results, func(result procedure.Result) bool {
 		return !slices.ContainsFunc(runs, func(r record.Run) bool { _, ok := r.Results[result.Name]; return ok })
 	})
 	results = results[:min(len(results), mostColumns)]
@@ -80,18 +80,19 @@ func specimenSection(runs []record.Run) section {
 	var methods []string
 	var places []int
 	for _, result := range results {
-		t.Header = append(t.Header, withUnit(capital(words(result.Name)), readable(result.Name, units.Quantity{Unit: result.Unit}).Unit))
-		places = append(places, decimals(runs, result.Name))
-		methods = append(methods, sentence(words(result.Name)+": "+result.Help))
+		unit := r.style.Unit(result.Name, result.Unit)
+		t.Header = append(t.Header, unit.Heading(label.Of(result.Name)))
+		places = append(places, decimals(runs, result.Name, unit))
+		methods = append(methods, sentence(label.Words(result.Name)+": "+result.Help))
 	}
 	for i, run := range runs {
-		line := row{Cells: []string{fmt.Sprint(i + 1), run.Name, run.ID, words(string(run.End))}, LeftOut: !run.Included}
+		line := row{Cells: []string{fmt.Sprint(i + 1), run.Name, run.ID, label.Words(string(run.End))}, LeftOut: !run.Included}
 		for j, result := range results {
 			cell := "-"
 			if q, ok := run.Results[result.Name]; ok {
-				cell = fmt.Sprintf("%.*f", places[j], readable(result.Name, q).Value)
+				cell = fmt.Sprintf("%.*f", places[j], r.style.Unit(result.Name, q.Unit).Value(q.Value))
 			}
-			if j == 0 && run.Censored && cell != "-" {
+			if result.LowerBound && run.Censored && cell != "-" {
 				cell = "> " + cell
 			}
 			line.Cells = append(line.Cells, cell)
@@ -104,7 +105,7 @@ func specimenSection(runs []record.Run) section {
 			remarks = append(remarks, sentence("Left out: "+run.Reason))
 		}
 		if len(run.Flags) > 0 {
-			remarks = append(remarks, sentence("Flags: "+words(strings.Join(run.Flags, ", "))))
+			remarks = append(remarks, sentence("Flags: "+label.Words(strings.Join(run.Flags, ", "))))
 		}
 		line.Remark = strings.Join(remarks, " ")
 		t.Rows = append(t.Rows, line)
@@ -117,13 +118,24 @@ func specimenSection(runs []record.Run) section {
 }
 
 // decimals says how many give a result's largest value four digits, so that its column lines up.
-func decimals(runs []record.Run, result string) int {
+func decimals(runs []record.Run, result string, unit display.Unit) int {
 	largest, n := 0.0, 0
 	for i := range runs {
-		largest = max(largest, readable(result, runs[i].Results[result]).Value)
+		largest = max(largest, unit.Value(runs[i].Results[result].Value))
 	}
 	for ; largest > 0 && largest < 1000 && n < 9; n++ {
 		largest *= 10
 	}
 	return n
+}
+
+// distinct lists the different texts that some items have, in order of appearance.
+func distinct[T any](items []T, text func(*T) string) (all []string) {
+	seen := map[string]bool{"": true}
+	for i := range items {
+		if s := text(&items[i]); !seen[s] {
+			seen[s], all = true, append(all, s)
+		}
+	}
+	return all
 }

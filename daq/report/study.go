@@ -4,17 +4,17 @@ import (
 	"cmp"
 	"fmt"
 	"maps"
-	"regexp"
 	"slices"
-	"strings"
 
 	"rigd/analysis/units"
+	"rigd/daq/internal/charts"
+	"rigd/daq/internal/label"
 	"rigd/daq/study"
 )
 
 // OfStudy reports on a study's result.
 func OfStudy(result *study.Result) *Report {
-	r := &Report{page{Kind: capital(result.Kind) + " study", Title: result.Title, Headlines: studyHeadlines(result)}}
+	r := &Report{page: page{Kind: label.Capital(result.Kind) + " study", Title: result.Title, Headlines: studyHeadlines(result)}}
 	r.Warn(result.Warnings...)
 	for _, v := range result.Variables {
 		r.page.Simulated = r.page.Simulated || slices.ContainsFunc(v.Data, func(d study.Data) bool { return d.Origin != nil && d.Simulated })
@@ -30,9 +30,9 @@ func OfStudy(result *study.Result) *Report {
 			s.Tables = append(s.Tables, out)
 		}
 		for _, c := range from.Charts {
-			out := studyChart(c)
-			if named[out.name]++; named[out.name] > 1 {
-				out.name += fmt.Sprint("-", named[out.name])
+			out := charts.Study(c)
+			if named[out.Name]++; named[out.Name] > 1 {
+				out.Name += fmt.Sprint("-", named[out.Name])
 			}
 			s.Charts = append(s.Charts, out)
 		}
@@ -108,32 +108,4 @@ func studyHeadlines(result *study.Result) (all []headline) {
 		all = append(all, headline{"conservative failure probability", probability(b.Limit, b.UpperBound), fmt.Sprintf("from %d loads", b.Loads)})
 	}
 	return all
-}
-
-var notInName = regexp.MustCompile(`[^\pL\pN]+`)
-
-func studyChart(from study.Chart) *chart {
-	c := &chart{
-		name: strings.Trim(notInName.ReplaceAllString(strings.ToLower(from.Title), "-"), "-"), Title: from.Title,
-		x: axis{label: from.X.Label, log: from.X.Log}, y: axis{label: from.Y.Label, log: from.Y.Log},
-	}
-	for i, line := range from.Lines {
-		t := trace{colour: i}
-		if len(from.Lines) > 1 {
-			t.name = line.Name
-		}
-		if line.Bars && !c.x.log && !c.y.log {
-			t.style = bars
-		} else if len(line.X) <= 15 {
-			t.style = joined
-		}
-		for j, x := range line.X {
-			t.add(x, line.Y[j])
-		}
-		c.traces = append(c.traces, t)
-	}
-	for _, m := range from.Marks {
-		c.rules = append(c.rules, rule{m.Name, m.X, true})
-	}
-	return c
 }

@@ -10,6 +10,7 @@ import (
 
 	"rigd/analysis/basis"
 	"rigd/analysis/units"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -60,11 +61,11 @@ func prepare(runs []record.Run, o Options) (*analysis, error) {
 		return nil, err
 	}
 	a := &analysis{options: o.Options}
-	if d.Test == creep && o.Result == "" && (o.Method == "" || strings.EqualFold(o.Method, basis.Auto)) {
+	if d.kind.Analysis.LongTerm && o.Result == "" && (o.Method == "" || strings.EqualFold(o.Method, basis.Auto)) {
 		a.duration = cmp.Or(o.Duration, DefaultDuration)
 		err = a.loadCreep(runs)
 	} else {
-		err = a.load(runs, d.Test, o)
+		err = a.load(runs, d.kind, o)
 	}
 	if err == nil && o.NominalThickness != 0 {
 		err = a.toStress(o.NominalThickness)
@@ -72,15 +73,15 @@ func prepare(runs []record.Run, o Options) (*analysis, error) {
 	return a, err
 }
 
-func (a *analysis) load(runs []record.Run, test string, o Options) (err error) {
+func (a *analysis) load(runs []record.Run, kind procedure.Kind, o Options) (err error) {
 	if o.Duration != 0 {
-		return fmt.Errorf("a duration belongs to the long-term strength of a creep series, which takes no method or result; this is a %s series", test)
+		return fmt.Errorf("a duration belongs to the long-term strength of a creep series, which takes no method or result; this is a %s series", kind.Name)
 	}
-	if test == creep {
+	if kind.Analysis.LongTerm {
 		o.Result = cmp.Or(o.Result, "time_to_failure")
 	}
 	if o.Method == "" {
-		a.options.Method = kinds[test].method
+		a.options.Method = kind.Analysis.Method
 		if o.Sigma != 0 || o.ModifiedCV {
 			a.options.Method = basis.Normal
 		}
@@ -108,7 +109,7 @@ func (a *analysis) loadCreep(runs []record.Run) (err error) {
 	}
 	a.sample = a.Sample()
 	for i := range a.sample {
-		a.sample[i].Censored = censored(&a.runs[i], "time_to_failure")
+		a.sample[i].Censored = a.censored(&a.runs[i], "time_to_failure")
 	}
 	// Runouts reach the analysis so that it can count them, but its line leaves them out.
 	a.Runs = a.Runs[:0]

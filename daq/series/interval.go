@@ -78,7 +78,7 @@ func Interval(runs []record.Run, o IntervalOptions) (IntervalResult, error) {
 		d.warn("the range of %d specimens holds the next one with a probability of only %d/%d (%.0f%%)", n, n-1, n+1, min(99, 100*r.Containment))
 	}
 	d.reviewRange()
-	if d.Test == beam {
+	if d.kind.Analysis.Interval {
 		r.addBeams(&d)
 	}
 	r.Warnings = d.Warnings

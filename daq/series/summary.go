@@ -8,7 +8,7 @@ import (
 
 	"rigd/analysis/basis"
 	"rigd/analysis/interval"
-	"rigd/analysis/units"
+	"rigd/daq/display"
 	"rigd/daq/record"
 )
 
@@ -59,7 +59,7 @@ func Summarise(runs []record.Run) Summary {
 		return s
 	}
 	s.Test, s.Result, s.Unit, s.Simulated = a.Test, a.ResultName, a.Unit, a.Simulated
-	if a.Test == beam {
+	if a.kind.Analysis.Interval {
 		if index, err := Interval(runs, IntervalOptions{}); err == nil {
 			s.Eta = index.Eta
 		}
@@ -87,13 +87,13 @@ func (s *Summary) describe(values []float64) {
 }
 
 // Headline gives the design value in a few words, or the reason why there is none.
-func (s *Summary) Headline() string {
+func (s *Summary) Headline() string { return s.HeadlineIn(display.Style{}) }
+
+// HeadlineIn is Headline in a style's units.
+func (s *Summary) HeadlineIn(style display.Style) string {
 	text := s.Reason
 	if s.Basis != nil {
-		text = s.Title + " " + units.Format(*s.Basis, 4)
-		if s.Unit != "" {
-			text += " " + s.Unit
-		}
+		text = s.Title + " " + style.Unit(s.Result, s.Unit).Digits(4).Text(*s.Basis)
 		if s.Method != basis.LongTermMethod {
 			text += " (" + s.Method + ")"
 		}

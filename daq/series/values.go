@@ -13,6 +13,7 @@ import (
 
 	"rigd/analysis/basis"
 	"rigd/analysis/spelling"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -42,6 +43,7 @@ type Data struct {
 	Warnings []string `json:"warnings"`
 
 	runs []record.Run
+	kind procedure.Kind
 }
 
 // Values returns a result of each included, ended run. The result "" is the main one
@@ -60,6 +62,25 @@ func Values(runs []record.Run, result string) (Data, error) {
 	return d, err
 }
 
+// chooseResult takes the first result of the kind of test's analysis that any run has.
+func (d *Data) chooseResult() {
+	usual := d.kind.Analysis
+	d.ResultName = cmp.Or(usual.Results...)
+	if i := slices.IndexFunc(usual.Results, d.has); i > 0 {
+		d.ResultName = usual.Results[i]
+		d.warn("%s, so this is %s, not %s", usual.Missing, d.ResultName, usual.Results[0])
+	}
+	if usual.LongTerm {
+		d.warn("these are the loads that the %s tests held, each for a time of its own; \"rigd long-term\" gives the strength at one duration", d.Test)
+	}
+}
+
+// censored reports whether a run's result is only a lower bound.
+func (d *Data) censored(r *record.Run, name string) bool {
+	result, _ := d.kind.Result(name)
+	return result.LowerBound && (r.Censored || r.End == record.Runout)
+}
+
 // collect gathers the result from the runs that have it.
 func (d *Data) collect() (err error) {
 	if err := d.require(d.ResultName); err != nil {
@@ -70,7 +91,7 @@ func (d *Data) collect() (err error) {
 		return err
 	}
 	for _, r := range d.runs {
-		d.Runs, d.Censored = append(d.Runs, r.ID), append(d.Censored, censored(&r, d.ResultName))
+		d.Runs, d.Censored = append(d.Runs, r.ID), append(d.Censored, d.censored(&r, d.ResultName))
 	}
 	d.review()
 	return nil
@@ -113,7 +134,7 @@ func usable(runs []record.Run) (Data, error) {
 	if len(saturated) > 0 {
 		d.warn("left out for reaching the load cell's limit: %s. Without its strongest specimens a series shows too little scatter; \"rigd include\" counts one as a lower bound", runList(saturated))
 	}
-	d.Test = d.runs[0].Test
+	d.Test, d.kind = d.runs[0].Test, procedure.KindOf(d.runs[0].Test)
 	if i := slices.IndexFunc(d.runs, func(r record.Run) bool { return r.Test != d.Test }); i >= 0 {
 		return d, fmt.Errorf("run %s is a %s test but run %s is a %s test; move one kind to another series with \"rigd amend\", or exclude it",
 			d.runs[0].ID, d.Test, d.runs[i].ID, d.runs[i].Test)

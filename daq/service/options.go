@@ -2,12 +2,14 @@ package service
 
 import (
 	"cmp"
+	"slices"
 	"strings"
 
 	"rigd/analysis/basis"
 	"rigd/analysis/interval"
 	"rigd/analysis/units"
 	"rigd/daq/files/table"
+	"rigd/daq/procedure"
 	"rigd/daq/series"
 )
 
@@ -127,22 +129,32 @@ func bounds(name, text string) (interval.Interval, string, error) {
 	return v, unit, nil
 }
 
-// ParseSettings reads texts such as `width=25 mm`, which were given for the named option.
-func ParseSettings(option string, pairs []string) (map[string]units.Quantity, error) {
-	set := map[string]units.Quantity{}
+// ParseSettings reads texts such as `width=25 mm`, which were given for the named
+// option. Under "set", rules whose value is a word are returned as choices.
+func ParseSettings(option string, pairs []string) (set map[string]units.Quantity, choices map[string]string, err error) {
+	set, choices = map[string]units.Quantity{}, map[string]string{}
+	seen := map[string]bool{}
 	for _, pair := range pairs {
 		key, text, ok := strings.Cut(pair, "=")
-		if key = strings.TrimSpace(key); !ok || key == "" {
-			return nil, badOption(option, "%q must be a name and a value, as in width=\"25 mm\"", pair)
+		switch key, text = strings.TrimSpace(key), strings.Trim(text, `"' `); {
+		case !ok || key == "":
+			return nil, nil, badOption(option, "%q must be a name and a value, as in width=\"25 mm\"", pair)
+		case seen[key]:
+			return nil, nil, badOption(option, "it gives %s twice", key)
+		case option == "set" && isChoice(key):
+			choices[key] = text
+		default:
+			if set[key], err = units.Parse(text); err != nil {
+				return nil, nil, badOption(option, "%s: %w", key, err)
+			}
 		}
-		if _, twice := set[key]; twice {
-			return nil, badOption(option, "it gives %s twice", key)
-		}
-		q, err := units.Parse(strings.Trim(text, `"' `))
-		if err != nil {
-			return nil, badOption(option, "%s: %w", key, err)
-		}
-		set[key] = q
+		seen[key] = true
 	}
-	return set, nil
+	return set, choices, nil
+}
+
+func isChoice(key string) bool {
+	return slices.ContainsFunc(procedure.Kinds(), func(k procedure.Kind) bool {
+		return slices.ContainsFunc(k.Choices, func(c procedure.Choice) bool { return c.Name == key })
+	})
 }

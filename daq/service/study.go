@@ -3,7 +3,6 @@ package service
 import (
 	"cmp"
 	"context"
-	"fmt"
 	"math"
 	"slices"
 	"strconv"
@@ -37,13 +36,8 @@ func (o Overrides) Apply(file *config.Study) (err error) {
 	return nil
 }
 
-// Study runs a study. A panic in it fails this study, and nothing else.
+// Study runs a study.
 func (s *Service) Study(ctx context.Context, file *config.Study, o study.Options) (result *study.Result, err error) {
-	defer func() {
-		if cause := recover(); cause != nil {
-			result, err = nil, fmt.Errorf("the study failed on a fault in rigd: %v", cause)
-		}
-	}()
 	if !file.UsesSeries() {
 		result, err = study.Run(ctx, file, nil, o)
 		return result, as(ErrNoAnswer, err)

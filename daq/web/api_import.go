@@ -3,16 +3,18 @@ package web
 import (
 	"cmp"
 	"net/http"
+	"strings"
 	"time"
 
 	"rigd/daq/files"
 	"rigd/daq/internal/thin"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/service"
 )
 
 var importParameters = parameters(
-	"file: the file's name", "test: tensile, friction, beam or creep", "series: the series that the runs join",
+	"file: the file's name", "test: "+strings.Join(procedure.Names(), ", "), "series: the series that the runs join",
 	"dry_run: true shows what was understood, and stores nothing", "set...: a specimen key or rule, such as width=25 mm",
 	"name: the specimen's name", "batch: the batch of material", "condition: the test condition", "operator: who did the tests", "rig: the machine's name",
 	"force...: the column of force, by heading or number", "time...: the column of time, or none",
@@ -56,7 +58,7 @@ func (q *query) importOptions() files.Options {
 		},
 	}
 	var err error
-	o.Set, err = service.ParseSettings("set", q.Values["set"])
+	o.Set, o.Choices, err = service.ParseSettings("set", q.Values["set"])
 	q.err = cmp.Or(q.err, err)
 	return o
 }

@@ -17,6 +17,8 @@ import (
 
 	"rigd/analysis/units"
 	"rigd/daq"
+	"rigd/daq/display"
+	"rigd/daq/internal/charts"
 	"rigd/daq/record"
 	"rigd/daq/series"
 	"rigd/simulator/specimen"
@@ -171,11 +173,11 @@ func TestACreepSeriesIsDrawnAgainstItsLine(t *testing.T) {
 	}
 	result, err := series.Basis(runs, series.Options{Duration: 36000})
 	must(t, err)
-	lines := creepChart(&result, runs).Lines
-	if len(lines) != 4 || len(lines[0].X) != 4 || !slices.Equal(lines[3].X, []float64{2}) || !slices.Equal(lines[1].X, []float64{0.01, 10}) {
+	lines := charts.LongTerm(display.Style{}, &result, runs).Lines
+	if len(lines) != 4 || len(lines[1].X) != 4 || !slices.Equal(lines[2].X, []float64{2}) || !slices.Equal(lines[0].X, []float64{0.01, 10}) {
 		t.Fatalf("the lines are %+v", lines)
 	}
-	if got, want := lines[1].Y[1], 400-10*math.Log(36000); math.Abs(got-want) > 1e-9 {
+	if got, want := lines[0].Y[1], 400-10*math.Log(36000); math.Abs(got-want) > 1e-9 {
 		t.Errorf("at 10 h the line is at %v, want %v", got, want)
 	}
 }

@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"encoding/json"
 	"html/template"
-	"math"
 	"net/url"
 	"strconv"
 	"strings"
@@ -13,21 +12,29 @@ import (
 	"rigd/analysis/basis"
 	"rigd/analysis/interval"
 	"rigd/analysis/units"
+	"rigd/daq/display"
+	"rigd/daq/internal/charts"
+	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
-func templateFuncs() template.FuncMap {
+func templateFuncs(style display.Style) template.FuncMap {
+	unit := func(name, stored string) display.Unit { return style.Unit(name, stored).Aligned() }
 	return template.FuncMap{
-		"label": label, "capital": capital, "figure": figure, "quantity": quantity, "results": results, "reasons": quickReasons,
-		"studyChart": studyChart, "specimen": specimenName, "segment": url.PathEscape, "join": strings.Join, "duration": basis.FormatDuration,
-		"endWords":  func(end record.End) string { return endWords[end] },
-		"flagWords": func(flag string) string { return flagWords[flag] },
-		"percent":   func(share float64) string { return units.Format(100*share, 3) + "%" },
-		"scatter":   func(cov float64) string { return strconv.FormatFloat(100*cov, 'f', 1, 64) + "%" },
-		"when":      func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05") },
-		"day":       func(t time.Time) string { return t.Local().Format(time.DateOnly) },
-		"eta":       etaFigure,
+		"label": label.Of, "capital": label.Capital, "figure": figure, "unit": unit, "percent": display.Percent,
+		"kind": procedure.KindOf, "endWords": procedure.EndWords, "studyChart": charts.Study, "usualVariable": usualVariable,
+		"specimen": specimenName, "segment": url.PathEscape, "join": strings.Join, "duration": basis.FormatDuration,
+		"style":    func() display.Style { return style },
+		"quantity": func(name string, q units.Quantity) string { return unit(name, q.Unit).Text(q.Value) },
+		"exact": func(name string, q units.Quantity) string {
+			return unit(name, q.Unit).Digits(display.Exact).Text(q.Value)
+		},
+		"results": func(run record.Run) []shownResult { return results(style, run) },
+		"scatter": func(cov float64) string { return strconv.FormatFloat(100*cov, 'f', 1, 64) + "%" },
+		"when":    func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05") },
+		"day":     func(t time.Time) string { return t.Local().Format(time.DateOnly) },
+		"eta":     etaFigure,
 		"result": func(run record.Run, name string) *units.Quantity {
 			if q, ok := run.Results[name]; ok {
 				return &q
@@ -42,15 +49,8 @@ func templateFuncs() template.FuncMap {
 	}
 }
 
-// figure writes four significant digits, or every digit of a larger whole number.
-// It keeps trailing zeros, so that a column lines up.
-func figure(v float64) string {
-	size := math.Abs(v)
-	if size < 1e-4 || size >= 1e9 {
-		return units.Format(v, 4)
-	}
-	return strconv.FormatFloat(v, 'f', max(0, 3-int(math.Floor(math.Log10(size)))), 64)
-}
+// figure writes a number that no style converts.
+var figure = display.Unit{}.Aligned().Number
 
 func etaFigure(eta interval.Eta) string {
 	if eta.Unbounded() {
@@ -59,26 +59,24 @@ func etaFigure(eta interval.Eta) string {
 	return figure(float64(eta))
 }
 
-func quantity(q units.Quantity) string { return strings.TrimSpace(figure(q.Value) + " " + q.Unit) }
-
 func specimenName(run record.Run) string { return cmp.Or(run.Name, run.ID) }
 
 // A shownResult is one result of a run, as a page writes it.
 type shownResult struct{ Name, Value, Unit, Help string }
 
 // results lists what a run has, its kind's main result first.
-func results(run record.Run) (shown []shownResult) {
-	kind, _ := procedure.Lookup(run.Test) // a newer rigd on another bench may know more kinds
-	for _, r := range kind.Results {
+func results(style display.Style, run record.Run) (shown []shownResult) {
+	for _, r := range procedure.KindOf(run.Test).Results {
 		q, ok := run.Results[r.Name]
 		if !ok {
 			continue
 		}
-		result := shownResult{r.Name, figure(q.Value), q.Unit, r.Help}
+		unit := style.Unit(r.Name, q.Unit).Aligned()
+		result := shownResult{r.Name, unit.Number(q.Value), unit.Symbol, r.Help}
 		if q.Unit == "s" && q.Value >= 3600 {
 			result.Value, result.Unit, _ = strings.Cut(basis.FormatDuration(q.Value), " ")
 		}
-		if run.Censored && len(shown) == 0 {
+		if run.Censored && r.LowerBound {
 			result.Value = "≥ " + result.Value
 		}
 		shown = append(shown, result)
@@ -91,6 +89,16 @@ type field struct {
 	procedure.Setting
 	// Value is what the field holds, and Hint what holds while it is empty.
 	Value, Hint string
+	// Words are those of a rule that is a choice.
+	Words []string
+}
+
+// choiceFields makes inputs for a kind's choices. Each hints at the word that holds now.
+func choiceFields(kind procedure.Kind, now map[string]string) (all []field) {
+	for _, c := range kind.Choices {
+		all = append(all, field{Setting: procedure.Setting{Name: c.Name, Help: c.Help}, Hint: cmp.Or(now[c.Name], c.Words[0]), Words: c.Words})
+	}
+	return all
 }
 
 // fields makes inputs that hold the given values, and hint at the fallbacks.

@@ -17,7 +17,7 @@ import (
 type rigView struct {
 	Name string
 	daq.RigStatus
-	// Readouts are its channels, with force first.
+	// Readouts are its channels, with the leading one first.
 	Readouts    []daq.ChannelStatus
 	Instruments []string
 	Manual      bool // whether its weights are entered by hand
@@ -28,10 +28,10 @@ type rigView struct {
 }
 
 func viewOfRig(c config.Rig, status daq.RigStatus) rigView {
-	v := rigView{Name: c.Name, RigStatus: status}
+	v, kind := rigView{Name: c.Name, RigStatus: status}, procedure.KindOf(c.Test)
 	for _, channel := range c.Channels {
 		live := status.Channels[channel.Name]
-		if channel.Name == record.Force {
+		if channel.Name == kind.Leads {
 			v.Readouts = slices.Insert(v.Readouts, 0, live)
 		} else {
 			v.Readouts = append(v.Readouts, live)
@@ -42,8 +42,7 @@ func viewOfRig(c config.Rig, status daq.RigStatus) rigView {
 			v.Instruments = append(v.Instruments, channel.Instrument)
 		}
 	}
-	kind, _ := procedure.Lookup(c.Test) // the station has checked it
-	v.Specimen, v.Rules = fields(kind.Specimen, nil, c.Specimen), fields(kind.Rules, nil, c.Rules)
+	v.Specimen, v.Rules = fields(kind.Specimen, nil, c.Specimen), append(fields(kind.Rules, nil, c.Rules), choiceFields(kind, c.Choices)...)
 	return v
 }
 

@@ -103,10 +103,10 @@ func (s *server) runPage(r *http.Request) (page, error) {
 		return page{}, err
 	}
 	_, ownErr := s.station.Store().Run(r.Context(), run.ID)
-	kind, _ := procedure.Lookup(run.Test) // without it there is only nothing to amend
+	kind := procedure.KindOf(run.Test)
 	v := runView{
 		Run: run, Curve: curveRefOf(run), Own: ownErr == nil,
-		Specimen: fields(kind.Specimen, run.Specimen, nil), Rules: fields(kind.Rules, run.Rules, nil),
+		Specimen: fields(kind.Specimen, run.Specimen, nil), Rules: append(fields(kind.Rules, run.Rules, nil), choiceFields(kind, run.Choices)...),
 	}
 	v.Calibrations, err = s.station.Store().Calibrations(r.Context())
 	v.Calibrations = slices.DeleteFunc(v.Calibrations, func(c record.Calibration) bool { return c.Rig != run.Rig })
@@ -120,7 +120,7 @@ func (s *server) importPage(r *http.Request) (page, error) {
 	}
 	var kinds []kindView
 	for _, k := range procedure.Kinds() {
-		kinds = append(kinds, kindView{k.Name, fields(k.Specimen, nil, nil)})
+		kinds = append(kinds, kindView{k.Name, append(fields(k.Specimen, nil, nil), choiceFields(k, nil)...)})
 	}
 	return page{"import", "Import", map[string]any{"Kinds": kinds, "SeriesNames": s.seriesNames(r.Context())}}, nil
 }

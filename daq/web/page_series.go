@@ -8,6 +8,9 @@ import (
 	"slices"
 
 	"rigd/analysis/basis"
+	"rigd/daq/display"
+	"rigd/daq/internal/charts"
+	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
@@ -36,7 +39,7 @@ type seriesView struct {
 	// Gain is the percentage by which one more specimen should better the basis value.
 	Gain                           float64
 	NoBasis, NoOutlook, NoInterval error
-	BasisCharts, EtaCharts         []chart
+	BasisCharts, EtaCharts         []*display.Chart
 }
 
 func (s *server) seriesPage(r *http.Request) (page, error) {
@@ -53,8 +56,7 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 			v.Conditions = append(v.Conditions, run.Condition)
 		}
 	}
-	kind, _ := procedure.Lookup(v.Summary.Test) // without it the table has no results
-	v.Columns = slices.DeleteFunc(slices.Clone(kind.Results), func(result procedure.Result) bool {
+	v.Columns = slices.DeleteFunc(procedure.KindOf(v.Summary.Test).Results, func(result procedure.Result) bool {
 		return !slices.ContainsFunc(all, func(run record.Run) bool { _, ok := run.Results[result.Name]; return ok })
 	})
 	v.Curves = curveRefs(v.Runs[max(0, len(v.Runs)-mostCurves):])
@@ -66,16 +68,17 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 	}
 	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report?" + chosen.Encode()
 
-	v.addBasis(found, q)
+	style := s.service.Style
+	v.addBasis(style, found, q)
 	if index, err := seriesInterval(found, q); err != nil {
 		v.NoInterval = err
-	} else {
-		v.Interval, v.EtaCharts = &index, etaCharts(&index)
+	} else if v.Interval = &index; len(index.Curves) > 0 {
+		v.EtaCharts = []*display.Chart{forPage(charts.Eta(style, index.Curves)), forPage(charts.Deflection(style, index.Curves))}
 	}
 	return page{"series", name, v}, nil
 }
 
-func (v *seriesView) addBasis(found *service.Series, q *query) {
+func (v *seriesView) addBasis(style display.Style, found *service.Series, q *query) {
 	a := q.analysis()
 	result, err := found.Basis(a)
 	if v.NoBasis = cmp.Or(q.err, err); v.NoBasis != nil {
@@ -83,15 +86,24 @@ func (v *seriesView) addBasis(found *service.Series, q *query) {
 	}
 	v.Basis = &result
 	if result.LongTerm != nil {
-		v.BasisCharts = append(v.BasisCharts, creepChart(&result, v.Runs))
+		v.BasisCharts = append(v.BasisCharts, forPage(charts.LongTerm(style, &result, v.Runs)))
 	} else if plot, err := found.Probability(a); err == nil {
-		v.BasisCharts = append(v.BasisCharts, probabilityChart(&result, plot))
+		v.BasisCharts = append(v.BasisCharts, forPage(charts.Probability(style, &result, plot)))
 	}
 	if history, err := found.History(a); err == nil {
-		v.BasisCharts = append(v.BasisCharts, historyChart(&result, history))
+		v.BasisCharts = append(v.BasisCharts, forPage(charts.History(style, &result, history)))
 	}
 	outlook, err := service.Outlook(&result.Result, q.text("target"))
 	if v.NoOutlook = err; err == nil {
 		v.Outlook, v.Gain = &outlook, 100*math.Abs((outlook.Forecasts[0].Basis-result.Basis)/result.Basis)
 	}
+}
+
+// forPage starts a chart's texts with capitals, as all headings on a page do.
+func forPage(c *display.Chart) *display.Chart {
+	c.X.Label, c.Y.Label, c.Lines = label.Capital(c.X.Label), label.Capital(c.Y.Label), orEmpty(c.Lines)
+	for i := range c.Lines {
+		c.Lines[i].Name = label.Capital(c.Lines[i].Name)
+	}
+	return c
 }

@@ -6,7 +6,9 @@ import (
 	"net/url"
 	"strings"
 
+	"rigd/analysis/basis"
 	"rigd/config"
+	"rigd/daq/procedure"
 	"rigd/daq/series"
 	"rigd/daq/study"
 )
@@ -53,4 +55,15 @@ func (s *server) formStudy(r *http.Request) (*study.Result, error) {
 		return nil, err
 	}
 	return s.runStudy(r, []byte(strings.ReplaceAll(r.PostForm.Get("text"), "\r\n", "\n")), &query{Values: r.PostForm})
+}
+
+// usualVariable returns the name and distribution by which a design takes a series of a kind of test.
+func usualVariable(kind procedure.Kind) [2]string {
+	result, _ := kind.Result(cmp.Or(kind.Analysis.Results...))
+	// The designs call a force per width their strength, and a plain ratio after its test.
+	name := cmp.Or(map[string]string{"N/mm": "strength", "": kind.Name}[result.Unit], result.Name)
+	if kind.Analysis.Interval {
+		return [2]string{name, "interval"}
+	}
+	return [2]string{name, cmp.Or(kind.Analysis.Method, basis.Normal)}
 }

@@ -46,7 +46,7 @@ func (s *server) addPages() error {
 	s.views = map[string]*template.Template{}
 	for _, name := range names {
 		view := strings.TrimSuffix(path.Base(name), ".html")
-		if s.views[view], err = template.New("").Funcs(templateFuncs()).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
+		if s.views[view], err = template.New("").Funcs(templateFuncs(s.service.Style)).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
 			return err
 		}
 	}

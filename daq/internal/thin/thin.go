@@ -8,6 +8,7 @@ import (
 	"time"
 
 	"rigd/analysis/units"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -15,7 +16,9 @@ import (
 type Curve struct {
 	Started  time.Time         `json:"started"`
 	Channels map[string]*Trace `json:"channels"`
-	// Path is force against displacement, where the run has both.
+	// Leads names the channel that carries the run's marks: force or pressure.
+	Leads string `json:"leads"`
+	// Path is the leading channel against displacement, where the run has both.
 	Path   *Path          `json:"path,omitempty"`
 	Faults []record.Fault `json:"faults,omitempty"`
 }
@@ -31,11 +34,21 @@ type Trace struct {
 	Held bool `json:"held,omitempty"`
 }
 
-// A Path pairs force with the displacement at the same instant.
+// A Path pairs the leading channel with the displacement at the same instant.
 type Path struct {
 	Time         []float64 `json:"time"`
 	Displacement []float64 `json:"displacement"`
 	Force        []float64 `json:"force"`
+	// Pressure is in place of Force where it leads.
+	Pressure []float64 `json:"pressure,omitempty"`
+}
+
+// Values returns those of the leading channel.
+func (p *Path) Values() []float64 {
+	if p.Pressure != nil {
+		return p.Pressure
+	}
+	return p.Force
 }
 
 func (p *Path) add(time, displacement, force float64) {
@@ -44,7 +57,7 @@ func (p *Path) add(time, displacement, force float64) {
 
 // Run thins each channel of a run, within a span, to at most so many points (6 or more).
 func Run(run *record.Run, samples record.Samples, span record.Span, points int) (*Curve, error) {
-	c := &Curve{Started: run.Started, Channels: map[string]*Trace{}, Faults: run.Faults}
+	c := &Curve{Started: run.Started, Channels: map[string]*Trace{}, Faults: run.Faults, Leads: procedure.KindOf(run.Test).Leads}
 	kept := map[string][]point{}
 	read := func(channel record.Channel, also func(record.Block)) error {
 		e, trace := newEnvelope(points), &Trace{Unit: channel.Unit, Time: []float64{}, Value: []float64{}, Held: channel.From == record.Manual}
@@ -80,10 +93,14 @@ func Run(run *record.Run, samples record.Samples, span record.Span, points int) 
 	if !ok {
 		return c, nil
 	}
-	join := joiner{run: run, channel: displacement, force: kept[record.Force], path: &Path{[]float64{}, []float64{}, []float64{}}}
-	force := c.Channels[record.Force]
+	join := joiner{run: run, channel: displacement, force: kept[c.Leads], path: &Path{Time: []float64{}, Displacement: []float64{}, Force: []float64{}}}
+	force := c.Channels[c.Leads]
 	if c.Path = join.path; force == nil || !force.Held {
-		return c, read(displacement, join.add)
+		err := read(displacement, join.add)
+		if c.Leads == record.Pressure {
+			c.Path.Pressure, c.Path.Force = c.Path.Force, []float64{}
+		}
+		return c, err
 	}
 	err := read(displacement, func(record.Block) {})
 	if err == nil {

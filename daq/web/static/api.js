@@ -2,9 +2,9 @@
 
 /**
  * @typedef {{value: number, unit: string}} Quantity
- * @typedef {{time: number, force: number}} Mark
+ * @typedef {{time: number, force: number, pressure?: number}} Mark
  * @typedef {{series: string, name?: string, batch?: string, condition?: string, operator?: string}} Labels
- * @typedef {Labels & {repeat: boolean, set?: Record<string, Quantity>}} Arming
+ * @typedef {Labels & {repeat: boolean, set?: Record<string, Quantity>, choices?: Record<string, string>}} Arming
  * @typedef {{reference: number, raw: number, residual: number}} ReferencePoint
  * @typedef {{date: string, due: string, unit: string, points: ReferencePoint[], worst_residual: Quantity, warnings: string[]}} Calibration
  * @typedef {{name: string, unit: string, from?: string, capacity?: number, calibration?: Calibration}} Channel
@@ -18,9 +18,9 @@
  * @typedef {{rigs: Record<string, Rig>, instruments: Record<string, Health>, problems: Problem[], influx?: {backlog: number},
  *   store: {folder: string, bytes: number, free_bytes: number, pending: number}}} Status
  * @typedef {{unit: string, time: number[], value: number[], samples: number, held?: boolean}} Trace
- * @typedef {{time: number[], displacement: number[], force: number[]}} Path
+ * @typedef {{time: number[], displacement: number[], force: number[], pressure?: number[]}} Path
  * @typedef {{kind: string, channel: string, from: number, to: number}} Fault
- * @typedef {{started: string, channels: Record<string, Trace>, path?: Path, faults?: Fault[]}} Curve
+ * @typedef {{started: string, leads: string, channels: Record<string, Trace>, path?: Path, faults?: Fault[]}} Curve
  */
 
 /**

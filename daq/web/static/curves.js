@@ -2,6 +2,7 @@
 
 import { get, route } from './api.js';
 import { find } from './dom.js';
+import { label } from './format.js';
 
 /**
  * @typedef {import('./api.js').Curve} Curve
@@ -34,28 +35,29 @@ export async function listedCurves() {
 }
 
 /**
- * Returns a curve's force against time, or against the displacement since its start.
+ * Returns a curve's leading channel against time, or against the displacement since its start.
  * @param {Curve} curve
  * @param {boolean} byDisplacement
  * @returns {Pick<Line, 'x' | 'y' | 'style'>}
  */
-export function forceLine(curve, byDisplacement) {
-  if (!byDisplacement) return traceLine(curve, 'force');
-  const { displacement = [], force = [] } = curve.path ?? {};
-  const first = turningPoint(displacement, force);
-  return { x: displacement.slice(first).map((d) => d - displacement[first]), y: force.slice(first) };
+export function leadingLine(curve, byDisplacement) {
+  if (!byDisplacement) return traceLine(curve, curve.leads);
+  const { displacement = [], force = [], pressure } = curve.path ?? {};
+  const load = pressure ?? force;
+  const first = turningPoint(displacement, load);
+  return { x: displacement.slice(first).map((d) => d - displacement[first]), y: load.slice(first) };
 }
 
 /**
  * Finds where a test's own movement begins. The seconds kept from before it may
  * hold the way back from the last specimen.
  * @param {number[]} displacement
- * @param {number[]} force
+ * @param {number[]} load
  */
-function turningPoint(displacement, force) {
-  const highest = force.reduce((a, b) => Math.max(a, b), 0);
-  const loaded = force.findIndex((f) => f >= 0.1 * highest);
-  const forward = displacement[force.indexOf(highest)] >= displacement[loaded] ? 1 : -1;
+function turningPoint(displacement, load) {
+  const highest = load.reduce((a, b) => Math.max(a, b), 0);
+  const loaded = load.findIndex((f) => f >= 0.1 * highest);
+  const forward = displacement[load.indexOf(highest)] >= displacement[loaded] ? 1 : -1;
   let first = 0;
   for (let i = 1; i <= loaded; i++) if (forward * (displacement[i] - displacement[first]) < 0) first = i;
   return first;
@@ -74,9 +76,20 @@ export function traceLine(curve, name) {
   return { x: [...trace.time, end], y: [...trace.value, ...trace.value.slice(-1)], style: 'steps' };
 }
 
-/** @param {boolean} byDisplacement */
-export function forceAxes(byDisplacement) {
-  return { x: { label: byDisplacement ? 'Displacement from the start (mm)' : 'Time (s)' }, y: { label: 'Force (N)' } };
+/**
+ * @param {Curve} curve
+ * @param {string} name of a channel
+ */
+export function channelAxis(curve, name) {
+  return { label: `${label(name)} (${curve.channels[name]?.unit})` };
+}
+
+/**
+ * @param {Curve | undefined} curve any of those that are drawn
+ * @param {boolean} byDisplacement
+ */
+export function leadingAxes(curve, byDisplacement) {
+  return { x: { label: byDisplacement ? 'Displacement from the start (mm)' : 'Time (s)' }, y: curve ? channelAxis(curve, curve.leads) : { label: 'Load' } };
 }
 
 /**

@@ -1,4 +1,4 @@
-// Draws a chart's description as SVG.
+// Draws a chart as SVG. It is the Chart of package display, with what only a live page needs.
 
 import { el } from './dom.js';
 import { Scale } from './scale.js';
@@ -9,7 +9,7 @@ import { Scale } from './scale.js';
  * @property {string} name
  * @property {number[] | null} x
  * @property {number[] | null} y
- * @property {'points' | 'both' | 'bars' | 'steps'} [style] a plain line if absent
+ * @property {'points' | 'rings' | 'both' | 'dashed' | 'bars' | 'steps'} [style] a plain line if absent
  * @property {'bold' | 'thin' | 'faint' | 'left-out'} [tone] by its place if absent
  * @property {string} [group] what the legend calls it, with others like it
  * @property {string[]} [notes] what the cursor says of each point, in place of its y
@@ -49,6 +49,9 @@ function caption(text, x, y, anchor, kind = '') {
   return svg('text', { x, y, 'text-anchor': anchor, class: kind }, text);
 }
 
+/** @param {Line} line */
+const unjoined = (line) => line.style === 'points' || line.style === 'rings';
+
 /** Each tone has its own shape of point, as it has its own dashes. */
 const SHAPES = ['m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0', 'm-4.5 -4.5h9v9h-9z', 'm0 -6l6 6l-6 6l-6 -6z', 'm0 -6l6 10h-12z'];
 
@@ -64,11 +67,11 @@ function trace(line, place, points, floor) {
   if (line.style === 'bars') {
     const width = Math.max(1, (points.length > 1 ? Math.abs(points[1][0] - points[0][0]) : 20) - 1);
     group.append(svg('path', { class: 'bars', d: points.map(([x, y]) => `M${x - width / 2} ${floor}V${y}h${width}V${floor}z`).join('') }));
-  } else if (line.style !== 'points' && points.length) {
+  } else if (!unjoined(line) && points.length) {
     const d = line.style === 'steps' ? `M${at[0]}${points.map(([x, y]) => `H${x}V${y}`).join('')}` : `M${at.join('L')}`;
     group.append(svg('path', { class: 'trace', d }));
   }
-  if (line.style === 'points' || line.style === 'both') {
+  if (unjoined(line) || line.style === 'both') {
     group.append(svg('path', { class: 'dots', d: at.map((p) => `M${p}${SHAPES[line.tone ? 0 : place % SHAPES.length]}`).join('') }));
   }
   return group;
@@ -165,7 +168,7 @@ export function draw(chart, scales) {
 /** @param {Chart} chart */
 export function legend(chart) {
   const entries = new Map(chart.lines.map((line, i) => {
-    const points = line.style === 'points' || line.style === 'bars' ? [[15, line.style === 'bars' ? 0 : 6]] : [[-9, 6], [15, 6], [39, 6]];
+    const points = unjoined(line) || line.style === 'bars' ? [[15, line.style === 'bars' ? 0 : 6]] : [[-9, 6], [15, 6], [39, 6]];
     return [line.group ?? line.name, svg('svg', { 'aria-hidden': 'true' }, trace(line, i, points, 12))];
   }));
   return chart.lines.length < 2 && !chart.lines[0]?.group ? [] : [...entries].map(([name, sample]) => el('span', {}, sample, name));

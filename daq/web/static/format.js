@@ -25,9 +25,15 @@ export function figure(value, digits = 4) {
   return fixed(value, digits - 1 - Math.floor(Math.log10(size)));
 }
 
-/** @param {import('./api.js').Quantity} q */
-export function quantity(q) {
-  return `${figure(q.value)} ${q.unit}`.trim();
+/**
+ * Writes a quantity in the unit that the daemon shows it in.
+ * @param {import('./api.js').Quantity} q
+ * @param {string} [name] such as "stress"
+ */
+export function quantity(q, name = '') {
+  /** @type {{from: string, to: string, factor: number} | undefined} */
+  const shown = JSON.parse(document.body.dataset.conversions ?? '{}')[name];
+  return (shown?.from === q.unit ? `${figure(q.value * shown.factor)} ${shown.to}` : `${figure(q.value)} ${q.unit}`).trim();
 }
 
 /**

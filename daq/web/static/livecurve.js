@@ -1,7 +1,7 @@
 // The curve of the run that is being recorded, over the series' earlier ones.
 
 import { get, oneAtATime, route } from './api.js';
-import { faultBands, forceAxes, forceLine, listedCurves } from './curves.js';
+import { faultBands, leadingAxes, leadingLine, listedCurves } from './curves.js';
 import { chosen } from './dom.js';
 
 /**
@@ -41,7 +41,8 @@ async function grow(id, curve) {
   /** @type {Curve} */
   const more = await get(route`/runs/${id}/curve?points=200&from=${from}`);
   for (const [name, trace] of Object.entries(curve.channels)) extend(trace, more.channels[name], ['time', 'value']);
-  if (curve.path && more.path) extend(curve.path, more.path, ['time', 'displacement', 'force']);
+  if (curve.path && more.path?.pressure) curve.path.pressure ??= [];
+  if (curve.path && more.path) extend(curve.path, more.path, ['time', 'displacement', curve.leads === 'pressure' ? 'pressure' : 'force']);
   return { ...curve, faults: more.faults };
 }
 
@@ -62,14 +63,14 @@ export function liveCurve(chart) {
     const running = earlier.some((run) => run.id === live?.id) ? undefined : live;
     /** @type {Line[]} */
     const lines = earlier.map((run) => ({
-      ...forceLine(run.curve, byDisplacement), name: `Specimen ${run.name}`,
+      ...leadingLine(run.curve, byDisplacement), name: `Specimen ${run.name}`,
       ...(run.included ? { tone: 'faint', group: 'Earlier specimens' } : { tone: 'left-out', group: 'Excluded' }),
     }));
     const newest = lines.at(-1);
-    if (running) lines.push({ ...forceLine(running.curve, byDisplacement), name: 'Now', group: 'Now', tone: 'bold' });
+    if (running) lines.push({ ...leadingLine(running.curve, byDisplacement), name: 'Now', group: 'Now', tone: 'bold' });
     else if (newest?.tone === 'faint') Object.assign(newest, { tone: 'bold', group: newest.name });
-    const bands = running && !byDisplacement ? faultBands(running.curve, 'force') : [];
-    chart.show({ title: 'Curve', ...forceAxes(byDisplacement), lines, bands, empty: 'The curve appears when the load comes on' });
+    const bands = running && !byDisplacement ? faultBands(running.curve, running.curve.leads) : [];
+    chart.show({ title: 'Curve', ...leadingAxes((running ?? earlier[0])?.curve, byDisplacement), lines, bands, empty: 'The curve appears when the load comes on' });
   };
   const loadEarlier = oneAtATime(async () => {
     earlier = (await listedCurves()).loaded;

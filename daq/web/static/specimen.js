@@ -53,6 +53,9 @@ function showArming(form, arming) {
     const given = arming.set?.[key.slice('set.'.length)];
     values[key] = !given ? '' : given.unit === input.dataset.unit ? String(given.value) : `${given.value} ${given.unit}`;
   }
+  for (const select of form.querySelectorAll('select')) {
+    if (select.name.startsWith('choices.')) select.value = arming.choices?.[select.name.slice('choices.'.length)] ?? '';
+  }
   fillForm(form, values);
   rememberForm(form);
 }

@@ -2,7 +2,7 @@
 
 import { get, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { faultBands, traceLine } from './curves.js';
+import { channelAxis, faultBands, traceLine } from './curves.js';
 import { button, el, find, notice, table } from './dom.js';
 import { capital, elapsed, label, quantity } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
@@ -28,8 +28,8 @@ function show() {
   if (!buffer) return;
   const picked = from.value && to.value ? [{ name: 'Picked', from: from.valueAsNumber, to: to.valueAsNumber, picked: true }] : [];
   chart.show({
-    title: 'The rolling buffer', x: { label: `Seconds since ${clock(buffer.started)}` }, y: { label: 'Force (N)' },
-    lines: [{ name: 'Force', ...traceLine(buffer, 'force') }], bands: [...faultBands(buffer, 'force'), ...picked], empty: 'The buffer has no readings',
+    title: 'The rolling buffer', x: { label: `Seconds since ${clock(buffer.started)}` }, y: channelAxis(buffer, buffer.leads),
+    lines: [{ name: label(buffer.leads), ...traceLine(buffer, buffer.leads) }], bands: [...faultBands(buffer, buffer.leads), ...picked], empty: 'The buffer has no readings',
   });
 }
 

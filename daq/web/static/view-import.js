@@ -2,7 +2,7 @@
 
 import { oneAtATime, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { forceAxes, forceLine } from './curves.js';
+import { leadingAxes, leadingLine } from './curves.js';
 import { all, el, find, notice, setText } from './dom.js';
 import { count, label, quantity } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
@@ -25,10 +25,11 @@ let files = [];
  * @returns {Promise<Imported>}
  */
 async function send(file, dryRun) {
-  const { set = {}, ...fields } = bodyOf(form);
+  const { set = {}, choices = {}, ...fields } = bodyOf(form);
   // A preview need not wait for the series to be named.
   const query = new URLSearchParams({ ...(dryRun && { series: 'not named yet' }), ...fields, file: file.name, dry_run: String(dryRun) });
   for (const [key, q] of Object.entries(set)) query.append('set', `${key}=${q.value} ${q.unit}`);
+  for (const [key, word] of Object.entries(choices)) query.append('set', `${key}=${word}`);
   return post(`${route`/import`}?${query}`, file);
 }
 
@@ -37,7 +38,7 @@ function describe({ run, ...specimen }) {
   const facts = [
     ['Rows', `${count(specimen.rows)}, on lines ${specimen.first_line} to ${specimen.last_line}`], ['Time', specimen.time],
     ...run.channels.map((channel) => [label(channel.name), channel.from ?? '']),
-    ...Object.entries({ ...run.specimen, ...run.results }).map(([name, q]) => [label(name), quantity(q)]),
+    ...Object.entries({ ...run.specimen, ...run.results }).map(([name, q]) => [label(name), quantity(q, name)]),
     ['End', label(run.end)], ...(run.flags ?? []).map((flag) => ['Flag', label(flag)]),
   ];
   return el('div', { class: 'stack' }, el('h3', {}, `Specimen ${run.name ?? ''}`),
@@ -59,8 +60,8 @@ function present({ file, runs, added, curves = [] }) {
   if (added) return [notice('good', 'Imported as ', ...links(runs)), ...warnings];
   if (runs.length) return [notice('warn', 'This file was imported before, so nothing is added. It is ', ...links(runs))];
   const chart = new ChartElement();
-  const lines = curves.map((curve, i) => ({ ...forceLine(curve, false), name: file.specimens[i].run.name ?? '' }));
-  chart.show({ title: 'Preview', ...forceAxes(false), lines });
+  const lines = curves.map((curve, i) => ({ ...leadingLine(curve, false), name: file.specimens[i].run.name ?? '' }));
+  chart.show({ title: 'Preview', ...leadingAxes(curves[0], false), lines });
   const more = file.specimens.length - curves.length;
   const facts = el('div', { class: 'stack' }, ...file.specimens.slice(0, curves.length).map(describe), more ? `And ${more} more specimens.` : '');
   return [...warnings, el('div', { class: 'columns' }, facts, chart)];

@@ -19,9 +19,10 @@ let rig;
 
 function showPeak() {
   const now = rig?.state === 'recording';
-  const peak = now ? rig?.peak?.value : rig?.latest?.run.marks?.peak?.force;
+  const [mark, leads] = [rig?.latest?.run.marks?.peak, find('#peak', HTMLElement).dataset.leads ?? ''];
+  const peak = now ? rig?.peak?.value : mark?.pressure ?? mark?.force;
   setText('#peak .caption', now || peak === undefined ? 'Peak' : 'Last peak');
-  setText('#peak b', peak === undefined ? NONE : reading(peak, rig?.channels.force?.capacity));
+  setText('#peak b', peak === undefined ? NONE : reading(peak, rig?.channels[leads]?.capacity));
 }
 
 follow((status, changed) => {

@@ -2,7 +2,7 @@
 
 import { get, oneAtATime, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { faultBands, traceLine } from './curves.js';
+import { channelAxis, faultBands, traceLine } from './curves.js';
 import { chosen, find, setText } from './dom.js';
 import { capital, count, label } from './format.js';
 
@@ -36,37 +36,37 @@ function marks() {
  */
 function channelChart(shown, name) {
   const line = traceLine(shown, name);
-  const points = name === 'force' ? marks().map(([mark, m]) => ({ name: label(mark), x: m.time, y: m.force })) : [];
+  const points = name === shown.leads ? marks().map(([mark, m]) => ({ name: label(mark), x: m.time, y: m.pressure ?? m.force })) : [];
   const within = points.filter((p) => !stretch || (p.x >= stretch[0] && p.x <= stretch[1]));
-  const trace = shown.channels[name];
   return {
-    title: 'Curve', x: { label: 'Time (s)', range: stretch }, y: { label: `${label(name)} (${trace?.unit})` },
+    title: 'Curve', x: { label: 'Time (s)', range: stretch }, y: channelAxis(shown, name),
     lines: [{ name: label(name), style: (line.x?.length ?? 0) < FEW ? 'both' : undefined, ...line }],
     marks: within, bands: faultBands(shown, name),
-    uprights: name === 'force' ? [] : marks().map(([mark, m]) => ({ name: label(mark), at: m.time })),
+    uprights: name === shown.leads ? [] : marks().map(([mark, m]) => ({ name: label(mark), at: m.time })),
   };
 }
 
 /**
+ * @param {Curve} shown
  * @param {import('./api.js').Path} path
  * @returns {Chart}
  */
-function pathChart(path) {
+function pathChart(shown, path) {
   const points = marks().flatMap(([mark, m]) => {
     const i = path.time.findIndex((t) => t >= m.time - 1e-9);
-    return i < 0 || (stretch && m.time < stretch[0]) ? [] : [{ name: label(mark), x: path.displacement[i], y: m.force }];
+    return i < 0 || (stretch && m.time < stretch[0]) ? [] : [{ name: label(mark), x: path.displacement[i], y: m.pressure ?? m.force }];
   });
   return {
-    title: 'Curve', x: { label: 'Displacement (mm)' }, y: { label: 'Force (N)' }, marks: points,
-    lines: [{ name: 'Force', x: path.displacement, y: path.force, style: path.time.length < FEW ? 'both' : undefined }],
+    title: 'Curve', x: channelAxis(shown, 'displacement'), y: channelAxis(shown, shown.leads), marks: points,
+    lines: [{ name: label(shown.leads), x: path.displacement, y: path.pressure ?? path.force, style: path.time.length < FEW ? 'both' : undefined }],
   };
 }
 
 function show() {
   if (!curve) return;
   const name = chosen('against');
-  chart.show({ ...(!name && curve.path ? pathChart(curve.path) : channelChart(curve, name || 'force')), empty: 'No samples here' });
-  const { samples = 0, time = [] } = curve.channels[name || 'force'] ?? {};
+  chart.show({ ...(!name && curve.path ? pathChart(curve, curve.path) : channelChart(curve, name || curve.leads)), empty: 'No samples here' });
+  const { samples = 0, time = [] } = curve.channels[name || curve.leads] ?? {};
   setText('#detail', samples > time.length ? `${count(samples)} samples, drawn by their highs and lows.` : `All ${count(samples)} samples here are drawn.`);
   for (const id of ['#earlier', '#later', '#zoom-out', '#whole']) find(id, HTMLButtonElement).disabled = !stretch;
 }
@@ -84,7 +84,7 @@ const load = oneAtATime(async () => {
     curve = got;
     if (asked === stretch) show();
   } catch (error) {
-    chart.show({ title: 'Curve', x: { label: 'Time' }, y: { label: 'Force' }, lines: [], empty: 'The curve cannot be read' });
+    chart.show({ title: 'Curve', x: { label: 'Time' }, y: { label: 'Load' }, lines: [], empty: 'The curve cannot be read' });
     setText('#detail', `${capital(reason(error))}.`);
   }
 });

@@ -1,6 +1,6 @@
 import { oneAtATime } from './api.js';
 import { ChartElement } from './chart.js';
-import { forceAxes, forceLine, listedCurves } from './curves.js';
+import { leadingAxes, leadingLine, listedCurves } from './curves.js';
 import { chosen, find, toast } from './dom.js';
 
 const against = find('#against', HTMLElement);
@@ -11,9 +11,9 @@ const show = oneAtATime(async () => {
   against.hidden = !loaded.some((run) => run.curve.path);
   const byDisplacement = !against.hidden && chosen('against') === 'displacement';
   find('#curve', ChartElement).show({
-    title: 'Curves', ...forceAxes(byDisplacement), empty: 'No run has ended yet',
+    title: 'Curves', ...leadingAxes(loaded[0]?.curve, byDisplacement), empty: 'No run has ended yet',
     lines: loaded.map((run) => ({
-      ...forceLine(run.curve, byDisplacement), name: `Specimen ${run.name}`,
+      ...leadingLine(run.curve, byDisplacement), name: `Specimen ${run.name}`,
       ...(run.included ? { tone: 'thin', group: 'Included' } : { tone: 'left-out', group: 'Excluded' }),
     })),
   });

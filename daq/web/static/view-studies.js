@@ -2,13 +2,6 @@
 
 import { find, toast } from './dom.js';
 
-/** @type {Record<string, {variable: string, dist: string}>} what each kind of test usually gives a design */
-const USUAL = {
-  tensile: { variable: 'strength', dist: 'weibull' },
-  friction: { variable: 'friction', dist: 'lognormal' },
-  beam: { variable: 'collapse_load', dist: 'interval' },
-};
-
 /**
  * Returns a study with a variable defined by a line, in place of its line or table so far.
  * @param {string} text
@@ -31,8 +24,8 @@ function define(text, variable, definition) {
 /** @param {HTMLSelectElement} series */
 function offer(series) {
   const [text, variable] = [find('#text', HTMLTextAreaElement), find('#variable', HTMLInputElement)];
-  const usual = () => USUAL[series.selectedOptions[0].dataset.test ?? ''] ?? USUAL.tensile;
-  const suggest = () => { variable.value = usual().variable; };
+  const usual = () => series.selectedOptions[0].dataset;
+  const suggest = () => { variable.value = usual().variable ?? ''; };
   series.addEventListener('change', suggest);
   find('#use-series', HTMLButtonElement).addEventListener('click', () => {
     const name = variable.value.trim();

@@ -33,7 +33,7 @@ func (d description) addChannel(s *Specimen, role string, times []int64) error {
 		scale, channel.From = -scale, channel.From+", sign reversed"
 	}
 	channel.Polynomial = []float64{offset, scale}
-	if role == record.Force {
+	if role == d.Leads {
 		least, most := bounds(values)
 		s.Peak = max(channel.Value(least), channel.Value(most))
 	}
@@ -62,10 +62,10 @@ func (d description) indirect(s *Specimen, unit string) (scale float64, by strin
 
 // reversed reports whether a channel falls as the specimen is loaded.
 func (d description) reversed(s *Specimen, role string) bool {
-	force := d.curve.values[record.Force]
+	force := d.curve.values[d.Leads]
 	sum := 0.0
 	switch role {
-	case record.Force:
+	case d.Leads:
 		var least, most float64
 		for i, f := range force {
 			// The median of three passes over a lone code such as -9999.

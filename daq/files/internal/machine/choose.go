@@ -34,9 +34,9 @@ func (r *reading) chooseTables(tables []*table) ([]*table, error) {
 			r.noteTable(t)
 		}
 	}
-	if _, rank := main.best(record.Force); rank > 0 && rank < sure && r.Columns[record.Force] == nil {
+	if _, rank := main.best(r.Leads); rank > 0 && rank < sure && r.Columns[r.Leads] == nil {
 		return nil, main.errorf("this looks like a table of results, not a curve (%s); export the raw data, "+
-			"give the results to \"rigd basis\", or name the column with --force", main.describe())
+			"give the results to \"rigd basis\", or name the column with --%s", main.describe(), r.Leads)
 	}
 	return chosen, nil
 }
@@ -45,22 +45,22 @@ const likelyCurve = 16
 
 // likelihood weighs a table by how much its header looks like that of a curve.
 func (r *reading) likelihood(t *table) int {
-	_, force := t.best(record.Force)
-	if names := r.Columns[record.Force]; names != nil && t.names.Line > 0 {
-		if _, err := t.named(record.Force, names); err == nil {
-			force = max(force, sure)
+	_, leading := t.best(r.Leads)
+	if names := r.Columns[r.Leads]; names != nil && t.names.Line > 0 {
+		if _, err := t.named(r.Leads, names); err == nil {
+			leading = max(leading, sure)
 		}
 	}
 	_, time := t.best(timeRole)
 	_, travel := t.best(record.Displacement)
 	switch {
-	case force >= sure && time > 0:
+	case leading >= sure && time > 0:
 		return 4 * likelyCurve
-	case force >= sure && travel > 0:
+	case leading >= sure && travel > 0:
 		return likelyCurve
-	case force >= sure:
+	case leading >= sure:
 		return 4
-	case force > 0:
+	case leading > 0:
 		return 1
 	}
 	return 2

@@ -9,7 +9,6 @@ import (
 
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
-	"rigd/daq/record"
 )
 
 var errNoTime = errors.New("the row has a reading but no time; correct the cell, or give --rate")
@@ -21,7 +20,7 @@ func errUnitChanges(from, to string) error {
 // checkAlignment refuses a header that may not stand over the columns that it
 // means, since each would then be read as its neighbour.
 func (r *reading) checkAlignment(t *table, force column) error {
-	const remedy = "correct the header, or give --force and --time by number, each with its unit"
+	remedy := "correct the header, or give --" + r.Leads + " and --time by number, each with its unit"
 	first, last := t.head[0], t.columns[len(t.columns)-1]
 	unnamed := t.names.Line > 0 && last.Name == "" && last.Unit == "" && !last.text && t.labels.Filled() < 2
 	pointed := slices.ContainsFunc(t.head, func(row grid.Row) bool {
@@ -32,7 +31,7 @@ func (r *reading) checkAlignment(t *table, force column) error {
 	case unnamed && t.sheet.Separator() == "comma" && !pointed:
 		return t.sheet.Errorf(first.Line, "the row has %d cells under %d names; if its commas are also decimal marks, export it with semicolons or tabs, "+
 			"and otherwise name every column", len(first.Cells), len(t.names.Cells))
-	case r.Columns[record.Force] != nil:
+	case r.Columns[r.Leads] != nil:
 	case unnamed && grid.Counts(t.head, 0) && (t.columns[0].Unit != "" || t.columns[0].rank(timeRole) > 0 || grid.Counts(t.head, 1)):
 		return t.errorf("the rows have more cells than the header has names, and their first only counts them, so it may be the one with no name; %s", remedy)
 	case unnamed:
@@ -41,7 +40,7 @@ func (r *reading) checkAlignment(t *table, force column) error {
 		return t.errorf("spaces part the header into %d names over %d columns; %s", len(t.columns), len(first.Cells), remedy)
 	}
 	misnamed := !isForce(force) && (timeWords.MatchString(force.folded) || travelWords.MatchString(force.folded))
-	if misnamed && r.Columns[record.Force] == nil && slices.ContainsFunc(t.columns, isForce) {
+	if misnamed && r.Columns[r.Leads] == nil && slices.ContainsFunc(t.columns, isForce) {
 		return t.errorf("the units do not stand under their names (%s); %s", t.describe(), remedy)
 	}
 	return nil
@@ -61,7 +60,7 @@ func (r *reading) checkStrays(t *table, l *layout) error {
 		case row.Line > end && reading:
 			if after++; after == 1 {
 				r.warn("%s:%d: the lines from here on were not read as part of the curve", t.sheet, row.Line)
-			} else if after > footer && len(row.Cells) == len(t.head[0].Cells) && grid.IsNumber(row.Cell(l.force().index)) {
+			} else if after > footer && len(row.Cells) == len(t.head[0].Cells) && grid.IsNumber(row.Cell(l.leading().index)) {
 				return t.sheet.Errorf(t.blocks[len(t.blocks)-1].last+1, "the rows from here on start with text, but hold readings; correct them or use the original file")
 			}
 		case row.Line > end || comment:

@@ -15,7 +15,8 @@ import (
 type layout struct {
 	table   *table
 	columns map[string]column // by role
-	// rivals are other columns that might be the force; they must turn out to agree with it.
+	leads   string
+	// rivals are other columns that might be the leading one; they must turn out to agree with it.
 	rivals []column
 	// date is a column of dates beside a column of times of day, or of stamps beside a time.
 	date     *column
@@ -25,14 +26,20 @@ type layout struct {
 	beside   bool // other specimens stand beside it
 }
 
-func (l *layout) force() column { return l.columns[record.Force] }
+func (l *layout) leading() column { return l.columns[l.leads] }
 
-var roles = []string{record.Force, timeRole, record.Displacement, record.Pressure, temperature}
+// roles lists those that a column may have, the leading one first.
+func (r *reading) roles() []string {
+	if r.Leads == record.Pressure {
+		return []string{record.Pressure, timeRole, record.Displacement, record.Force, temperature}
+	}
+	return []string{record.Force, timeRole, record.Displacement, record.Pressure, temperature}
+}
 
 // candidates returns the columns for each role: those that the user named, or else the best.
 func (r *reading) candidates(t *table) (map[string][]column, error) {
 	found, taken := map[string][]column{}, map[int]string{}
-	for _, role := range roles {
+	for _, role := range r.roles() {
 		named, err := t.named(role, r.Columns[role])
 		if err != nil {
 			return nil, err
@@ -45,23 +52,24 @@ func (r *reading) candidates(t *table) (map[string][]column, error) {
 		}
 		found[role] = named
 	}
-	for _, role := range roles {
-		if r.Columns[role] != nil {
+	for _, role := range r.roles() {
+		// A pressure in MPa would pass for a stress, so a force that does not lead must be named.
+		if r.Columns[role] != nil || role == record.Force && role != r.Leads {
 			continue
 		}
 		free := table{header: header{columns: slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return taken[c.index] != "" })}}
 		found[role], _ = free.best(role)
-		// A logger's only column of numbers is its force.
+		// A logger's only column of numbers is its leading one.
 		numbers := slices.DeleteFunc(free.columns, func(c column) bool { return c.stamp || c.text || c.rank(timeRole) > 0 })
-		if role == record.Force && found[role] == nil && len(numbers) == 1 && numbers[0].Unit == "" {
+		if role == r.Leads && found[role] == nil && len(numbers) == 1 && (numbers[0].Unit == "" || role == record.Pressure && converts(numbers[0].Unit, "kPa")) {
 			found[role] = numbers
 		}
 		for _, c := range found[role] {
 			taken[c.index] = role
 		}
 	}
-	if found[record.Force] == nil {
-		return nil, t.errorf("no column is clearly the force (%s); name it with --force and --force-unit, and likewise --time and --displacement", t.describe())
+	if found[r.Leads] == nil {
+		return nil, t.errorf("no column is clearly the %s (%s); name it with --%[1]s and --%[1]s-unit, and likewise --time and --displacement", r.Leads, t.describe())
 	}
 	if r.Rate > 0 {
 		found[timeRole] = nil
@@ -75,17 +83,17 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 	if err != nil {
 		return nil, err
 	}
-	forces, rivals := found[record.Force], []column(nil)
-	if r.Columns[record.Force] == nil && !sideBySide(t, found) {
-		forces, rivals = forces[:1], forces[1:]
+	leading, rivals := found[r.Leads], []column(nil)
+	if r.Columns[r.Leads] == nil && !r.sideBySide(t, found) {
+		leading, rivals = leading[:1], leading[1:]
 	}
-	if len(forces) > maxSpecimens {
+	if len(leading) > maxSpecimens {
 		return nil, t.errorf("the table has more than the limit of %d specimens; split it", maxSpecimens)
 	}
 	var layouts []*layout
-	for i, force := range forces {
-		l := &layout{table: t, columns: map[string]column{}, rivals: rivals, from: force.index, to: force.index, beside: len(forces) > 1}
-		for _, role := range roles {
+	for i, first := range leading {
+		l := &layout{table: t, leads: r.Leads, columns: map[string]column{}, rivals: rivals, from: first.index, to: first.index, beside: len(leading) > 1}
+		for _, role := range r.roles() {
 			options := found[role]
 			if role == timeRole && slices.ContainsFunc(options, func(c column) bool { return c.stamp && hasClock(t.head[0].Cell(c.index)) }) {
 				options = slices.DeleteFunc(slices.Clone(options), func(c column) bool { return !hasClock(t.head[0].Cell(c.index)) })
@@ -94,11 +102,11 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 				continue
 			}
 			c := options[0]
-			if len(options)%len(forces) == 0 {
-				c = options[i*len(options)/len(forces)]
+			if len(options)%len(leading) == 0 {
+				c = options[i*len(options)/len(leading)]
 				l.from, l.to = min(l.from, c.index), max(l.to, c.index)
 			} else if len(options) > 1 {
-				return nil, t.errorf("%d specimens stand side by side with %d columns of %s; name one for each with --%[3]s, or give --%[3]s none", len(forces), len(options), role)
+				return nil, t.errorf("%d specimens stand side by side with %d columns of %s; name one for each with --%[3]s, or give --%[3]s none", len(leading), len(options), role)
 			}
 			l.columns[role] = c
 		}
@@ -116,18 +124,18 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 }
 
 // sideBySide tells several specimens from one specimen with several load cells.
-func sideBySide(t *table, found map[string][]column) bool {
-	forces := found[record.Force]
+func (r *reading) sideBySide(t *table, found map[string][]column) bool {
+	leading := found[r.Leads]
 	all := func(same func(a, b column) bool) bool {
-		return !slices.ContainsFunc(forces, func(c column) bool { return !same(c, forces[0]) })
+		return !slices.ContainsFunc(leading, func(c column) bool { return !same(c, leading[0]) })
 	}
 	numbered := all(func(a, b column) bool { return withoutDigits(a.folded) == withoutDigits(b.folded) })
 	between := func(role string) bool {
-		return len(found[role]) > 0 && len(found[role])%len(forces) == 0 &&
-			slices.ContainsFunc(found[role], func(c column) bool { return c.index > forces[0].index && c.index < forces[1].index })
+		return len(found[role]) > 0 && len(found[role])%len(leading) == 0 &&
+			slices.ContainsFunc(found[role], func(c column) bool { return c.index > leading[0].index && c.index < leading[1].index })
 	}
-	return len(forces) > 1 && (between(timeRole) || numbered && between(record.Displacement) ||
-		all(func(a, b column) bool { return a.Heading == b.Heading }) && (forces[0].Name != "" || t.labels.Filled() > 1))
+	return len(leading) > 1 && (between(timeRole) || numbered && between(record.Displacement) ||
+		all(func(a, b column) bool { return a.Heading == b.Heading }) && (leading[0].Name != "" || t.labels.Filled() > 1))
 }
 
 func label(t *table, layouts []*layout) {
@@ -138,8 +146,8 @@ func label(t *table, layouts []*layout) {
 				l.label = cell
 			}
 		}
-		if l.label == "" && layouts[0].force().Name != layouts[1].force().Name {
-			l.label = l.force().Name
+		if l.label == "" && layouts[0].leading().Name != layouts[1].leading().Name {
+			l.label = l.leading().Name
 		}
 		last = l.to
 	}
@@ -171,7 +179,7 @@ func (t *table) likeSeconds(c column) bool {
 // settleUnits gives each column its unit, and asks for all that are missing at once.
 func (r *reading) settleUnits(l *layout) error {
 	var missing, flags []string
-	for _, role := range roles {
+	for _, role := range r.roles() {
 		c, ok := l.columns[role]
 		if !ok {
 			continue

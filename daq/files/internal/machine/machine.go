@@ -4,6 +4,7 @@
 package machine
 
 import (
+	"cmp"
 	"fmt"
 	"slices"
 	"time"
@@ -27,8 +28,10 @@ const (
 // Options override what would otherwise be guessed.
 type Options struct {
 	grid.Options
+	// Leads is the channel that every curve must have: force, which "" means too, or pressure.
+	Leads string
 	// Columns names the column of "time" or of a channel, by heading or by
-	// number from 1, or says "none". Several forces are several specimens.
+	// number from 1, or says "none". Several leading columns are several specimens.
 	Columns map[string][]string
 	// Units gives the unit of "time" or of a channel.
 	Units map[string]string
@@ -69,7 +72,7 @@ type Specimen struct {
 	Dimensions map[string]units.Quantity
 	Faults     []record.Fault
 	Invalid    int64   // readings that were missing or marked as bad
-	Peak       float64 // the largest force, in N
+	Peak       float64 // the largest value of the leading channel
 }
 
 // A reading holds what is known of one file while it is read.
@@ -99,6 +102,7 @@ func Read(name string, data []byte, o Options) (*File, error) {
 	if err != nil {
 		return nil, err
 	}
+	o.Leads = cmp.Or(o.Leads, record.Force)
 	r := &reading{Options: o, File: File{Encoding: file.Encoding}}
 	var tables []*table
 	for _, sheet := range sheets {
@@ -143,7 +147,7 @@ func Read(name string, data []byte, o Options) (*File, error) {
 		r.Specimens = append(r.Specimens, s)
 	}
 	if len(curves) == 0 {
-		return nil, fmt.Errorf("%s has no readings of force; export the raw data again, or name the column with --force", name)
+		return nil, fmt.Errorf("%s has no readings of %s; export the raw data again, or name the column with --%[2]s", name, r.Leads)
 	}
 	if file.Unsure {
 		r.warn("%s is not Unicode and was read as %s; if names look wrong, give --encoding", name, file.Encoding)
@@ -164,7 +168,7 @@ func (r *reading) curvesOf(t *table) ([]*curve, error) {
 	var curves []*curve
 	for _, c := range sideBySide {
 		if len(c.lines) == 0 {
-			r.warn("%s: %s is empty, and was left out", t.sheet, c.force())
+			r.warn("%s: %s is empty, and was left out", t.sheet, c.leading())
 			continue
 		}
 		parts, err := r.split(c)

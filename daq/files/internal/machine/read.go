@@ -5,7 +5,6 @@ import (
 	"slices"
 
 	"rigd/daq/files/internal/grid"
-	"rigd/daq/record"
 )
 
 // A curve holds the rows of one specimen, in the file's own units.
@@ -27,7 +26,7 @@ type curve struct {
 // A source reads one column into a curve.
 type source struct {
 	column
-	role   string // "" for a rival of the force
+	role   string // "" for a rival of the leading column
 	reader *grid.Reader
 	clock  *clock
 	values []float64
@@ -49,7 +48,7 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 	if err := r.checkStrays(t, layouts[0]); err != nil {
 		return nil, err
 	}
-	if err := r.checkAlignment(t, layouts[0].force()); err != nil {
+	if err := r.checkAlignment(t, layouts[0].leading()); err != nil {
 		return nil, err
 	}
 	blocks := t.blocks
@@ -91,14 +90,14 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 	return curves, nil
 }
 
-// sources returns a layout's columns, with the force first.
+// sources returns a layout's columns, with the leading one first.
 func (r *reading) sources(l *layout) ([]*source, error) {
 	var all grid.Evidence
 	for _, e := range l.table.evidence {
 		all.Add(e)
 	}
 	var sources []*source
-	for _, role := range roles {
+	for _, role := range r.roles() {
 		if c, ok := l.columns[role]; ok {
 			sources = append(sources, &source{column: c, role: role})
 		}
@@ -212,11 +211,11 @@ func (r *reading) keep(c *curve, sources []*source) error {
 		if s.role != "" {
 			c.values[s.role] = s.values[:rows]
 		} else if !agree(sources[0], s) {
-			return c.table.errorf("both %s and %s could be the force, and they differ; choose with --force %d, or give --force once for each if they are specimens",
-				sources[0].column, s.column, sources[0].index+1)
+			return c.table.errorf("both %s and %s could be the %s, and they differ; choose with --%[3]s %d, or give --%[3]s once for each if they are specimens",
+				sources[0].column, s.column, r.Leads, sources[0].index+1)
 		}
 	}
-	if !slices.ContainsFunc(c.values[record.Force], finite) {
+	if !slices.ContainsFunc(c.values[r.Leads], finite) {
 		c.lines = nil
 	}
 	return nil

@@ -27,7 +27,7 @@ func converts(from, to string) bool {
 	return from != "" && err == nil
 }
 
-// sure is the least rank of a force that is not a peak, a set point or the like.
+// sure is the least rank of a force or pressure that is not a peak, a set point or the like.
 const sure = 10
 
 // rank says how well a column suits a role; 0 is not at all. The unit counts
@@ -46,8 +46,9 @@ func (c column) rank(role string) int {
 		return 0
 	case role == record.Displacement:
 		return c.travelRank(fits)
-	case role == record.Pressure && pressureWords.MatchString(c.folded) && !forceWords.MatchString(strings.TrimRight(c.folded, "力")) && (fits || c.Unit == ""),
-		role == temperature && fits && (!c.Loose || c.Unit != "K"):
+	case role == record.Pressure && pressureWords.MatchString(c.folded) && !forceWords.MatchString(strings.TrimRight(c.folded, "力")) && (fits || c.Unit == ""):
+		return sure
+	case role == temperature && fits && (!c.Loose || c.Unit != "K"):
 		return 1
 	}
 	return 0

@@ -24,7 +24,7 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 		Sheet: c.table.sheet.Name, FirstLine: int(c.lines[0]), LastLine: int(c.lines[len(c.lines)-1]), Rows: len(c.lines),
 		Started: r.Now, Samples: map[string]record.Block{}, Dimensions: map[string]units.Quantity{},
 	}
-	if s.Rows < 2 || !slices.ContainsFunc(c.values[record.Force], finite) {
+	if s.Rows < 2 || !slices.ContainsFunc(c.values[r.Leads], finite) {
 		return nil, c.table.sheet.Errorf(s.FirstLine, "the curve that starts here has fewer than two readings; export the raw data of the whole test")
 	}
 	// A date before machines wrote files, or still to come, is that of a clock never set.
@@ -45,16 +45,16 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 	if err != nil {
 		return nil, err
 	}
-	for _, role := range roles {
+	for _, role := range r.roles() {
 		if values := c.values[role]; role != timeRole && slices.ContainsFunc(values, finite) {
 			if err := d.addChannel(s, role, times); err != nil {
 				return nil, err
 			}
 		}
 	}
-	if stated, ok := d.quantity("peak", "N"); ok && math.Abs(stated-s.Peak) > 0.01*s.Peak {
-		r.warn("%s: the file states a peak of %s N, but the curve at line %d reaches %s N; check the column and its unit, and that the curve is whole",
-			c.table.sheet, units.Format(stated, 6), s.FirstLine, units.Format(s.Peak, 6))
+	if stated, ok := d.quantity("peak", StandardUnit(r.Leads)); ok && math.Abs(stated-s.Peak) > 0.01*s.Peak {
+		r.warn("%s: the file states a peak of %s, but the curve at line %d reaches %s; check the column and its unit, and that the curve is whole",
+			c.table.sheet, units.Quantity{Value: stated, Unit: s.Channels[0].Unit}, s.FirstLine, units.Quantity{Value: s.Peak, Unit: s.Channels[0].Unit})
 	}
 	return s, nil
 }

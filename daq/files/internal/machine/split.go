@@ -24,7 +24,7 @@ type splitter struct {
 // split parts a curve where another specimen starts below it, and mends its time
 // where it only restarts. A time that goes back for any other reason is refused.
 func (r *reading) split(c *curve) ([]*curve, error) {
-	s := &splitter{reading: r, curve: c, times: c.values[timeRole], forces: c.values[record.Force], travel: c.values[record.Displacement]}
+	s := &splitter{reading: r, curve: c, times: c.values[timeRole], forces: c.values[r.Leads], travel: c.values[record.Displacement]}
 	s.peak, s.reach = largest(s.forces), extent(s.travel)
 	if len(c.renamed) > min(len(c.lines)/2, maxSpecimens) {
 		clear(c.renamed) // the column counts readings, not specimens
