@@ -161,6 +161,8 @@ func TestANewKindLedByPressureWorksEverywhere(t *testing.T) {
 	l.ask("POST /api/v1/runs/"+twin.Runs[0].ID+"/exclude", `{"reason":"twice"}`, nil)
 	l.ask(importing+"other&dry_run=true&set=gauge=absolute", file, nil, `"pop_pressure":{"value":150,`)
 
+	l.ask("POST /api/v1/runs/"+twin.Runs[0].ID+"/amend", `{"choices":{"gauge":"absolute"}}`, nil, `"pop_pressure":{"value":150,`)
+
 	// The one-sided normal tolerance factor for n = 3 at 95/95 is 7.656.
 	var value series.BasisResult
 	l.ask("GET /api/v1/series/party/basis", "", &value)
