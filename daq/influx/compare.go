@@ -26,7 +26,7 @@ func (f *Forwarder) compare(ctx context.Context, u *store.Unsent, held *history)
 			return nil, 0, err
 		}
 	}
-	revalued := slices.ContainsFunc(run.Audit, func(c record.Change) bool { return c.Before != nil && c.Before.Channels != nil })
+	revalued := slices.ContainsFunc(run.Audit, changesValues)
 	local := f.store.Samples(ctx, run)
 	for i, c := range run.Channels {
 		span, n := record.Whole, u.Stored[i].Count

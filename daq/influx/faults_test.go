@@ -1,7 +1,9 @@
 package influx
 
 import (
+	"bytes"
 	"context"
+	"errors"
 	"fmt"
 	"io"
 	"net/http"
@@ -26,8 +28,10 @@ type fault func(http.ResponseWriter, *http.Request) bool
 type proxy struct {
 	config.Influx
 	fault atomic.Pointer[fault]
-	// version, if set before the first request, replaces the one that the server tells.
-	version string
+	// These are set before the first request, if at all.
+	version string              // replaces the one that the server tells
+	always  fault               // comes after fault
+	rewrite func([]byte) []byte // changes an answer's body
 }
 
 func newProxy(t testing.TB, db *influxtest.Server) *proxy {
@@ -42,13 +46,19 @@ func newProxy(t testing.TB, db *influxtest.Server) *proxy {
 			if p.version != "" {
 				r.Header.Set("X-Influxdb-Version", p.version)
 			}
-			return nil
+			if p.rewrite == nil {
+				return nil
+			}
+			body, err := io.ReadAll(r.Body)
+			r.Header.Del("Content-Length")
+			err, r.Body = errors.Join(err, r.Body.Close()), io.NopCloser(bytes.NewReader(p.rewrite(body)))
+			return err
 		},
 		ErrorHandler: func(w http.ResponseWriter, _ *http.Request, _ error) { w.WriteHeader(http.StatusBadGateway) },
 	}
 	// The server is under a path, as it often is behind a lab's web server.
 	front := httptest.NewServer(http.StripPrefix("/influx", http.HandlerFunc(func(w http.ResponseWriter, r *http.Request) {
-		if f := p.fault.Load(); f == nil || *f == nil || !(*f)(w, r) {
+		if f := p.fault.Load(); (f == nil || *f == nil || !(*f)(w, r)) && (p.always == nil || !p.always(w, r)) {
 			forward.ServeHTTP(w, r)
 		}
 	})))
@@ -58,6 +68,11 @@ func newProxy(t testing.TB, db *influxtest.Server) *proxy {
 }
 
 func (p *proxy) set(f fault) { p.fault.Store(&f) }
+
+func outage(w http.ResponseWriter, _ *http.Request) bool {
+	w.WriteHeader(http.StatusBadGateway)
+	return true
+}
 
 func isWrite(r *http.Request) bool { return r.URL.Path == "/api/v2/write" }
 

@@ -78,7 +78,7 @@ func TestEveryQueryOfTheDashboard(t *testing.T) {
 		if want[q[0]] == nil {
 			t.Errorf("nothing is expected of %q", q[0])
 		}
-		rows := db.Query(fill(q[1]))
+		rows := db.Query(strings.ReplaceAll(fill(q[1]), `\b`, "b")) // InfluxDB 3 drops that backslash
 		for column, values := range want[q[0]] {
 			var got []string
 			for _, row := range rows {

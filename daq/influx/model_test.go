@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
-	"net/http"
 	"os"
 	"slices"
 	"strconv"
@@ -25,6 +24,7 @@ type model struct {
 	*testing.T
 	rng       *rand.Rand
 	db        *influxtest.Server
+	version3  *version3 // its ways, in every second history
 	computers [3]*computer
 	links     [3]*proxy
 	backups   [3]string
@@ -44,10 +44,7 @@ type deed struct {
 
 func (m *model) setLink(i int, up bool) {
 	if m.links[i].set(nil); !up {
-		m.links[i].set(func(w http.ResponseWriter, _ *http.Request) bool {
-			w.WriteHeader(http.StatusBadGateway)
-			return true
-		})
+		m.links[i].set(outage)
 	}
 }
 
@@ -109,6 +106,7 @@ func (m *model) step() {
 	case k < 89:
 		m.Log(m.steps, "the bucket is emptied")
 		m.db.Empty()
+		m.version3.empty()
 	case k < 94:
 		m.backups[i] = m.TempDir()
 		_, err := pc.store.Backup(m.Context(), m.backups[i])
@@ -174,12 +172,14 @@ func (m *model) expect(run record.Run) {
 func TestThreeComputersEndWithTheSameRecord(t *testing.T) {
 	db := influxtest.New(t)
 	seeds, _ := strconv.Atoi(os.Getenv("RIGD_TEST_SEEDS"))
-	for seed := range uint64(max(seeds, 3)) {
+	for seed := range uint64(max(seeds, 2)) {
 		t.Run(fmt.Sprint("seed ", seed), func(t *testing.T) {
 			db.Empty()
-			m := &model{T: t, rng: rand.New(rand.NewPCG(seed, 14)), db: db, peaks: map[string]float64{}, done: map[string][]deed{}}
+			m := &model{T: t, rng: rand.New(rand.NewPCG(seed, 14)), db: db, version3: newVersion3(432), peaks: map[string]float64{}, done: map[string][]deed{}}
 			for i, name := range []string{"bench-1", "bench-2", "desk"} {
-				m.links[i] = newProxy(t, db)
+				if m.links[i] = newProxy(t, db); seed%2 == 1 {
+					m.links[i] = m.version3.before(t, db)
+				}
 				m.computers[i] = openComputer(t, name, t.TempDir(), m.links[i].Influx)
 			}
 			for ; m.steps < 80; m.steps++ {

@@ -41,9 +41,15 @@ func (s *server) takeIn(ctx context.Context, st *store.Store, run *record.Run, h
 	}
 	return true, st.Write(ctx, func(tx *store.Tx) error {
 		_, err := tx.Merge(run.ID, changes)
+		// Another computer has then rewritten the values, also if its change is overruled.
+		if err == nil && slices.ContainsFunc(changes, func(c record.Change) bool { return changesValues(c) && !hasChange(run.Audit, c.ID) }) {
+			err = tx.Resend(run.ID)
+		}
 		return err
 	})
 }
+
+func changesValues(c record.Change) bool { return c.Before != nil && c.Before.Channels != nil }
 
 // restOf reads the samples that follow the store's. fits says that, with them, the
 // store has as many as the whole run.

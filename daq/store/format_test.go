@@ -96,6 +96,14 @@ func TestFormat1OpensWhole(t *testing.T) {
 	if len(calibrations) != 1 || !strings.Contains(original.String(), "5,500.5\n") || rig.Arming.Series != "held" {
 		t.Errorf("calibrations %v, original %q, armed for %q", calibrations, &original, rig.Arming.Series)
 	}
+	entries, err := s.Entries(t.Context(), record.EntryQuery{Key: calibrations[0].Rig + "/" + calibrations[0].Channel})
+	tallies, err2 := s.Tallies(t.Context(), false)
+	stamps, err3 := s.SeriesStamps(t.Context())
+	must(t, errors.Join(err, err2, err3))
+	if len(entries) != 1 || entries[0].Time.Unix() != calibrations[0].Date.Unix() || len(stamps) != 3 ||
+		tallies[runs[1].Bench].Changes != int64(len(runs[0].Audit)+len(runs[1].Audit)) {
+		t.Errorf("format 2 has the entries %v, the tallies %v and the series %v", entries, tallies, stamps)
+	}
 	must(t, s.Write(t.Context(), func(tx *Tx) error {
 		return tx.Append(runs[2].ID, record.Force, record.Block{Times: []int64{runs[2].Nanos(1e4)}, Raw: []float64{0}})
 	}))
