@@ -32,7 +32,7 @@ func (a *app) calibrationsCommand() *cobra.Command {
 				rows := [][]string{{"ID", "RIG", "CHANNEL", "DATE", "DUE", "POINTS", "WORST RESIDUAL", "BY"}}
 				for _, c := range all {
 					rows = append(rows, []string{c.ID, c.Rig, c.Channel, c.Date.Format(time.DateOnly), c.Due.Format(time.DateOnly),
-						strconv.Itoa(len(c.Points)), units.Format(c.Worst.Value, 3) + " " + c.Unit, c.By})
+						strconv.Itoa(len(c.Points)), a.style.Unit(c.Channel, c.Unit).Digits(3).Text(c.Worst.Value), c.By})
 				}
 				printTable(w, rows)
 			})

@@ -62,7 +62,7 @@ load, for its theoretical wrinkle load and for its measured collapse load.`,
 }
 
 func (a *app) writeSeriesInterval(w io.Writer, r *series.IntervalResult) {
-	load := a.style.Unit("load", "N")
+	load, deflection := a.style.Unit("load", "N"), a.style.Unit("deflection", "mm")
 	var loadNote string
 	if r.LoadIsWrinkle {
 		loadNote = "the theoretical wrinkle load; give --load for another"
@@ -73,9 +73,10 @@ func (a *app) writeSeriesInterval(w io.Writer, r *series.IntervalResult) {
 	}
 	printTable(w, slices.Concat(rows, originRows(&r.Origin)))
 	for _, c := range r.Curves {
-		rows := [][]string{{"", "LOAD (N)", "DEFLECTION (mm)", "ETA"}}
+		rows := [][]string{{"", load.Heading("LOAD"), deflection.Heading("DEFLECTION"), "ETA"}}
 		for _, p := range c.Points {
-			rows = append(rows, []string{"", fmt.Sprintf("%.2f", p.Load), fmt.Sprintf("%.2f..%.2f", p.Deflection.Lo, p.Deflection.Hi), p.Eta.String()})
+			rows = append(rows, []string{"", fmt.Sprintf("%.2f", load.Value(p.Load)),
+				fmt.Sprintf("%.2f..%.2f", deflection.Value(p.Deflection.Lo), deflection.Value(p.Deflection.Hi)), p.Eta.String()})
 		}
 		writeSection(w, fmt.Sprintf("Against the %s load of %s, eta falls to 1 at %s", c.Name, load.Text(c.Threshold), load.Text(c.Limit)), rows)
 	}

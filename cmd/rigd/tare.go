@@ -23,7 +23,7 @@ func (a *app) tareCommand() *cobra.Command {
 			}
 			return a.print(tares, func(w io.Writer) {
 				for _, name := range slices.Sorted(maps.Keys(tares)) {
-					fmt.Fprintf(w, "%s is zeroed; its tare is %s.\n", name, tares[name])
+					fmt.Fprintf(w, "%s is zeroed; its tare is %s.\n", name, a.exact(name, tares[name]))
 				}
 			})
 		},

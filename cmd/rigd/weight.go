@@ -27,7 +27,7 @@ func (a *app) weightCommand() *cobra.Command {
 			if err := a.call(cmd.Context(), weight, &total, "rigs", args[0], "weight"); err != nil {
 				return err
 			}
-			return a.print(total, func(w io.Writer) { fmt.Fprintf(w, "%s now carries %s.\n", args[0], total) })
+			return a.print(total, func(w io.Writer) { fmt.Fprintf(w, "%s now carries %s.\n", args[0], a.exact("load", total)) })
 		},
 	}
 	cmd.Flags().BoolVar(&weight.Total, "total", false, "this is all that hangs, not one more weight")

@@ -7,7 +7,6 @@ import (
 	"strings"
 	"time"
 
-	"rigd/analysis/units"
 	"rigd/daq/display"
 	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
@@ -63,7 +62,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	r.add(curves)
 	r.add(section{Title: "Load steps", Tables: []table{r.stepTable(run)}})
 	r.add(r.measurement(run))
-	r.add(calibrations([]record.Run{*run}))
+	r.add(r.calibrations([]record.Run{*run}))
 	r.add(r.auditTrail([]record.Run{*run}))
 	return r, nil
 }
@@ -151,7 +150,7 @@ func (r *Report) measurement(run *record.Run) section {
 }
 
 // calibrations lists what each channel of some runs was calibrated by, if anything.
-func calibrations(runs []record.Run) section {
+func (r *Report) calibrations(runs []record.Run) section {
 	t := table{Header: []string{"Channel", "Calibration", "Date", "Due", "References", "Worst residual", "Runs"}}
 	counts, notes := map[string]int{}, map[string]string{}
 	var order []string
@@ -161,7 +160,7 @@ func calibrations(runs []record.Run) section {
 			switch with := c.Calibration; {
 			case with != nil:
 				cells = append(cells[:1], with.ID, with.Date.Format(time.DateOnly), with.Due.Format(time.DateOnly),
-					fmt.Sprint(len(with.Points)), units.Format(with.Worst.Value, 3)+" "+with.Unit)
+					fmt.Sprint(len(with.Points)), r.style.Unit(c.Name, with.Unit).Digits(3).Text(with.Worst.Value))
 				notes[with.ID] = strings.Trim(with.By+": "+with.Note, ": ")
 			case c.From == record.Manual:
 				cells[1] = "weights entered by the operator"

@@ -41,7 +41,7 @@ func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record
 	specimens := r.specimenSection(runs)
 	specimens.Charts = []*display.Chart{curves}
 	r.add(specimens)
-	r.add(calibrations(runs))
+	r.add(r.calibrations(runs))
 	r.add(r.auditTrail(runs))
 	return r, ctx.Err()
 }
