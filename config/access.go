@@ -83,9 +83,6 @@ func readAccess(t *table) Access {
 	if (a.CertFile == "") != (a.KeyFile == "") {
 		t.fail("", "TLS needs both tls_cert and tls_key")
 	}
-	if a.ViewerToken.IsSet() && !a.Token.IsSet() {
-		t.fail("", "a viewer token needs a full token beside it; add token_env or token_file")
-	}
 	return a
 }
 

@@ -22,6 +22,7 @@ type Lab struct {
 	// Bench names this computer on its runs. Empty means the host's name.
 	Bench       string
 	Access      Access
+	Users       []User
 	Influx      *Influx // nil without [influx]
 	Buffer      Buffer
 	Instruments []Instrument
@@ -80,8 +81,12 @@ func ParseLab(path string, data []byte) (*Lab, error) {
 	lab.Data = t.file("data", lab.Data)
 	lab.Bench = t.text("bench", "")
 	lab.Access = readAccess(t.table("access"))
+	lab.Users = readUsers(t.table("users"))
 	if err := lab.SetListen(t.text("listen", lab.Listen)); err != nil {
 		t.fail("listen", "listen: %v", err)
+	}
+	if lab.Access.ViewerToken.IsSet() && !lab.HasTokens() {
+		t.fail("access", "a viewer token needs a full token beside it; add token_env or token_file")
 	}
 	if t.has("influx") {
 		lab.Influx = readInflux(t.table("influx"))
@@ -112,7 +117,7 @@ func (l *Lab) SetListen(address string) error {
 	if _, port, err := net.SplitHostPort(address); err != nil || !isPort(port) {
 		return fmt.Errorf(`%q must be an address and a port, as in "127.0.0.1:8750"`, address)
 	}
-	if !IsLoopback(address) && !l.Access.Token.IsSet() {
+	if !IsLoopback(address) && !l.HasTokens() {
 		return fmt.Errorf("other computers can reach %s, so it needs a token; add [access] with token_env or token_file", address)
 	}
 	l.Listen = address

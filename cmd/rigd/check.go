@@ -82,16 +82,14 @@ func labWarnings(lab *config.Lab) []string {
 			}
 		}
 	}
-	secrets := map[string][]config.Secret{"access": {lab.Access.Token, lab.Access.ViewerToken}}
 	if lab.Influx != nil {
-		secrets["influx"] = []config.Secret{lab.Influx.Token}
-	}
-	for _, table := range []string{"access", "influx"} {
-		for _, secret := range secrets[table] {
-			if _, err := secret.Read(); err != nil {
-				add([]string{table}, "%v", err)
-			}
+		if _, err := lab.Influx.Token.Read(); err != nil {
+			add([]string{"influx"}, "%v", err)
 		}
 	}
-	return warnings
+	unreadable, short := lab.CheckTokens()
+	for _, err := range unreadable {
+		warnings = append(warnings, err.Error())
+	}
+	return append(warnings, short...)
 }

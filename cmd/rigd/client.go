@@ -52,7 +52,7 @@ func (a *app) call(ctx context.Context, body, out any, path ...string) error {
 		return err
 	}
 	req.Header.Set("Content-Type", "application/json")
-	if token, err := lab.Access.Token.Read(); err != nil {
+	if token, err := clientToken(lab); err != nil {
 		return err
 	} else if token != "" {
 		req.Header.Set("Authorization", "Bearer "+token)
@@ -78,6 +78,24 @@ func (a *app) call(ctx context.Context, body, out any, path ...string) error {
 		return errors.New(refused.Error)
 	}
 	return nil
+}
+
+// tokenVariable holds a user's own token, which commands prefer in a lab with users.
+const tokenVariable = "RIGD_USER_TOKEN"
+
+func clientToken(lab *config.Lab) (string, error) {
+	if len(lab.Users) > 0 && os.Getenv(tokenVariable) != "" {
+		return config.Secret{Env: tokenVariable}.Read()
+	}
+	secret := lab.CommandToken()
+	token, err := secret.Read()
+	switch {
+	case err == nil || len(lab.Users) == 0:
+		return token, err
+	case secret != lab.Access.Token && errors.Is(err, os.ErrNotExist):
+		return "", nil // no daemon has run yet, which the request will find
+	}
+	return "", fmt.Errorf("%w; or put your own token in the environment variable %s", err, tokenVariable)
 }
 
 // pinned trusts exactly the lab's own certificate. The usual check would fail,

@@ -34,10 +34,12 @@ type daemon struct {
 
 // startDaemon returns once the daemon answers. It runs until ctx ends or stop is called.
 func startDaemon(ctx context.Context, lab *config.Lab, log *slog.Logger) (*daemon, error) {
-	for _, secret := range []config.Secret{lab.Access.Token, lab.Access.ViewerToken} {
-		if _, err := secret.Read(); err != nil {
-			return nil, lab.Errorf([]string{"access"}, "%v", err)
-		}
+	unreadable, warnings := lab.CheckTokens()
+	if err := errors.Join(unreadable...); err != nil {
+		return nil, err
+	}
+	for _, warning := range warnings {
+		log.Warn(warning)
 	}
 	station, err := daq.Open(ctx, lab, log)
 	if err != nil {

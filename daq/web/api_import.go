@@ -25,7 +25,7 @@ var importParameters = parameters(
 	"separator: comma, semicolon, tab, bar, space or none", "decimal: point or comma")
 
 func (s *server) importRoutes() []route {
-	r := answer(http.MethodPost, "/import", "import", "Turn a test machine's file, sent as the body, into runs", s.importFile).taking(importParameters).through(s.imports)
+	r := answer(http.MethodPost, "/import", "import", "Turn a test machine's file, sent as the body, into runs", s.importFile).taking(importParameters).through(s.imports).forTechnicians()
 	r.Takes = []string{"application/octet-stream"}
 	serve := r.serve
 	r.serve = func(w http.ResponseWriter, req *http.Request) error {
@@ -69,7 +69,7 @@ func (s *server) importFile(r *http.Request) (out imported, err error) {
 	if q.err != nil {
 		return out, q.err
 	}
-	options.Bench = s.station.Lab().Bench
+	options.Bench, options.Operator = s.station.Lab().Bench, operator(r, options.Operator)
 	out.Imported, err = s.service.Import(r.Context(), cmp.Or(q.Get("file"), "upload"), http.MaxBytesReader(nil, r.Body, files.MaxBytes), options, dryRun)
 	if err != nil || !dryRun {
 		return out, err

@@ -14,20 +14,21 @@ import (
 func (s *server) rigRoutes() []route {
 	const rig, channel = "/rigs/{rig}", "/rigs/{rig}/channels/{channel}"
 	return []route{
-		post(rig+"/arm", "arm", "Make a rig wait for a specimen", s.arm),
-		post(rig+"/stop", "stop", "Disarm a rig, and end its run if it has one", s.stop),
-		post(rig+"/tare", "tare", "Take the present readings as zero", s.tare),
-		post(rig+"/weight", "weight", "Enter a weight on a beam rig that has no load cell", s.weight),
+		post(rig+"/arm", "arm", "Make a rig wait for a specimen", s.arm).forTechnicians(),
+		post(rig+"/stop", "stop", "Disarm a rig, and end its run if it has one", s.stop).forTechnicians(),
+		post(rig+"/tare", "tare", "Take the present readings as zero", s.tare).forTechnicians(),
+		post(rig+"/weight", "weight", "Enter a weight on a beam rig that has no load cell", s.weight).forTechnicians(),
 		get(rig+"/buffer", "buffer", "The rolling buffer's curve, thinned", s.buffer).through(s.readers).taking(pointsParameter, parameters(
 			"from: a time, such as 14:30:05 or RFC 3339, or an age such as 5m", "to: a time or an age")),
 		get(rig+"/stretches", "stretches", "The tests that show in the rolling buffer", s.stretches).through(s.readers),
-		post(rig+"/capture", "capture", "Make a run of a stretch of the rolling buffer", s.capture),
-		post(channel+"/measure", "measure", "Average a channel's raw readings over the coming seconds", s.measure),
+		post(rig+"/capture", "capture", "Make a run of a stretch of the rolling buffer", s.capture).forTechnicians(),
+		post(channel+"/measure", "measure", "Average a channel's raw readings over the coming seconds", s.measure).forTechnicians(),
 		post(channel+"/calibrate", "calibrate", "Fit a calibration and, unless it is a dry run, store and use it", s.calibrate),
 	}
 }
 
 func (s *server) arm(r *http.Request, arming daq.Arming) (daq.RigStatus, error) {
+	arming.Operator = operator(r, arming.Operator)
 	if err := s.station.Arm(r.Context(), r.PathValue("rig"), arming); err != nil {
 		return daq.RigStatus{}, err
 	}
@@ -73,6 +74,7 @@ func (s *server) stretches(r *http.Request) ([]daq.Stretch, error) {
 }
 
 func (s *server) capture(r *http.Request, req daq.CaptureRequest) (record.Run, error) {
+	req.Operator, req.By = operator(r, req.Operator), author(r, req.By)
 	return s.station.Capture(r.Context(), r.PathValue("rig"), req)
 }
 
@@ -91,6 +93,7 @@ type calibrated struct {
 }
 
 func (s *server) calibrate(r *http.Request, req daq.CalibrationRequest) (calibrated, error) {
+	req.By = author(r, req.By)
 	c, err := s.station.Calibrate(r.Context(), r.PathValue("rig"), r.PathValue("channel"), req)
 	if err != nil {
 		return calibrated{}, err

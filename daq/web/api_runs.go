@@ -41,9 +41,9 @@ func (s *server) runRoutes() []route {
 		download(http.MethodGet, run+"/export", "exportRun", "Every sample of a run, as a file", s.exportRun, exportTypes...).through(s.downloads).taking(
 			formatParameter, parameters("raw: true adds what the instrument sent")),
 		download(http.MethodGet, run+"/original", "original", "The file that a run was imported from", s.original, "application/octet-stream").through(s.downloads),
-		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.exclude),
-		post(run+"/include", "include", "Take a run into its series' statistics", s.include),
-		post(run+"/note", "note", "Add a note to a run's audit trail", s.note),
+		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.exclude).forTechnicians(),
+		post(run+"/include", "include", "Take a run into its series' statistics", s.include).forTechnicians(),
+		post(run+"/note", "note", "Add a note to a run's audit trail", s.note).forTechnicians(),
 		post(run+"/amend", "amend", "Correct a run, and derive its results again", s.amend),
 	}
 }
@@ -95,17 +95,18 @@ type remark struct {
 }
 
 func (s *server) exclude(r *http.Request, req ruling) (record.Run, error) {
-	return s.service.Exclude(r.Context(), r.PathValue("run"), req.Reason, req.By)
+	return s.service.Exclude(r.Context(), r.PathValue("run"), req.Reason, author(r, req.By))
 }
 
 func (s *server) include(r *http.Request, req ruling) (record.Run, error) {
-	return s.service.Include(r.Context(), r.PathValue("run"), req.Reason, req.By)
+	return s.service.Include(r.Context(), r.PathValue("run"), req.Reason, author(r, req.By))
 }
 
 func (s *server) note(r *http.Request, req remark) (record.Run, error) {
-	return s.service.Note(r.Context(), r.PathValue("run"), req.Text, req.By)
+	return s.service.Note(r.Context(), r.PathValue("run"), req.Text, author(r, req.By))
 }
 
 func (s *server) amend(r *http.Request, req review.Amendment) (record.Run, error) {
+	req.By = author(r, req.By)
 	return s.service.Amend(r.Context(), r.PathValue("run"), req)
 }

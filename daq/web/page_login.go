@@ -35,12 +35,20 @@ func (s *server) logIn(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	next := localPath(r.PostForm.Get("next"))
-	if !s.guard.LogIn(w, r, r.PostForm.Get("token")) {
+	if right, err := s.guard.LogIn(w, r, r.PostForm.Get("token")); err != nil {
+		return slowed(w, err)
+	} else if !right {
 		s.log.Warn("a login was refused", "from", r.RemoteAddr)
 		return s.render(w, r, http.StatusForbidden, page{"login", "Log in", loginView{next, true}})
 	}
 	http.Redirect(w, r, next, http.StatusSeeOther)
 	return nil
+}
+
+// slowed answers a request whose token was not looked at.
+func slowed(w http.ResponseWriter, cause error) error {
+	w.Header().Set("Retry-After", "5")
+	return refusef(http.StatusTooManyRequests, "%v", cause)
 }
 
 func (s *server) logOut(w http.ResponseWriter, r *http.Request) error {

@@ -34,7 +34,8 @@ type pageFrame struct {
 	Simulated bool
 	// Known is false for a stranger, who is shown nothing of the lab.
 	Known, CanChange, LoggedIn bool
-	HasScript                  bool
+	IsEngineer, HasScript      bool
+	User                       string // from [users]
 	Warnings                   []string
 }
 
@@ -84,8 +85,8 @@ func (s *server) addPages() error {
 var archiveViews = []string{"runs", "run", "allseries", "series", "studies", "error"}
 
 func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p page) error {
-	role, lab := s.guard.Role(r), s.station.Lab()
-	f := pageFrame{page: p, Known: role >= guard.Viewer, CanChange: role == guard.Operator}
+	caller, lab := guard.CallerOf(r), s.station.Lab()
+	f := pageFrame{page: p, User: caller.User, Known: caller.Role >= guard.Viewer, CanChange: caller.Role >= guard.Technician, IsEngineer: caller.Role >= guard.Engineer}
 	if f.Known {
 		_, err := fs.Stat(embedded, "static/view-"+p.View+".js")
 		f.HasScript, f.LoggedIn = err == nil, s.guard.HasTokens()

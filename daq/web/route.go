@@ -2,6 +2,7 @@ package web
 
 import (
 	"bytes"
+	"cmp"
 	"encoding/json"
 	"errors"
 	"fmt"
@@ -30,8 +31,9 @@ type route struct {
 }
 
 // raw makes a route whose handler writes its own answer. A GET is open to viewers.
+// Any other needs an engineer, unless forTechnicians or forViewers says otherwise.
 func raw(method, path, id, summary string, serve handler, gives ...string) route {
-	r := route{openapi.Operation{ID: id, Method: method, Path: apiRoot + path, Summary: summary, Gives: gives}, guard.Operator, serve}
+	r := route{openapi.Operation{ID: id, Method: method, Path: apiRoot + path, Summary: summary, Gives: gives}, guard.Engineer, serve}
 	if method == http.MethodGet {
 		r.needs = guard.Viewer
 	}
@@ -99,6 +101,19 @@ func (r route) forViewers() route {
 	r.needs = guard.Viewer
 	return r
 }
+
+// forTechnicians opens to technicians the work at the bench.
+func (r route) forTechnicians() route {
+	r.needs = guard.Technician
+	return r
+}
+
+// author returns whom the audit trail names for a request's change. claimed is the
+// name that the request sends. Every route that stores a name takes it from here.
+func author(r *http.Request, claimed string) string { return guard.CallerOf(r).Author(claimed) }
+
+// operator returns who ran a test: whom the request names, or else its user.
+func operator(r *http.Request, named string) string { return cmp.Or(named, guard.CallerOf(r).User) }
 
 // checked serves a request whose query is sound. A misspelt name must not be
 // passed over, since the answer would be to another question.

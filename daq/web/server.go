@@ -129,11 +129,16 @@ func (s *server) handle(pattern string, needs guard.Role, h handler) {
 		w := &impatientWriter{ResponseWriter: plain}
 		// What is still buffered is sent after the handler, under a deadline that must stay.
 		defer func() { w.hurry() }()
-		var err error
-		switch role := s.guard.Role(r); {
-		case role >= needs:
+		caller, err := s.guard.Identify(r)
+		r = guard.WithCaller(r.WithContext(archive.ForRequest(r.Context())), caller)
+		switch {
+		case caller.Role >= needs:
 			err = s.contain(h, w, r)
-		case role == guard.Viewer:
+		case err != nil:
+			err = slowed(w, err)
+		case caller.User != "":
+			err = refusef(http.StatusForbidden, "%s has the role %s, and this needs the role %s", caller.User, caller.Role, needs)
+		case caller.Role == guard.Viewer:
 			err = refusef(http.StatusForbidden, "the viewer token may only read; this needs the full token")
 		case isPage(r):
 			http.Redirect(w, r, "/login?next="+url.QueryEscape(r.URL.RequestURI()), http.StatusSeeOther)

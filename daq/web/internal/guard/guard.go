@@ -17,35 +17,33 @@ import (
 
 // A Guard holds a lab's access rules. It is safe for concurrent use.
 type Guard struct {
-	tokens map[Role]string // empty where the lab has none
-	hosts  map[string]bool
-	cookie string
+	accounts []account // none where the lab has no tokens
+	tries    tries
+	hosts    map[string]bool
+	cookie   string
 }
 
 // New reads the tokens of a lab that is served on a listener's address.
 func New(lab *config.Lab, listener net.Addr) (*Guard, error) {
 	_, port, _ := net.SplitHostPort(listener.String())
 	// Browsers keep cookies by host alone, and a computer may run two daemons.
-	g := &Guard{tokens: map[Role]string{}, hosts: map[string]bool{"localhost": true}, cookie: "rigd-" + port}
-	for role, secret := range map[Role]config.Secret{Operator: lab.Access.Token, Viewer: lab.Access.ViewerToken} {
-		token, err := secret.Read()
-		if err != nil {
-			return nil, err
-		}
-		if token != "" {
-			g.tokens[role] = token
-		}
+	g := &Guard{hosts: map[string]bool{"localhost": true}, cookie: "rigd-" + port, tries: tries{from: map[string]*triesOfAddress{}}}
+	var err error
+	if g.accounts, err = readAccounts(lab); err != nil {
+		return nil, err
 	}
-	switch full := g.tokens[Operator]; {
-	case full == "" && !config.IsLoopback(listener.String()):
+	if !g.HasTokens() && !config.IsLoopback(listener.String()) {
 		return nil, fmt.Errorf("other computers can reach %s, so it needs a token; add token_env or token_file under [access]", listener)
-	case full != "" && full == g.tokens[Viewer]:
-		return nil, errors.New("the viewer token is the same as the full token, so viewers could change runs; give it one of its own")
 	}
 	names := append([]string{lab.Listen}, lab.Access.Hosts...)
 	if own, err := os.Hostname(); err == nil {
 		short, _, _ := strings.Cut(own, ".")
-		names = append(names, own, short, short+".local")
+		for _, name := range []string{own, short, short + ".local"} {
+			// Any computer on the network can answer for a name in .local, and then point it here.
+			if g.HasTokens() || !strings.HasSuffix(hostName(name), ".local") {
+				names = append(names, name)
+			}
+		}
 	}
 	for _, name := range names {
 		g.hosts[hostName(name)] = true
