@@ -35,10 +35,6 @@ func checkRate(rate float64) error {
 	return nil
 }
 
-func unknownKind(kind string) error {
-	return fmt.Errorf("unknown kind of test %q; use tensile, friction, beam or creep", kind)
-}
-
 func randomPauses(d dice, rate float64) Pauses {
 	return Pauses{Lead: max(d.between(1, 3), 10/rate), Rest: max(d.between(5, 7), 20/rate), Return: max(d.between(1, 3), 8/rate)}
 }

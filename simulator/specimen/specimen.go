@@ -15,14 +15,18 @@ import (
 // A State is the rig at one instant, in N, mm and kPa.
 type State struct {
 	Force, Displacement, Pressure float64
+	// Temperature is that of a leak test's gas in K, and Barometer the air's pressure in kPa.
+	Temperature, Barometer float64
 }
 
 // A Specimen is one whole test, from the quiet before it to the return to rest.
 type Specimen struct {
-	// Kind is tensile, friction, beam or creep.
+	// Kind is one of Kinds.
 	Kind string
 	// Setup holds the lab file's specimen keys, such as width or normal_load.
 	Setup map[string]units.Quantity
+	// Rules holds the rules that the rig must be armed with, such as hold_time.
+	Rules map[string]units.Quantity
 	// Capacity is a full scale that suits the specimen; 0 for a channel that its rig lacks.
 	Capacity State
 	// Duration is the length of the whole in s.
@@ -40,6 +44,8 @@ type Truth struct {
 	Results map[string]units.Quantity `json:"results"`
 	// StickSlip says that a friction specimen slides in jerks.
 	StickSlip bool `json:"stick_slip,omitempty"`
+	// Loadings lists every loading of a careless specimen. End and Results are those of the last test among them.
+	Loadings []Loading `json:"loadings,omitempty"`
 	// Loaded and Ended are the times in s at which load first comes on and the test is over.
 	Loaded float64 `json:"-"`
 	Ended  float64 `json:"-"`
@@ -110,6 +116,11 @@ func newDice(seed, stream uint64) dice {
 }
 
 func (d dice) between(lo, hi float64) float64 { return lo + (hi-lo)*d.Float64() }
+
+// spread is even on a logarithmic scale.
+func (d dice) spread(lo, hi float64) float64 { return lo * math.Pow(hi/lo, d.Float64()) }
+
+func (d dice) pick(values ...float64) float64 { return values[d.IntN(len(values))] }
 
 func (d dice) chance(p float64) bool { return d.Float64() < p }
 
