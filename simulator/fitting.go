@@ -9,7 +9,10 @@ import (
 	"rigd/simulator/specimen"
 )
 
-var roles = [...]device.Channel{{Name: "force", Unit: "N"}, {Name: "displacement", Unit: "mm"}, {Name: "pressure", Unit: "kPa"}}
+var roles = [...]device.Channel{
+	{Name: "force", Unit: "N"}, {Name: "displacement", Unit: "mm"}, {Name: "pressure", Unit: "kPa"},
+	{Name: "temperature", Unit: "K"}, {Name: "barometer", Unit: "kPa"},
+}
 
 // channelsOf lists the channels that have a capacity.
 func channelsOf(capacity specimen.State) []device.Channel {
@@ -28,6 +31,10 @@ func valueOf(s specimen.State, channel string) float64 {
 		return s.Force
 	case "displacement":
 		return s.Displacement
+	case "temperature":
+		return s.Temperature
+	case "barometer":
+		return s.Barometer
 	}
 	return s.Pressure
 }
@@ -63,7 +70,9 @@ func fitOut(like specimen.Specimen, o Options) ([]*instrument, error) {
 			to = ownPort(o.DisplacementRate)
 		case c.Name == "displacement":
 			to = force
-		case transducer:
+		case c.Name != "pressure":
+			to = ownPort(10)
+		case transducer || force == nil && model.Measures == "" && !model.Single:
 			main.rate = cmp.Or(o.PressureRate, o.Rate)
 		case o.PressureRate != 0 || !model.Shares:
 			to = ownPort(cmp.Or(o.PressureRate, 10))

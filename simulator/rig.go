@@ -25,7 +25,7 @@ type Options struct {
 	Seed uint64
 	// Driver is the protocol of the main instrument, with any variants: "text",
 	// "mark10", "modbus:int32,cdab". A pressure transducer's ("keller", "px409") goes
-	// to a beam rig's pressure. What it cannot measure goes to a text instrument.
+	// to the rig's pressure. What it cannot measure goes to a text instrument.
 	Driver string
 	// Rate is the main instrument's samples per second; by default 100, or what is usual for the driver.
 	Rate float64
@@ -93,7 +93,7 @@ type optionError struct{ error }
 
 func (optionError) Is(target error) bool { return target == ErrOptions }
 
-// Open starts a rig of a kind: tensile, friction, beam or creep.
+// Open starts a rig of one of specimen.Kinds.
 func Open(kind string, o Options) (*Rig, error) {
 	like := o.Like
 	if like.Kind == "" {
@@ -109,7 +109,7 @@ func Open(kind string, o Options) (*Rig, error) {
 	if err != nil {
 		return nil, optionError{err}
 	}
-	return start(&Rig{like: like, instruments: instruments}, o)
+	return start(&Rig{like: like, rules: like.Rules, instruments: instruments}, o)
 }
 
 func start(r *Rig, o Options) (*Rig, error) {

@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"math"
 	"math/bits"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -25,16 +26,18 @@ type simulation struct {
 	speed                 float64
 	count                 int
 	short, unusual        bool
+	careless              bool
 
-	rig *simulator.Rig
+	rig   *simulator.Rig
+	bench *specimen.Bench // only for --careless
 }
 
 func (a *app) simCommand() *cobra.Command {
 	s := &simulation{app: a}
 	cmd := &cobra.Command{
 		Use:   "sim KIND",
-		Short: "Simulate a rig on its own: tensile, friction, beam or creep",
-		Long: `Simulate a rig on its own: tensile, friction, beam or creep.
+		Short: "Simulate a rig on its own",
+		Long: `Simulate a rig on its own: tensile, friction, beam, creep, tear, peel, burst or leak.
 
 It prints its ports and the lab file that reads them. The rig stays at rest until
 something reads every port and --wait is over. Then it tests one specimen after
@@ -49,7 +52,7 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
   rigd sim beam --driver modbus:float32,cdab --link /tmp/beam
   rigd sim creep --speed 0 --count 3 --fault unplug,at=20s,for=500ms
   rigd sim --replay RUN --lab sim.toml --wait armed`,
-		ValidArgs: []string{"tensile", "friction", "beam", "creep"},
+		ValidArgs: specimen.Kinds(),
 		Args:      cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
 			if err := s.check(cmd, args); err != nil {
@@ -69,6 +72,7 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
 	f.StringVar(&s.wait, "wait", "10s", `a time before the first specimen; or, before each, "armed" (asks the daemon) or "enter"`)
 	f.BoolVar(&s.short, "short", false, "specimens that take only a few seconds")
 	f.BoolVar(&s.unusual, "unusual", false, "specimens that are unloaded, stick and slip, leak, or run out")
+	f.BoolVar(&s.careless, "careless", false, "a careless day: hands, pauses, slips and poor sensors, drawn from the seed")
 	f.StringVar(&s.replay, "replay", "", "send the samples of this stored run instead")
 	f.StringVar(&s.options.Driver, "driver", "text", "the main instrument's protocol, as in mark10 or modbus:int16,echo")
 	f.Float64Var(&s.options.Rate, "rate", 0, "the main instrument's samples per second (default 100, or what suits the driver)")
@@ -80,10 +84,10 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
 	f.StringVar(&s.labPath, "lab", "", "write a lab file for the rig here")
 	f.StringVar(&s.name, "rig", "", "the rig's name in the lab file (default: its kind)")
 	f.StringVar(&s.listen, "listen", "", "the daemon's address in the lab file; 127.0.0.1:0 takes any free port")
-	for _, simulated := range []string{"short", "unusual", "driver", "rate", "displacement-rate", "pressure-rate"} {
+	for _, simulated := range []string{"short", "unusual", "careless", "driver", "rate", "displacement-rate", "pressure-rate"} {
 		cmd.MarkFlagsMutuallyExclusive("replay", simulated)
 	}
-	cmd.MarkFlagsMutuallyExclusive("short", "unusual")
+	cmd.MarkFlagsMutuallyExclusive("short", "unusual", "careless")
 	cmd.MarkFlagsMutuallyExclusive("link", "tcp")
 	return cmd
 }
@@ -97,7 +101,7 @@ func (s *simulation) check(cmd *cobra.Command, args []string) error {
 			return usagef("unknown kind of test %q%s", s.kind, spelling.Suggest(s.kind, cmd.ValidArgs))
 		}
 	case s.replay == "":
-		return usagef("say which kind of rig to simulate: tensile, friction, beam or creep")
+		return usagef("say which kind of rig to simulate: %s", strings.Join(specimen.Kinds(), ", "))
 	}
 	switch given := cmd.Flags().Changed("count"); {
 	case given && s.count < 1:
@@ -118,9 +122,12 @@ func (s *simulation) check(cmd *cobra.Command, args []string) error {
 }
 
 func (s *simulation) run(ctx context.Context) (err error) {
-	if s.replay != "" {
+	switch {
+	case s.replay != "":
 		err = s.openReplay(ctx)
-	} else {
+	case s.careless:
+		s.rig, s.bench, err = simulator.OpenCareless(s.kind, s.options)
+	default:
 		s.rig, err = simulator.Open(s.kind, s.options)
 	}
 	if errors.Is(err, simulator.ErrOptions) {
@@ -160,11 +167,11 @@ func (s *simulation) run(ctx context.Context) (err error) {
 	return nil
 }
 
-// slowestRate is that of force and displacement, which a specimen must be slow enough for.
+// slowestRate is that of the main instrument and of displacement, which a specimen must be slow enough for.
 func (s *simulation) slowestRate() float64 {
 	rate := math.Inf(1)
-	for _, p := range s.rig.Ports() {
-		if p.Instrument != "pressure" {
+	for i, p := range s.rig.Ports() {
+		if p.Instrument == "force" || p.Instrument == "displacement" || i == 0 && s.kind != "beam" {
 			rate = min(rate, p.Rate)
 		}
 	}
@@ -178,6 +185,8 @@ func (s *simulation) send(ctx context.Context, n int) (*specimen.Truth, error) {
 	}
 	draw, seed := specimen.Typical, bits.RotateLeft64(s.options.Seed, 32)+uint64(n)
 	switch {
+	case s.careless:
+		draw = func(string, uint64, float64) (specimen.Specimen, error) { return s.bench.Next(), nil }
 	case s.unusual:
 		draw = specimen.Unusual
 	case s.short:

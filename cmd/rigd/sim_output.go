@@ -124,6 +124,9 @@ func (s *simulation) report(n int, truth *specimen.Truth) error {
 			parts = append(parts, name+" "+truth.Results[name].String())
 		}
 		fmt.Fprintf(w, "Specimen %d: %s\n", n, strings.Join(parts, ", "))
+		for _, l := range truth.Loadings {
+			fmt.Fprintf(w, "  %.1f to %.1f s: %s\n", l.From, l.To, strings.Join(append([]string{string(l.Verdict)}, l.Traits...), ", "))
+		}
 	})
 }
 

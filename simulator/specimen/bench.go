@@ -2,6 +2,7 @@ package specimen
 
 import (
 	"math"
+	"slices"
 
 	"rigd/analysis/units"
 )
@@ -39,6 +40,9 @@ func NewBench(kind string, seed uint64, rate float64) (*Bench, error) {
 	b, d := &Bench{seed: seed, Rate: rate}, newDice(seed, 9)
 	if drawn := d.pick(10, 10, 10, 20, 20, 20, 25, 40, 50, 50, 50, 80, 100, 100, 100, 100, 200, 200, 500, 1000); rate == 0 {
 		b.Rate = drawn
+		if k, _ := findKind(kind); k.fastest > 0 { // fit reports an unknown kind
+			b.Rate = min(drawn, k.fastest)
+		}
 	}
 	if err := b.fit(kind, d); err != nil {
 		return nil, err
@@ -134,6 +138,23 @@ func (b *Bench) perform() *script {
 	return s
 }
 
+// Like returns a specimen at rest, with the set-up and the capacities of the bench.
+func (b *Bench) Like() Specimen {
+	return Specimen{Kind: b.kind.name, Setup: b.setup, Rules: b.rules, Capacity: b.capacity, at: func(float64) State { return b.rest }}
+}
+
+// careful returns a specimen that is tested without mistakes. All such specimens of a kind suit one rig.
+func careful(kind string, b *Bench, unusual bool) (Specimen, error) {
+	b.tidy = true
+	if err := b.fit(kind, newDice(0, 9)); err != nil {
+		return Specimen{}, err
+	}
+	if unusual {
+		b.forced = b.kind.unusual
+	}
+	return b.Next(), nil
+}
+
 // Next returns the next specimen, with all that is done before and after it. Its states
 // hold the rig's drift, hum, coarse steps and lag. Noise is left to the instrument.
 func (b *Bench) Next() Specimen {
@@ -145,6 +166,7 @@ func (b *Bench) Next() Specimen {
 			continue
 		}
 		truth.End, truth.Loaded, truth.Ended = l.End, l.From, l.To
+		truth.StickSlip = slices.Contains(l.Traits, "stick_slip")
 		for name, r := range l.Accepted {
 			truth.Results[name] = quantity(r.Value, r.Unit)
 		}
@@ -152,18 +174,18 @@ func (b *Bench) Next() Specimen {
 	if !b.tidy {
 		truth.Loadings = s.loadings
 	}
-	return Specimen{
-		Kind: b.kind.name, Setup: b.setup, Rules: b.rules, Capacity: b.capacity, Duration: s.end, Truth: truth,
-		at: func(t float64) State {
-			state := s.at(t)
-			if b.lag > 0 {
-				state.Displacement = s.at(max(t-b.lag, 0)).Displacement
-			}
-			v := b.kind.leading(&state)
-			if *v += b.zeroAt(began+t) + b.humAt(t); b.step > 0 {
-				*v = b.step * math.Round(*v/b.step)
-			}
-			return state
-		},
+	next := b.Like()
+	next.Duration, next.Truth = s.end, truth
+	next.at = func(t float64) State {
+		state := s.at(t)
+		if b.lag > 0 {
+			state.Displacement = s.at(max(t-b.lag, 0)).Displacement
+		}
+		v := b.kind.leading(&state)
+		if *v += b.zeroAt(began+t) + b.humAt(t); b.step > 0 {
+			*v = b.step * math.Round(*v/b.step)
+		}
+		return state
 	}
+	return next
 }

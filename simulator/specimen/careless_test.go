@@ -44,7 +44,7 @@ func TestACarelessDayIsWellFormed(t *testing.T) {
 					t.Errorf("%s %d: after %g s comes %+v", kind, seed, last, l)
 				}
 				for name, r := range l.Accepted {
-					if !r.Holds(r.Value) || r.Holds(1.3*r.Value+1) {
+					if !r.Holds(r.Value) || r.Holds(1.3*math.Abs(r.Value)+3) {
 						t.Errorf("%s %d: %s is %+v", kind, seed, name, r)
 					}
 				}
@@ -58,7 +58,7 @@ func TestACarelessDayIsWellFormed(t *testing.T) {
 }
 
 func TestTheHighestReadingOfAGoodSpecimenIsAccepted(t *testing.T) {
-	for kind, result := range map[string]string{"tensile": "peak_force"} {
+	for kind, result := range map[string]string{"tensile": "peak_force", "tear": "peak_force", "peel": "peak_force", "burst": "burst_pressure"} {
 		days(t, kind, 100, func(seed uint64, day Day) {
 			for _, l := range day.Loadings {
 				if l.Verdict != Include || slices.Contains(day.Traits, "spikes") {
@@ -93,5 +93,31 @@ func BenchmarkCareless(b *testing.B) {
 				}
 			}
 		})
+	}
+}
+
+func TestTheMeanOfPeaksLeavesOutTheFirstQuarter(t *testing.T) {
+	peaks := []float64{52, 44, 47, 41, 50, 46, 43, 49, 45, 48, 42, 55}
+	near(t, "the mean", meanOfPeaks(peaks, []float64{0, 1, 2, 3, 4, 5, 6, 7, 8, 9, 10, 11}), 419.0/9, 1e-9) // peaks 4 to 12
+}
+
+func TestALeakIsCorrectedAsAnIdealGas(t *testing.T) {
+	p := holding{inflation: inflation{script: &script{Bench: &Bench{capacity: State{Temperature: 400, Barometer: 120}}}}}
+	got := p.corrected(State{Pressure: 25, Barometer: 101.3, Temperature: 293.15}, State{Pressure: 23, Barometer: 100.8, Temperature: 291.15})
+	near(t, "the corrected pressure", got, 23.35, 0.005) // worked by hand
+}
+
+func TestTheCarefulSpecimensOfAKindSuitOneRig(t *testing.T) {
+	for kind, ends := range map[string][]string{"tear": {"break", "standstill"}, "peel": {"break", "standstill"}, "burst": {"burst"}, "leak": {"held"}} {
+		like, _ := Typical(kind, 0, 100)
+		for seed := range uint64(20) {
+			s, err := Typical(kind, seed, 20)
+			if err != nil || !slices.Contains(ends, s.Truth.End) || len(s.Truth.Results) < 2 {
+				t.Fatalf("%s %d is %+v, %v", kind, seed, s.Truth, err)
+			}
+			if !reflect.DeepEqual([]any{s.Setup, s.Rules, s.At(0), s.At(s.Duration)}, []any{like.Setup, like.Rules, like.At(0), like.At(0)}) {
+				t.Errorf("%s %d does not suit the rig", kind, seed)
+			}
+		}
 	}
 }

@@ -13,6 +13,8 @@ type kind struct {
 	// rough is the largest hum that a lab would put up with, as a share of the load.
 	// Noise and a converter's step are held to a part of it.
 	rough float64
+	// fastest is the highest rate that is drawn for a kind whose tests are long; 0 for no limit.
+	fastest float64
 	// unusual is the trait that Unusual gives, for a kind whose every specimen comes from a Bench.
 	unusual string
 	// batch draws what the day's specimens share, fits the rig to them, and returns the test of one.
@@ -20,10 +22,14 @@ type kind struct {
 }
 
 var allKinds = []kind{
-	{"tensile", "force", 0.06, "", tensileBatch},
-	{"friction", "force", 0.06, "", frictionBatch},
-	{"beam", "force", 0.015, "", beamBatch},
-	{"creep", "force", 0.02, "", creepBatch},
+	{name: "tensile", leads: "force", rough: 0.06, batch: tensileBatch},
+	{name: "friction", leads: "force", rough: 0.06, batch: frictionBatch},
+	{name: "beam", leads: "force", rough: 0.015, batch: beamBatch},
+	{name: "creep", leads: "force", rough: 0.02, batch: creepBatch},
+	{name: "tear", leads: "force", rough: 0.015, unusual: "runs_out_sideways", batch: tearBatch},
+	{name: "peel", leads: "force", rough: 0.03, unusual: "stick_slip", batch: peelBatch},
+	{name: "burst", leads: "pressure", rough: 0.03, unusual: "vented", batch: burstBatch},
+	{name: "leak", leads: "pressure", rough: 0.003, fastest: 20, unusual: "burst_during_hold", batch: leakBatch},
 }
 
 // Kinds lists the kinds of test that can be simulated.
@@ -41,11 +47,7 @@ func findKind(name string) (kind, error) {
 			return k, nil
 		}
 	}
-	return kind{}, unknownKind(name)
-}
-
-func unknownKind(kind string) error {
-	return fmt.Errorf("unknown kind of test %q; use one of %s", kind, strings.Join(Kinds(), ", "))
+	return kind{}, fmt.Errorf("unknown kind of test %q; use one of %s", name, strings.Join(Kinds(), ", "))
 }
 
 // roles are the channels that a rig may have.

@@ -25,7 +25,7 @@ func Random(kind string, seed uint64, rate float64) (Specimen, error) {
 	case "creep":
 		return randomCreep(d, rate), nil
 	}
-	return Specimen{}, unknownKind(kind)
+	return careful(kind, &Bench{seed: seed, Rate: rate}, d.chance(0.15))
 }
 
 func checkRate(rate float64) error {

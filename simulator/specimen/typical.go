@@ -10,7 +10,8 @@ func Typical(kind string, seed uint64, rate float64) (Specimen, error) {
 }
 
 // Unusual is Typical's specimen with the other outcome of its kind: the strip is
-// unloaded, the sample sticks and slips, the beam leaks, or the creep test runs out.
+// unloaded, the sample sticks and slips, the beam leaks, the creep test runs out, the tear
+// runs out sideways, the peel sticks and slips, the burst test is vented, or the leak test bursts.
 func Unusual(kind string, seed uint64, rate float64) (Specimen, error) {
 	return fromBatch(kind, seed, rate, true)
 }
@@ -48,7 +49,7 @@ func fromBatch(kind string, seed uint64, rate float64, unusual bool) (Specimen, 
 		ramp := max(4, 16/rate)
 		return Creep{Load: 350.4, Ramp: ramp, Life: 10 * ramp * d.scatter(0.25), Runout: unusual, Pauses: pauses, Seed: seed}.Specimen(), nil
 	}
-	return Specimen{}, unknownKind(kind)
+	return careful(kind, &Bench{seed: seed, Rate: rate}, unusual)
 }
 
 // Short draws a specimen whose test takes two seconds, or a beam's five, for trying a rig in
@@ -69,5 +70,5 @@ func Short(kind string, seed uint64) (Specimen, error) {
 	case "creep":
 		return Creep{Load: 350.4, Ramp: 0.5, Life: 2 * d.scatter(0.1), Pauses: pauses, Seed: seed}.Specimen(), nil
 	}
-	return Specimen{}, unknownKind(kind)
+	return careful(kind, &Bench{seed: seed, Rate: 25, short: true}, false)
 }
