@@ -105,50 +105,24 @@ func summarise(runs []record.Run) (summary series.Summary) {
 // refreshLoop keeps each rig's outcome true to what other processes and other
 // benches do to its series.
 func (s *Station) refreshLoop(ctx context.Context) {
-	const othersEvery = 20 * time.Second
 	ticker := time.NewTicker(250 * time.Millisecond)
 	defer ticker.Stop()
 	var seen int64
-	var asked time.Time
+	var seenOfOthers string
 	for {
-		askOthers := s.lab.Influx != nil && time.Since(asked) > othersEvery
 		select {
 		case <-ctx.Done():
 			return
 		case <-ticker.C:
 		case <-s.refreshSoon:
-			askOthers = s.lab.Influx != nil
 		}
 		revision, err := s.store.Revision(ctx)
-		if err != nil || revision == seen && !askOthers {
-			continue
-		}
-		seen = revision
-		s.refresh(ctx, revision)
-		if askOthers {
-			s.askOthers(ctx)
-			asked = time.Now()
+		if others := s.archive.OthersStamp(ctx); others != seenOfOthers {
+			seenOfOthers = others
 			s.refresh(ctx, math.MaxInt64)
-		}
-	}
-}
-
-// askOthers has the archive read other benches' part of each series in use.
-func (s *Station) askOthers(ctx context.Context) {
-	names := map[string]bool{}
-	for _, r := range s.rigs {
-		r.mu.Lock()
-		if r.arming != nil {
-			names[r.arming.Series] = true
-		}
-		if r.latest != nil {
-			names[r.latest.Run.Series] = true
-		}
-		r.mu.Unlock()
-	}
-	for name := range names {
-		if _, err := s.archive.Runs(ctx, record.Query{Series: name}); err != nil {
-			return
+		} else if err == nil && revision != seen {
+			seen = revision
+			s.refresh(ctx, revision)
 		}
 	}
 }

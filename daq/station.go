@@ -48,6 +48,7 @@ type Station struct {
 	refreshSoon chan struct{}
 	commitMu    sync.Mutex
 	labelMu     sync.Mutex
+	restoring   sync.Mutex
 	names       specimenNames
 
 	pending    atomic.Int64 // samples that wait for the disk
@@ -117,21 +118,7 @@ func (s *Station) openData(ctx context.Context) error {
 		}
 		s.watchers = append(s.watchers, w)
 	}
-	if s.lab.Influx == nil {
-		s.archive = archive.New(s.store, nil)
-		return nil
-	}
-	reader, err := influx.NewReader(*s.lab.Influx)
-	if err != nil {
-		return err
-	}
-	reader.Warn = func(message string) { s.log.Warn(message) }
-	s.archive, s.closers = archive.New(s.store, reader), append(s.closers, reader)
-	if s.forwarder, err = influx.NewForwarder(*s.lab.Influx, s.store, s.log); err != nil {
-		return err
-	}
-	s.closers = append(s.closers, s.forwarder)
-	return nil
+	return s.openArchive()
 }
 
 func (s *Station) addRig(c config.Rig) {
@@ -182,6 +169,7 @@ func (s *Station) Run(ctx context.Context) error {
 	}
 	if s.forwarder != nil {
 		wg.Go(func() { s.forwarder.Run(background) })
+		wg.Go(func() { s.archive.Follow(background) })
 	}
 	context.AfterFunc(ctx, func() { close(s.stopping) })
 	s.ports.Run(ctx)

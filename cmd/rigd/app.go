@@ -7,6 +7,7 @@ import (
 	"io"
 	"io/fs"
 	"os"
+	"slices"
 
 	"rigd/config"
 	"rigd/daq/archive"
@@ -91,7 +92,7 @@ func (a *app) close() error {
 		a.warn(a.joined.Warnings()...)
 	}
 	var errs []error
-	for _, c := range a.closers {
+	for _, c := range slices.Backward(a.closers) {
 		errs = append(errs, c.Close())
 	}
 	return errors.Join(errs...)

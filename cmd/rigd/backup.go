@@ -16,7 +16,8 @@ func (a *app) backupCommand() *cobra.Command {
 and check the copy. Recording goes on meanwhile, and nothing is ever overwritten.
 
 The copy is a data folder like any other. To restore it, stop rigd, move the old
-data folder aside, and copy the backup to its place.`,
+data folder aside, and copy the backup to its place. "rigd restore --add" then
+fetches the later runs from InfluxDB.`,
 		Example: "  rigd backup /mnt/nas/bench-1/2026-03-02\n  rigd --data /mnt/nas/bench-1/2026-03-02 runs",
 		Args:    cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {

@@ -1,6 +1,7 @@
 package main
 
 import (
+	"context"
 	"errors"
 	"fmt"
 	"io"
@@ -15,15 +16,19 @@ import (
 	"rigd/analysis/spelling"
 	"rigd/config"
 	"rigd/daq"
+	"rigd/daq/influx"
 	"rigd/daq/record"
 )
 
 func (a *app) checkCommand() *cobra.Command {
-	return &cobra.Command{
+	var tryInflux bool
+	cmd := &cobra.Command{
 		Use:   "check",
 		Short: "Check the lab file",
-		Args:  cobra.NoArgs,
-		RunE: func(*cobra.Command, []string) error {
+		Long: `Check the lab file. With --influx, also try its InfluxDB: the version, a write, a
+read, the retention and the DBRP mapping. That writes one point to "notice".`,
+		Args: cobra.NoArgs,
+		RunE: func(cmd *cobra.Command, _ []string) error {
 			path, err := a.labFile()
 			if err != nil {
 				return err
@@ -37,7 +42,19 @@ func (a *app) checkCommand() *cobra.Command {
 			}
 			warnings := labWarnings(lab)
 			a.warn(warnings...)
-			return a.print(map[string]any{"file": path, "ok": true, "warnings": warnings}, func(w io.Writer) {
+			answer := map[string]any{"file": path, "warnings": warnings}
+			var findings []influx.Finding
+			var failure error
+			if tryInflux {
+				if findings, err = diagnose(cmd.Context(), lab); err != nil {
+					return err
+				}
+				if answer["influx"] = findings; slices.ContainsFunc(findings, influx.Finding.Failed) {
+					failure = errors.New("InfluxDB is not ready for rigd")
+				}
+			}
+			answer["ok"] = failure == nil
+			return errors.Join(failure, a.print(answer, func(w io.Writer) {
 				fmt.Fprintf(w, "%s is valid.\n", path)
 				var rows [][]string
 				for _, rig := range lab.Rigs {
@@ -51,9 +68,34 @@ func (a *app) checkCommand() *cobra.Command {
 					rows = append(rows, []string{"  instrument " + in.Name, in.Driver, in.Port})
 				}
 				printTable(w, rows)
-			})
+				printFindings(w, lab, findings)
+			}))
 		},
 	}
+	cmd.Flags().BoolVar(&tryInflux, "influx", false, "also try the InfluxDB server")
+	return cmd
+}
+
+func diagnose(ctx context.Context, lab *config.Lab) ([]influx.Finding, error) {
+	if lab.Influx == nil {
+		return nil, errNoInflux
+	}
+	return influx.Diagnose(ctx, *lab.Influx, record.BenchName(lab.Bench))
+}
+
+func printFindings(w io.Writer, lab *config.Lab, findings []influx.Finding) {
+	switch {
+	case lab.Influx == nil:
+	case findings == nil:
+		fmt.Fprintln(w, `InfluxDB was not tried; "rigd check --influx" does so.`)
+	default:
+		fmt.Fprintf(w, "InfluxDB at %s:\n", lab.Influx.URL)
+	}
+	var rows [][]string
+	for _, f := range findings {
+		rows = append(rows, []string{"  " + f.Name, f.Outcome, f.Text})
+	}
+	printTable(w, rows)
 }
 
 // labWarnings finds what is allowed in the file, but not ready on this computer or probably not meant.

@@ -59,7 +59,11 @@ func (a *app) call(ctx context.Context, body, out any, path ...string) error {
 	}
 
 	transport := &http.Transport{DisableKeepAlives: true, TLSClientConfig: pinned(lab.Access)}
-	resp, err := (&http.Client{Transport: transport, Timeout: 5 * time.Minute}).Do(req)
+	client := &http.Client{Transport: transport, Timeout: 5 * time.Minute}
+	if path[0] == "restore" { // its time grows with the bench's runs
+		client.Timeout = 0
+	}
+	resp, err := client.Do(req)
 	if op := new(net.OpError); errors.As(err, &op) && op.Op == "dial" && ctx.Err() == nil {
 		return fmt.Errorf("%w at %s; start one with \"rigd serve\", or name its lab file (-c) or data folder (--data)", errNoDaemon, base)
 	}

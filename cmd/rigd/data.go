@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"log/slog"
 	"slices"
 	"time"
 
@@ -32,7 +31,7 @@ func (a *app) openStore(open func(dir string) (*store.Store, error)) (*store.Sto
 	if a.opened, err = open(lab.Data); err != nil {
 		return nil, err
 	}
-	a.closers = append(a.closers, a.opened)
+	a.closers, a.joined = append(a.closers, a.opened), nil // an archive from before lacks the store
 	return a.opened, nil
 }
 
@@ -56,12 +55,11 @@ func (a *app) source() (*archive.Archive, error) {
 	}
 	var remote record.Source
 	if a.loaded.Influx != nil {
-		reader, err := influx.NewReader(*a.loaded.Influx)
+		mirror, err := influx.OpenMirror(*a.loaded.Influx, local, record.BenchName(a.loaded.Bench))
 		if err != nil {
 			return nil, err
 		}
-		reader.Warn = func(message string) { a.warn(message) }
-		remote, a.closers = reader, append(a.closers, reader)
+		remote, a.closers = mirror, append(a.closers, mirror)
 	}
 	a.joined = archive.New(local, remote)
 	return a.joined, nil
@@ -106,9 +104,8 @@ func (a *app) changed(ctx context.Context) {
 	} else if err == nil {
 		_ = lock.Close() // it only told that no daemon runs
 	}
-	forwarder, err := influx.NewForwarder(*a.loaded.Influx, a.opened, slog.New(slog.DiscardHandler))
+	forwarder, err := a.upkeepForwarder()
 	if err == nil {
-		defer forwarder.Close()
 		if err = forwarder.Drain(ctx); err == nil && forwarder.Status().Error != "" {
 			err = errors.New(forwarder.Status().Error) // what is set aside holds nothing up
 		}

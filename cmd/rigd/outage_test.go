@@ -118,5 +118,6 @@ func TestOneSeriesAcrossTwoBenches(t *testing.T) {
 		t.Error("the curve from InfluxDB differs from the store's")
 	}
 	desk.expect(desk.rigd(0, "show", runs[5].ID), name, "no: jaw break")
-	desk.expect(desk.rigd(1, "include", runs[5].ID), `belongs to the bench "pc1"`)
+	desk.rigd(0, "include", runs[5].ID)
+	benches[1].await("the daemon to take the change in", func() bool { return ask[record.Run](benches[1], "show", "--local", runs[5].ID).Included })
 }

@@ -36,6 +36,9 @@ func (a *app) auditCommand(use, short string, do func(ctx context.Context, id, r
 					state = "included in"
 				}
 				fmt.Fprintf(w, "Run %s is %s %s.\n", run.ID, state, run.Series)
+				if !run.Included && run.Reason != reason {
+					fmt.Fprintf(w, "The reason: %s\n", printable(run.Reason))
+				}
 			})
 		},
 	}

@@ -49,7 +49,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Reports", a.reportCommand(), a.plotCommand())
 
-	group("Look after the data", a.backupCommand(), a.verifyCommand(), a.pruneCommand())
+	group("Look after the data", a.backupCommand(), a.restoreCommand(), a.verifyCommand(), a.pruneCommand())
 
 	return root
 }

@@ -106,6 +106,9 @@ func faultRows(faults []record.Fault) (rows [][]string) {
 func (a *app) auditRows(audit []record.Change) (rows [][]string) {
 	for _, c := range audit {
 		rows = append(rows, []string{"  " + c.Time.Local().Format("2006-01-02 15:04"), c.By, c.Action, c.Text})
+		if c.Conflict != "" {
+			rows = append(rows, []string{"", "", "", c.Conflict})
+		}
 		if c.Before != nil {
 			rows = append(rows, []string{"", "", "was", a.style.List(c.Before.Results, nil)})
 		}

@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"rigd/daq/influx"
+	"rigd/daq/record"
 )
 
 // A verification is what verify prints.
@@ -28,6 +29,7 @@ type verification struct {
 
 func (a *app) verifyCommand() *cobra.Command {
 	var resend bool
+	var lostBench string
 	cmd := &cobra.Command{
 		Use:   "verify",
 		Short: "Check the store, and compare it with InfluxDB",
@@ -36,6 +38,9 @@ file, also compare each run with InfluxDB, sample by sample. It exits with 1 on
 any damage or difference, and may run while rigd records.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
+			if cmd.Flags().Changed("accept-loss") {
+				return a.acceptLoss(cmd.Context(), lostBench)
+			}
 			v, err := a.verify(cmd.Context(), resend)
 			if err != nil {
 				return err
@@ -46,7 +51,26 @@ any damage or difference, and may run while rigd records.`,
 		},
 	}
 	cmd.Flags().BoolVar(&resend, "resend", false, "send again what differs, waits or was set aside")
+	cmd.Flags().StringVar(&lostBench, "accept-loss", "", "instead, end the warnings that InfluxDB is missing runs of this bench")
+	cmd.MarkFlagsMutuallyExclusive("resend", "accept-loss")
 	return cmd
+}
+
+func (a *app) acceptLoss(ctx context.Context, bench string) error {
+	lab, err := a.lab()
+	if err == nil && lab.Influx != nil {
+		_, err = a.store() // a desk may have none yet
+	}
+	if err != nil {
+		return err
+	}
+	forwarder, err := a.upkeepForwarder()
+	if err == nil {
+		err = forwarder.AcceptLoss(ctx, bench)
+	}
+	return a.printWarned(map[string]string{"accepted_loss": bench}, nil, err, func(w io.Writer) {
+		fmt.Fprintf(w, "What InfluxDB has of the bench %s now counts as complete, on every computer.\n", printable(bench))
+	})
 }
 
 func (a *app) verify(ctx context.Context, resend bool) (v verification, err error) {
@@ -74,7 +98,8 @@ func (a *app) verify(ctx context.Context, resend bool) (v verification, err erro
 		return v, nil
 	}
 	// Resending writes to the store, and a damaged one is left as it is.
-	c, err := forwarder.Verify(ctx, resend && len(damage) == 0, a.comparisonProgress(len(ids)))
+	progress := a.runsProgress("comparing runs")
+	c, err := forwarder.Verify(ctx, resend && len(damage) == 0, func(done int) { progress(done, len(ids)) })
 	if err != nil {
 		v.Error = err.Error()
 	} else {
@@ -86,7 +111,7 @@ func (a *app) verify(ctx context.Context, resend bool) (v verification, err erro
 func (v verification) failure(resent bool) error {
 	switch {
 	case len(v.Damage) > 0:
-		return errors.New("the store is damaged; keep a copy of it, and restore a backup into a new folder")
+		return errors.New("the store is damaged; keep a copy of it, and restore a backup into a new folder, or fill one with \"rigd restore\"")
 	case v.Error != "":
 		return fmt.Errorf("the store is sound, but was not compared: %s", v.Error)
 	case v.Influx == nil || len(v.Influx.Differences) == 0:
@@ -146,17 +171,22 @@ func (a *app) upkeepForwarder() (*influx.Forwarder, error) {
 	}
 	f, err := influx.NewForwarder(*lab.Influx, st, nil)
 	if err == nil {
-		a.closers = append(a.closers, f)
+		f.Bench, a.closers = record.BenchName(lab.Bench), append(a.closers, f)
 	}
 	return f, err
 }
 
-// comparisonProgress returns what draws a bar, where someone watches.
-func (a *app) comparisonProgress(runs int) func(done int) {
-	if f, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) || runs == 0 {
-		return nil
+// runsProgress returns what draws a bar, where someone watches.
+func (a *app) runsProgress(title string) func(done, total int) {
+	if f, ok := a.stderr.(*os.File); !ok || !term.IsTerminal(int(f.Fd())) {
+		return func(int, int) {}
 	}
-	bar := progressbar.NewOptions(runs, progressbar.OptionSetWriter(a.stderr), progressbar.OptionClearOnFinish(),
-		progressbar.OptionSetDescription("comparing runs"), progressbar.OptionThrottle(100*time.Millisecond))
-	return func(done int) { _ = bar.Set(min(done, runs)) }
+	var bar *progressbar.ProgressBar
+	return func(done, total int) {
+		if bar == nil {
+			bar = progressbar.NewOptions(max(total, 1), progressbar.OptionSetWriter(a.stderr), progressbar.OptionClearOnFinish(),
+				progressbar.OptionSetDescription(title), progressbar.OptionThrottle(100*time.Millisecond))
+		}
+		_ = bar.Set(min(done, total))
+	}
 }

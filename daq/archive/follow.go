@@ -2,6 +2,7 @@ package archive
 
 import (
 	"context"
+	"fmt"
 	"iter"
 	"maps"
 	"slices"
@@ -29,6 +30,16 @@ func (a *Archive) Follow(ctx context.Context) {
 		a.note(ctx, began, "", warnings, err)
 		began = time.Now()
 	})
+}
+
+// OthersStamp returns a text that changes whenever the other benches' runs at hand
+// do, or the warnings.
+func (a *Archive) OthersStamp(ctx context.Context) string {
+	if a.mirror == nil {
+		return ""
+	}
+	revision, _ := a.mirror.Cache().Revision(ctx) // whoever reads the runs is told of a failure
+	return fmt.Sprint(revision, a.Warnings())
 }
 
 // News names what has changed in the lab's record.

@@ -7,6 +7,7 @@ import (
 	"iter"
 	"maps"
 	"os"
+	"reflect"
 	"slices"
 	"sync"
 
@@ -129,7 +130,8 @@ var program = sync.OnceValue(func() string {
 
 // PerSeries returns what of makes of each series, in the order of their names. It
 // keeps each answer on the disk under name, and calls of again only when the series
-// has changed. So of must depend on the runs alone, and T must survive JSON.
+// has changed. So of must depend on the runs alone. An answer that JSON does not
+// give back exactly, such as an infinite number, is worked out each time.
 func PerSeries[T any](ctx context.Context, a *Archive, name string, of func([]record.Run) T) ([]T, error) {
 	if a.mirror != nil || a.remote == nil && a.local != nil {
 		if err := a.refresh(ctx, ""); err != nil {
@@ -176,7 +178,8 @@ func remembered[T any](ctx context.Context, a *Archive, name string, of func([]r
 				continue
 			}
 			answer = of(runs)
-			if data, err := json.Marshal(answer); err == nil {
+			var copied T
+			if data, err := json.Marshal(answer); err == nil && json.Unmarshal(data, &copied) == nil && reflect.DeepEqual(answer, copied) {
 				made[series] = store.Memo{Stamp: stamp, JSON: data}
 			}
 		}

@@ -62,7 +62,7 @@ func (s *scanState) isDue() bool {
 // InfluxDB lacks. If series is not empty, a run of it that cannot be read is an error.
 func (m *Mirror) Refresh(ctx context.Context, series string) (warnings []string, err error) {
 	if warnings, err = m.refresh(ctx, series, false); err == nil && m.forwarder != nil && !m.following.Load() {
-		m.forwarder.offerEntries(ctx)
+		warnings = append(warnings, m.forwarder.offerEntries(ctx)...)
 	}
 	return warnings, err
 }

@@ -138,7 +138,7 @@ func (m *model) loseDisk(i int) {
 		m.change(pc) // before it has heard of anything since the backup
 		pc.drain()
 	}
-	if _, err := pc.Restore(m.Context(), true, nil); err != nil && !errors.Is(err, errNothingToRestore) {
+	if _, err := pc.Restore(m.Context(), true, nil); err != nil && !errors.Is(err, ErrNothingToRestore) {
 		m.Fatal(err)
 	}
 	for j := range m.computers {

@@ -24,6 +24,8 @@ type Restoration struct {
 	Kept    int   `json:"kept"`
 	// Incomplete are the runs that did not come back whole.
 	Incomplete []Difference `json:"incomplete"`
+	// Interrupted are the runs that were still recording. The caller concludes them.
+	Interrupted []string `json:"interrupted"`
 	// NotRestored says what InfluxDB never had.
 	NotRestored []string `json:"not_restored"`
 }
@@ -31,7 +33,8 @@ type Restoration struct {
 // ErrHasData is wrapped by the refusal to restore into a store that has runs of its own.
 var ErrHasData = errors.New("the data folder has runs already")
 
-var errNothingToRestore = errors.New("has nothing of the bench")
+// ErrNothingToRestore is wrapped by the error for a bench that InfluxDB does not know.
+var ErrNothingToRestore = errors.New("has nothing of the bench")
 
 // restoringName is the state that lets a restoration go on after it was cut short.
 const restoringName = "restored bench"
@@ -49,7 +52,7 @@ var notInInflux = []string{
 // a store with runs that it did not restore. progress, if not nil, is told how many
 // of the runs are done.
 func (f *Forwarder) Restore(ctx context.Context, add bool, progress func(done, total int)) (Restoration, error) {
-	out := Restoration{Bench: f.Bench, Incomplete: []Difference{}, NotRestored: notInInflux}
+	out := Restoration{Bench: f.Bench, Incomplete: []Difference{}, Interrupted: []string{}, NotRestored: notInInflux}
 	have, err := f.store.RunStamps(ctx, "")
 	var begun string
 	if err := errors.Join(err, f.store.State(ctx, restoringName, &begun)); err != nil {
@@ -119,7 +122,7 @@ func (f *Forwarder) findOwn(ctx context.Context, out *Restoration) (runs []ref, 
 	if err == nil && len(runs)+len(byID)+len(out.Incomplete) == 0 {
 		names := cmp.Or(strings.Join(slices.Sorted(maps.Keys(benches)), ", "), "none")
 		err = fmt.Errorf(`InfluxDB at %s %w %q; set "bench" in the lab file to the name that its runs carry (it has: %s)`,
-			f.server.URL, errNothingToRestore, f.Bench, names)
+			f.server.URL, ErrNothingToRestore, f.Bench, names)
 	}
 	return runs, slices.SortedFunc(maps.Values(byID), func(a, b wanted) int { return cmp.Or(byTime(a.ref, b.ref), cmp.Compare(a.ID, b.ID)) }), err
 }
@@ -186,6 +189,9 @@ func (f *Forwarder) restoreRun(ctx context.Context, at ref, out *Restoration) er
 		if !counted.Pruned {
 			out.Samples += n
 		}
+	}
+	if counted.State == record.Recording {
+		out.Interrupted = append(out.Interrupted, run.ID)
 	}
 	out.Runs++
 	return nil

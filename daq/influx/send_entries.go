@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"context"
 	"errors"
+	"fmt"
 	"net/http"
 	"slices"
 	"time"
@@ -16,12 +17,18 @@ import (
 const offerTime = 2 * time.Second
 
 // offerEntries tries to send the entries that wait. A desk has no daemon to do so.
-func (f *Forwarder) offerEntries(ctx context.Context) {
-	if ids, _ := f.store.UnsentEntries(ctx); len(ids) > 0 {
-		ctx, cancel := context.WithTimeout(ctx, offerTime)
-		defer cancel()
-		_, _ = f.pass(ctx, byReader) // they wait for the next time
+// It warns if they still wait, since this computer's answers then differ from the others'.
+func (f *Forwarder) offerEntries(ctx context.Context) (warnings []string) {
+	if ids, _ := f.store.UnsentEntries(ctx); len(ids) == 0 {
+		return nil
 	}
+	brief, cancel := context.WithTimeout(ctx, offerTime)
+	defer cancel()
+	_, err := f.pass(brief, byReader)
+	if ids, _ := f.store.UnsentEntries(ctx); len(ids) > 0 && err != nil && brief.Err() == nil {
+		return []string{fmt.Sprintf("changes made on this computer count only here, until InfluxDB takes them (waiting: %d): %v", len(ids), err)}
+	}
+	return nil
 }
 
 // sendEntries sends as many of the store's entries as the pass has time for.

@@ -26,6 +26,8 @@ var commonFlags = []Flag{
 	{"several_loadings", "the specimen was loaded more than once"},
 	{"no_load", "no test shows in the readings"},
 	{"not_derived", "the results could not be worked out"},
+	{record.FlagConflict, "two people changed it without seeing each other's change; the later one holds"},
+	{"duplicate", "another bench has the same specimen"},
 }
 
 // pullFlags are those of a strip in tension.

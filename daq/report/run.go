@@ -184,6 +184,9 @@ func (r *Report) auditTrail(runs []record.Run) section {
 	t := table{Header: []string{"When", "Run", "By", "Change"}}
 	for _, run := range runs {
 		for _, c := range run.Audit {
+			if c.Conflict != "" {
+				c.Text = strings.TrimSpace(c.Text + " (" + c.Conflict + ")")
+			}
 			t.add(stamp(c.Time), run.ID, c.By, strings.TrimSuffix(label.Capital(c.Action)+": "+c.Text, ": "))
 			if c.Before != nil && len(c.Before.Results) > 0 {
 				t.Rows[len(t.Rows)-1].Remark = "Before: " + r.style.List(c.Before.Results, label.Words)

@@ -43,11 +43,11 @@ func (s *Service) Compare(ctx context.Context, of Candidates, a Analysis) (c Com
 	c.Warnings = []string{}
 	var missing []string
 	for _, name := range of.Series {
-		var r Basis
-		if r, missing, err = s.seriesBasis(ctx, name, a); err != nil {
+		r, lacking, err := s.seriesBasis(ctx, name, a)
+		if err != nil {
 			return c, err
 		}
-		c.Results = append(c.Results, NamedBasis{name, r})
+		c.Results, missing = append(c.Results, NamedBasis{name, r}), addNew(missing, lacking)
 	}
 	for _, file := range of.Files {
 		if err := s.addColumns(&c, file, of, a); err != nil {

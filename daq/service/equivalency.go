@@ -76,7 +76,7 @@ func (s *Service) Equivalency(ctx context.Context, a Analysis, q Qualified, test
 	}
 	e.Unit, e.LotSource, e.QualifiedSource = lot.unit, lot.source, qualified.source
 	e.Warnings = slices.Insert(e.Warnings, 0, slices.Concat(lot.warnings, qualified.warnings)...)
-	e.Warnings = append(e.Warnings, slices.Compact(slices.Concat(lot.missing, qualified.missing))...)
+	e.Warnings = append(e.Warnings, addNew(lot.missing, qualified.missing)...)
 	return e, as(ErrNoAnswer, err)
 }
 

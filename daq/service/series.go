@@ -39,22 +39,19 @@ func (s *Service) Series(ctx context.Context, name, condition string) (*Series, 
 		return nil, noSeries(ctx, source, name)
 	}
 	runs, err := series.InCondition(all, condition)
-	return &Series{name, runs, all, source, source.Warnings()}, as(ErrNotFound, err)
+	return &Series{name, runs, all, source, source.WarningsFor(ctx)}, as(ErrNotFound, err)
 }
 
 func noSeries(ctx context.Context, source *archive.Archive, name string) error {
-	var names []string
-	for runs, err := range source.BySeries(ctx) {
-		if err != nil {
-			return err
-		}
-		names = append(names, runs[0].Series)
+	names, err := source.SeriesNames(ctx)
+	if err != nil {
+		return err
 	}
 	hint := spelling.Suggest(name, names)
 	if len(names) == 0 {
 		hint = ", and no runs at all; check the data folder or the lab file"
 	}
-	return refuse(ErrNotFound, "there is no series %q%s", name, strings.Join(append([]string{hint}, source.Warnings()...), "; "))
+	return refuse(ErrNotFound, "there is no series %q%s", name, strings.Join(append([]string{hint}, source.WarningsFor(ctx)...), "; "))
 }
 
 // Summaries gives the default analysis of every series, in the order of their names.
@@ -63,14 +60,12 @@ func (s *Service) Summaries(ctx context.Context) ([]series.Summary, error) {
 	if err != nil {
 		return nil, err
 	}
-	all := []series.Summary{}
-	for runs, err := range source.BySeries(ctx) {
-		if err != nil {
-			return nil, err
-		}
-		all = append(all, (&Series{Runs: runs, missing: source.Warnings()}).Summary())
+	all, err := archive.PerSeries(ctx, source, "summary", series.Summarise)
+	missing := source.WarningsFor(ctx)
+	for i := range all {
+		all[i].Warnings = append(all[i].Warnings, missing...)
 	}
-	return all, nil
+	return all, err
 }
 
 // Summary gives the series' default analysis.

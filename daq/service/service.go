@@ -4,6 +4,7 @@ package service
 
 import (
 	"context"
+	"slices"
 
 	"rigd/daq/archive"
 	"rigd/daq/display"
@@ -14,7 +15,7 @@ import (
 // A Service answers requests about a lab's runs. It opens only what a request
 // needs, so that the analysis of a file works with no data folder.
 type Service struct {
-	// Archive gives the runs of every bench.
+	// Archive gives the runs of every bench. It includes the store once Store has created that.
 	Archive func() (*archive.Archive, error)
 	// Store gives this bench's store. Without create it may fail with store.ErrNoStore.
 	Store func(create bool) (*store.Store, error)
@@ -30,6 +31,16 @@ func (s *Service) warn(warnings ...string) {
 	if s.Warn != nil {
 		s.Warn(warnings...)
 	}
+}
+
+// addNew appends the warnings that are not there yet.
+func addNew(warnings, more []string) []string {
+	for _, w := range more {
+		if !slices.Contains(warnings, w) {
+			warnings = append(warnings, w)
+		}
+	}
+	return warnings
 }
 
 func (s *Service) changed() {

@@ -47,7 +47,7 @@ func (s *Service) Study(ctx context.Context, file *config.Study, o study.Options
 		return nil, err
 	}
 	if result, err = study.Run(ctx, file, source, o); err == nil {
-		result.Warnings = append(result.Warnings, source.Warnings()...)
+		result.Warnings = addNew(result.Warnings, source.WarningsFor(ctx))
 	}
 	return result, as(ErrNoAnswer, err)
 }

@@ -34,7 +34,7 @@ func (q *query) format() export.Format {
 func (s *server) runRoutes() []route {
 	const run = "/runs/{run}"
 	return []route{
-		s.warned(get("/runs", "runs", "The runs that match, oldest first", s.runs)).taking(runFilters),
+		get("/runs", "runs", "The runs that match, oldest first", s.runs).taking(runFilters),
 		get(run, "run", "One run, by its id or the end of it", s.run),
 		get(run+"/curve", "curve", "A run's curve, thinned so that it keeps its extremes", s.curve).through(s.readers).taking(
 			pointsParameter, parameters("from: seconds from the run's start", "to: seconds from the run's start")),

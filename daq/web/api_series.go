@@ -39,7 +39,7 @@ func (s *server) seriesRoutes() []route {
 	}
 	routes = append(routes, s.sampleRoutes()...)
 	for i := range routes {
-		routes[i] = s.warned(routes[i]).through(s.readers)
+		routes[i] = routes[i].through(s.readers)
 	}
 	return append(routes,
 		post("/basis", "basis", "The basis value of values that are sent", givenBasis).taking(levelParameters).forViewers().through(s.readers),

@@ -81,11 +81,21 @@ func within[T any](g gate, work func(*http.Request) (T, error)) func(*http.Reque
 type impatientWriter struct {
 	http.ResponseWriter
 	begun bool
+	// beforeAnswer may set headers. It is called when the handler has done its reading.
+	beforeAnswer func()
 }
 
 func (w *impatientWriter) Unwrap() http.ResponseWriter { return w.ResponseWriter }
 
+func (w *impatientWriter) WriteHeader(status int) {
+	w.beforeAnswer()
+	w.ResponseWriter.WriteHeader(status)
+}
+
 func (w *impatientWriter) Write(p []byte) (int, error) {
+	if !w.begun {
+		w.beforeAnswer()
+	}
 	w.begun = true
 	defer w.hurry()()
 	return w.ResponseWriter.Write(p)

@@ -65,7 +65,9 @@ func conforms(doc, schema object, v any, at string) error {
 	case object:
 		for key, item := range v {
 			inner := dig(schema, "properties", key)
-			if inner == nil {
+			if inner == nil && schema["additionalProperties"] == true {
+				continue
+			} else if inner == nil {
 				inner = dig(schema, "additionalProperties")
 			}
 			if err := conforms(doc, inner, item, at+"/"+key); err != nil {
@@ -179,6 +181,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		}
 		must(t, resp.Body.Close())
 	}
+	delete(uncalled, "POST /api/v1/restore") // it needs InfluxDB, so TestRestoreThroughTheDaemon calls it
 	for pattern := range uncalled {
 		t.Errorf("%s is described, and this test does not call it", pattern)
 	}

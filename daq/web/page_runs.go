@@ -91,7 +91,7 @@ func (s *server) runsPage(r *http.Request) (page, error) {
 type runView struct {
 	Run   record.Run
 	Curve curveRef
-	// Own says that this bench keeps the run, and so can change it.
+	// Own says that this bench keeps the run, and so its original file.
 	Own             bool
 	Specimen, Rules []field
 	Calibrations    []record.Calibration // those that could replace the run's
@@ -108,8 +108,7 @@ func (s *server) runPage(r *http.Request) (page, error) {
 		Run: run, Curve: curveRefOf(run), Own: ownErr == nil,
 		Specimen: fields(kind.Specimen, run.Specimen, nil), Rules: append(fields(kind.Rules, run.Rules, nil), choiceFields(kind, run.Choices)...),
 	}
-	v.Calibrations, err = s.station.Store().Calibrations(r.Context())
-	v.Calibrations = slices.DeleteFunc(v.Calibrations, func(c record.Calibration) bool { return c.Rig != run.Rig })
+	v.Calibrations, err = s.service.CalibrationsFor(r.Context(), &run)
 	return page{"run", "Specimen " + specimenName(run) + " of " + run.Series, v}, err
 }
 

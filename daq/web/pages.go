@@ -57,7 +57,7 @@ func (s *server) addPages() error {
 		"GET /rigs/{rig}/capture":       s.capturePage,
 		"GET /instruments/{instrument}": s.instrumentPage,
 		"GET /calibration":              s.calibrationPage,
-		"GET /runs":                     s.runsPage,
+		"GET /runs":                     within(s.readers, s.runsPage),
 		"GET /runs/{run}":               s.runPage,
 		"GET /import":                   s.importPage,
 		"GET /series":                   within(s.readers, s.allSeriesPage),
@@ -81,9 +81,6 @@ func (s *server) addPages() error {
 	return nil
 }
 
-// archiveViews show other benches' runs too, and so must say when those may be missing.
-var archiveViews = []string{"runs", "run", "allseries", "series", "studies", "error"}
-
 func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p page) error {
 	caller, lab := guard.CallerOf(r), s.station.Lab()
 	f := pageFrame{page: p, User: caller.User, Known: caller.Role >= guard.Viewer, CanChange: caller.Role >= guard.Technician, IsEngineer: caller.Role >= guard.Engineer}
@@ -91,9 +88,7 @@ func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p pa
 		_, err := fs.Stat(embedded, "static/view-"+p.View+".js")
 		f.HasScript, f.LoggedIn = err == nil, s.guard.HasTokens()
 		f.Bench = record.BenchName(lab.Bench)
-		if slices.Contains(archiveViews, p.View) {
-			f.Warnings = s.station.Archive().Warnings()
-		}
+		f.Warnings = s.station.Archive().WarningsFor(r.Context())
 		f.Simulated = slices.ContainsFunc(lab.Instruments, func(in config.Instrument) bool { return in.Simulated })
 	}
 	var html bytes.Buffer

@@ -123,14 +123,20 @@ func (s *server) ServeHTTP(w http.ResponseWriter, r *http.Request) {
 // A handler answers a request, or returns why it has not.
 type handler func(http.ResponseWriter, *http.Request) error
 
+// warningHeader says why an answer may be incomplete. Not every answer has a place for warnings.
+const warningHeader = "Rigd-Warning"
+
 // handle is the only way onto the mux, so nothing is served without a stated role.
 func (s *server) handle(pattern string, needs guard.Role, h handler) {
 	s.mux.HandleFunc(pattern, func(plain http.ResponseWriter, r *http.Request) {
-		w := &impatientWriter{ResponseWriter: plain}
+		r = r.WithContext(archive.ForRequest(r.Context()))
+		w := &impatientWriter{ResponseWriter: plain, beforeAnswer: func() {
+			plain.Header()[warningHeader] = s.station.Archive().WarningsFor(r.Context())
+		}}
 		// What is still buffered is sent after the handler, under a deadline that must stay.
 		defer func() { w.hurry() }()
 		caller, err := s.guard.Identify(r)
-		r = guard.WithCaller(r.WithContext(archive.ForRequest(r.Context())), caller)
+		r = guard.WithCaller(r, caller)
 		switch {
 		case caller.Role >= needs:
 			err = s.contain(h, w, r)

@@ -1,4 +1,4 @@
-import { all, setText } from './dom.js';
+import { all, el, find, notice, setText } from './dom.js';
 import { NONE, bytes, count } from './format.js';
 import { follow } from './live.js';
 import { showHealth, showProblems, showRig } from './station.js';
@@ -13,4 +13,15 @@ follow((status) => {
   setText('#pending', store ? count(store.pending) : NONE);
   setText('#folder', store?.folder ?? NONE);
   setText('#backlog', status?.influx ? `${count(status.influx.backlog)} samples` : status ? 'No InfluxDB is set up' : NONE);
+});
+
+document.querySelector('#restore')?.addEventListener('posted', (event) => {
+  /** @type {{runs: number, samples: number, incomplete: {run: string, problems: string[]}[], not_restored: string[]}} */
+  const done = /** @type {CustomEvent} */ (event).detail;
+  find('#restored', HTMLElement).replaceChildren(
+    notice('good', `Restored runs: ${count(done.runs)}, samples: ${count(done.samples)}.`),
+    ...done.incomplete.map(({ run, problems }) => notice('bad', `Run ${run}: ${problems.join('; ')}`)),
+    el('p', {}, 'InfluxDB cannot give back:'),
+    el('ul', {}, ...done.not_restored.map((text) => el('li', {}, text))),
+  );
 });
