@@ -3,9 +3,9 @@
 package main
 
 import (
+	"encoding/json"
 	"fmt"
 	"os"
-	"reflect"
 	"strings"
 	"syscall"
 	"testing"
@@ -84,8 +84,9 @@ func TestADeadBenchIsCorrectedAtADeskAndRestored(t *testing.T) {
 		t.Errorf("restored: %+v", r)
 	}
 	dead.expect(dead.rigd(0, "restore"), "runs: 0", "left as they are: 6")
-	if after := ask[[]record.Run](dead, "runs", "--local"); !reflect.DeepEqual(after, before) {
-		t.Errorf("the runs were\n%+v\nand are\n%+v", before, after)
+	was, _ := json.Marshal(before)
+	if now, _ := json.Marshal(ask[[]record.Run](dead, "runs", "--local")); string(now) != string(was) {
+		t.Errorf("the runs were\n%s\nand are\n%s", was, now)
 	}
 	if dead.rigd(0, "export", runs[0].ID, "--raw", "--local") != curve || dead.rigd(0, "calibrations", "--json") != calibrations {
 		t.Error("the samples or the calibrations differ")

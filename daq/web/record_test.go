@@ -26,7 +26,7 @@ func TestRestoreThroughTheDaemon(t *testing.T) {
 	l.stop()
 	must(t, os.RemoveAll(filepath.Join(l.dir, "rigd-data")))
 	l.start()
-	call[record.Run](l, "POST /api/v1/rigs/tensile/arm", `{"series": "warp"}`)
+	call[object](l, "POST /api/v1/rigs/tensile/arm", `{"series": "warp"}`)
 	contains(t, "the refusal", l.do("POST /api/v1/restore", "").body, "tensile is armed")
 	l.do("POST /api/v1/rigs/tensile/stop", "")
 
