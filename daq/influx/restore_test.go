@@ -10,6 +10,7 @@ import (
 	"testing"
 	"time"
 
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/influx/influxtest"
 	"rigd/daq/record"
@@ -30,6 +31,10 @@ func TestRestoreGoesOnAfterACutAndOverwritesNothing(t *testing.T) {
 	}
 	all[0].Run.Channels[0].Calibration = &old
 	all[1].Run.File = &record.Original{Name: "a.csv", SHA256: "abc", Part: 1}
+	doubtful := all[0].Run
+	doubtful.Flags, doubtful.Included, doubtful.Reason = []string{record.Doubtful}, false, "did it break?"
+	doubtful.Evidence = []record.Evidence{{Name: "fall", Finding: "at_rest", Text: `the "crosshead" was at rest`}}
+	doubtful.ZeroError = &units.Quantity{Value: -12.5, Unit: "N"}
 	for _, f := range all {
 		dead.keep(f)
 	}
@@ -60,6 +65,11 @@ func TestRestoreGoesOnAfterACutAndOverwritesNothing(t *testing.T) {
 		want, _ := readAll(f.Samples, "force", record.Whole)
 		if err := errors.Join(err, err2); err != nil || asJSON(run) != asJSON(dead.run(run.ID)) || !reflect.DeepEqual(got, want) {
 			t.Errorf("run %s came back as %s, %v", f.Run.ID, asJSON(run), err)
+		}
+	}
+	for _, reader := range []*computer{pc, other} {
+		if run := reader.run(doubtful.ID); !run.Unsettled() || !reflect.DeepEqual(run.Evidence, doubtful.Evidence) || !reflect.DeepEqual(run.ZeroError, doubtful.ZeroError) {
+			t.Errorf("%s has the doubtful run as %s", reader.Bench, asJSON(run))
 		}
 	}
 	if got, err := pc.store.Calibrations(t.Context()); err != nil || !reflect.DeepEqual(got, []record.Calibration{old, latest}) {

@@ -82,6 +82,7 @@ func TestChangingAnotherBenchsRunOnThePage(t *testing.T) {
 	bench.stop()
 	must(t, os.RemoveAll(filepath.Join(bench.dir, "rigd-data")))
 	b = bench.start().browse("/")
+	b.see("#backlog", "0 samples") // the layout has then stopped moving
 	b.click("details.for-engineers summary")
 	b.click("#restore button")
 	b.see("#restored", "Restored runs: 1")
