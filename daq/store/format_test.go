@@ -13,6 +13,8 @@ import (
 	"strings"
 	"testing"
 
+	"github.com/gofrs/flock"
+
 	"rigd/daq/record"
 )
 
@@ -39,7 +41,7 @@ func holds(got, want any) bool {
 // The fixture is a released format and never changes. It holds simulated runs: a
 // calibrated, amended and excluded one with a gap, an imported one with its file,
 // and a creep test that is still recording.
-func TestFormat1OpensWhole(t *testing.T) {
+func format1File(t *testing.T) string {
 	packed, err := os.ReadFile(filepath.Join("testdata", "format-1.db.gz"))
 	must(t, err)
 	unpacker, err := gzip.NewReader(bytes.NewReader(packed))
@@ -48,6 +50,26 @@ func TestFormat1OpensWhole(t *testing.T) {
 	must(t, err)
 	path := filepath.Join(t.TempDir(), FileName)
 	must(t, os.WriteFile(path, data, 0o644))
+	return path
+}
+
+func TestAnEarlierDaemonKeepsItsFormat(t *testing.T) {
+	dir := filepath.Dir(format1File(t))
+	daemon := flock.New(filepath.Join(dir, lockName))
+	must(t, daemon.Lock())
+	if _, err := Open(dir); err == nil || !strings.Contains(err.Error(), "restart that daemon") {
+		t.Errorf("beside an earlier daemon: %v", err)
+	}
+	must(t, daemon.Close())
+	lock, err := Lock(t.Context(), dir, 0) // as today's daemon does
+	must(t, err)
+	s, err := Open(dir)
+	must(t, err)
+	must(t, errors.Join(s.Close(), lock.Close()))
+}
+
+func TestFormat1OpensWhole(t *testing.T) {
+	path := format1File(t)
 
 	// What the old version wrote, read past today's code.
 	written := map[string]any{}

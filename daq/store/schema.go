@@ -3,7 +3,9 @@ package store
 import (
 	"context"
 	"database/sql"
+	"errors"
 	"fmt"
+	"time"
 )
 
 // applicationID is "rigd" in ASCII. It tells our file from any other SQLite file.
@@ -140,6 +142,29 @@ func (s *Store) migrate(ctx context.Context) error {
 			}
 		}
 		_, err = tx.sql.ExecContext(ctx, fmt.Sprintf("PRAGMA application_id = %d; PRAGMA user_version = %d", applicationID, len(migrations)))
+		return err
+	})
+}
+
+// upgradeWait is how long another process may hold the Lock while it migrates the file itself.
+const upgradeWait = 2 * time.Second
+
+// migrateUnlessInUse leaves the file as it is while a daemon of an earlier version
+// runs on it. That daemon would go on writing its own format into the new one.
+func (s *Store) migrateUnlessInUse(ctx context.Context) error {
+	lock, err := Lock(ctx, s.Dir(), upgradeWait)
+	if err == nil {
+		defer lock.Close()
+		return s.migrate(ctx)
+	}
+	if !errors.Is(err, ErrLocked) {
+		return err
+	}
+	return s.Write(ctx, func(tx *Tx) error { // this waits for a migration that has begun
+		version, err := s.format(ctx, tx.sql)
+		if err == nil && version < len(migrations) {
+			return fmt.Errorf("an earlier version of rigd is recording into %s, so the store was left as it is; restart that daemon with this version", s.Dir())
+		}
 		return err
 	})
 }

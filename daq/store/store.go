@@ -128,6 +128,9 @@ func (s *Store) setUp(ctx context.Context) error {
 	if err != nil || version == len(migrations) {
 		return s.explain(err)
 	}
+	if version > 0 && !isClaimedHere(s.Dir()) {
+		return s.migrateUnlessInUse(ctx)
+	}
 	return s.migrate(ctx)
 }
 
