@@ -68,9 +68,9 @@ func medianOf(try func()) (cold, warm float64) {
 // bench that has every run in its store, and at a desk that has none.
 func BenchmarkTenYears(b *testing.B) {
 	server := influxtest.New(b)
-	b.Setenv("XDG_CACHE_HOME", b.TempDir())
 	bench := benchFolder(b, server, "bench", "")
 	id := bench.fillWithYears(*labRuns)
+	b.Setenv("XDG_CACHE_HOME", b.TempDir()) // for the desk's cache; the binary is built by now
 	bench.rigd(0, "note", id, "this forwards every run")
 	for _, f := range []struct {
 		name string

@@ -117,7 +117,7 @@ func (m *Mirror) refresh(ctx context.Context, series string, background bool) ([
 		}
 	}
 	if mustScan {
-		if notices, err = m.server.notices(ctx, 0, latestNotices); err == nil {
+		if notices, err = m.noticesBeforeScan(ctx); err == nil {
 			err = m.scan(ctx, &last)
 		}
 	} else if series != "" && last.Format1 && !m.following.Load() {
@@ -143,6 +143,16 @@ func (m *Mirror) refresh(ctx context.Context, series string, background bool) ([
 	return append(warnings, last.Unreadable.warnings()...), err
 }
 
+// noticesBeforeScan returns the notices that a scan makes old: the latest, and all
+// that the next catchUp will be given again.
+func (m *Mirror) noticesBeforeScan(ctx context.Context) ([]notice, error) {
+	latest, err := m.server.notices(ctx, 0, latestNotices)
+	if err != nil || len(latest) < latestNotices || latest[len(latest)-1].time < latest[0].time-noticeOverlap {
+		return latest, err
+	}
+	return m.server.notices(ctx, latest[0].time, 0)
+}
+
 // catchUp reads what the notices after the known ones name. It reports that a scan is
 // needed if they are too many, or the last known one is gone, as after an emptying.
 func (m *Mirror) catchUp(ctx context.Context, known []int64) (notices []notice, mustScan bool, err error) {
@@ -151,21 +161,27 @@ func (m *Mirror) catchUp(ctx context.Context, known []int64) (notices []notice, 
 	if len(known) > 0 {
 		newest = known[0]
 	}
-	if notices, err = m.server.notices(ctx, newest, mostNotices); err != nil {
+	limit := len(known) + mostNotices
+	if notices, err = m.server.notices(ctx, newest, limit); err != nil {
 		return nil, false, err
 	}
-	runs, entries, found := map[ref]bool{}, []ref{}, newest == 0
+	var unread []int64
+	found := newest == 0
 	for _, n := range notices {
 		if found = found || n.time == newest; !slices.Contains(known, n.time) {
-			for _, r := range n.Runs {
-				runs[r] = true
-			}
-			entries = append(entries, n.Entries...)
+			unread = append(unread, n.time)
 		}
 	}
-	clockWentBack := m.server.now() < newest-noticeOverlap/2
-	if !found || clockWentBack || len(notices) == mostNotices || len(runs) > mostNews {
+	if clockWentBack := m.server.now() < newest-noticeOverlap/2; !found || clockWentBack || len(notices) == limit {
 		return nil, true, nil
+	}
+	told, err := m.server.newsAt(ctx, unread)
+	runs := map[ref]bool{}
+	for _, r := range told.Runs {
+		runs[r] = true
+	}
+	if err != nil || len(runs) > mostNews {
+		return nil, true, err
 	}
 	for batch := range slices.Chunk(slices.SortedFunc(maps.Keys(runs), byTime), runsPerQuery) {
 		held, err := m.server.histories(ctx, batch...)
@@ -176,7 +192,7 @@ func (m *Mirror) catchUp(ctx context.Context, known []int64) (notices []notice, 
 			return nil, true, err
 		}
 	}
-	return notices, false, m.fetchEntries(ctx, entries)
+	return notices, false, m.fetchEntries(ctx, told.Entries)
 }
 
 // A tallyMemo holds the tallies of the cache and the store at these revisions.

@@ -316,3 +316,27 @@ func TestAnUnreadableRunConcernsItsSeriesAlone(t *testing.T) {
 		t.Errorf("%d runs; the warnings are %q and %q", len(runs), lab.WarningsFor(first), lab.WarningsFor(second))
 	}
 }
+
+// A bench that catches up writes hundreds of notices in a minute, with thousands of runs in them.
+func TestABurstOfNoticesCausesOneScan(t *testing.T) {
+	db := influxtest.New(t)
+	bench, desk := newComputer(t, "bench-1", db.Influx), newComputer(t, "desk", db.Influx)
+	var burst []string
+	for i := range 2 * mostNotices {
+		p := bench.server.newNotice("bench-1", news{Runs: []ref{{fmt.Sprint("a", i), 1}, {fmt.Sprint("b", i), 1}}}, roster{})
+		p.time -= int64(i) * int64(10*time.Millisecond)
+		burst = append(burst, p.line())
+	}
+	db.Write(burst...)
+	desk.runs(warp)
+	var first, last scanState
+	must(t, desk.mirror.cache.State(t.Context(), scanStateName, &first))
+	desk.mirror.following.Store(true) // so that no scan is due by its age
+	bench.record(0, 400)
+	bench.drain()
+	runs, _ := desk.runs(warp)
+	must(t, desk.mirror.cache.State(t.Context(), scanStateName, &last))
+	if len(runs) != 1 || !last.At.Equal(first.At) {
+		t.Errorf("%d runs; scanned at %v and at %v", len(runs), first.At, last.At)
+	}
+}

@@ -4,6 +4,7 @@ import (
 	"context"
 	"encoding/json"
 	"math/rand/v2"
+	"slices"
 	"time"
 
 	"rigd/daq/record"
@@ -14,8 +15,7 @@ import (
 // It lets a reader find what is new without reading every run. Its time is by the
 // server's clock, which all computers share.
 type notice struct {
-	time int64
-	news
+	time    int64
 	benches roster
 }
 
@@ -49,7 +49,7 @@ func (s *server) newNotice(bench string, n news, benches roster) point {
 // notices returns the newest notices, newest first. If known is not 0, it goes back
 // only to a little before the notice of that time.
 func (s *server) notices(ctx context.Context, known int64, limit int) ([]notice, error) {
-	q := selection{columns: `"news", "benches"`, measurement: "notice", span: record.Whole, newestFirst: true, limit: limit}
+	q := selection{columns: `"benches"`, measurement: "notice", span: record.Whole, newestFirst: true, limit: limit}
 	if known != 0 {
 		q.span.From = known - noticeOverlap
 	}
@@ -58,11 +58,29 @@ func (s *server) notices(ctx context.Context, known int64, limit int) ([]notice,
 	for _, r := range rows {
 		var n notice
 		n.time, _ = r.integer("time")
-		if json.Unmarshal([]byte(r.text("news")), &n.news) == nil && json.Unmarshal([]byte(r.text("benches")), &n.benches) == nil {
+		if json.Unmarshal([]byte(r.text("benches")), &n.benches) == nil {
 			all = append(all, n)
 		}
 	}
 	return all, err
+}
+
+// newsAt returns what the notices of these times name. It is read apart from the
+// notices, since it is long and most of them have been read before.
+func (s *server) newsAt(ctx context.Context, times []int64) (all news, err error) {
+	if len(times) == 0 {
+		return all, nil
+	}
+	for r, err := range s.rows(ctx, selection{columns: `"news"`, measurement: "notice", span: record.Span{From: slices.Min(times), To: slices.Max(times)}}) {
+		if err != nil {
+			return all, err
+		}
+		var one news
+		if at, _ := r.integer("time"); slices.Contains(times, at) && json.Unmarshal([]byte(r.text("news")), &one) == nil {
+			all.Runs, all.Entries = append(all.Runs, one.Runs...), append(all.Entries, one.Entries...)
+		}
+	}
+	return all, nil
 }
 
 // learnBenches adds to the store's roster what the latest notices tell.
