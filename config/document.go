@@ -7,6 +7,7 @@ import (
 	"io"
 	"os"
 	"regexp"
+	"slices"
 	"strings"
 	"unicode/utf8"
 
@@ -76,7 +77,9 @@ func decodeText(data []byte) (string, error) {
 		return "", fmt.Errorf("line %d has zero bytes, as PowerShell's >> leaves when it adds UTF-16; delete from there, paste the text in an editor",
 			lineAt(data, bytes.IndexByte(data, 0)))
 	case !utf8.Valid(data):
-		if at := strayByte(data); at >= 0 {
+		if at := strayByte(data); at >= 0 && !slices.ContainsFunc(bytes.Split(data, []byte("\n")), isUnicode) {
+			return "", fmt.Errorf("line %d is not UTF-8; check its text", lineAt(data, at))
+		} else if at >= 0 {
 			return "", fmt.Errorf("line %d is not UTF-8, though other parts are; type that line again", lineAt(data, at))
 		}
 		fallback = charmap.Windows1252.NewDecoder()
@@ -88,6 +91,9 @@ func decodeText(data []byte) (string, error) {
 	out = bytes.ReplaceAll(out, []byte("\r\n"), []byte("\n"))
 	return string(bytes.ReplaceAll(out, []byte("\r"), []byte("\n"))), nil
 }
+
+// isUnicode reports whether a line is UTF-8 beyond ASCII. In Shift JIS, a few bytes of a line pass for that by chance.
+func isUnicode(line []byte) bool { return utf8.Valid(line) && utf8.RuneCount(line) < len(line) }
 
 func lineAt(data []byte, at int) int { return 1 + bytes.Count(data[:at], []byte("\n")) }
 

@@ -11,8 +11,6 @@ import (
 	"strconv"
 	"time"
 	"unicode/utf8"
-
-	"rigd/analysis/units"
 )
 
 // A Lab is a lab file. Its paths are resolved against the file's folder.
@@ -36,18 +34,6 @@ type Lab struct {
 type Buffer struct {
 	Length time.Duration
 	Bytes  int // for all rigs together
-}
-
-// A Watch is a folder whose machine files are imported as they appear.
-type Watch struct {
-	Folder   string
-	Pattern  string // of file names, as in "*.csv"
-	Test     string
-	Series   string
-	Specimen map[string]units.Quantity
-	// Settle is how long a file must stay unchanged before it counts as saved.
-	Settle                          time.Duration
-	Rig, Batch, Condition, Operator string
 }
 
 // DefaultLab returns the settings that hold without a lab file.
@@ -134,29 +120,6 @@ var sampleLab string
 
 // SampleLab returns a commented lab file to start from.
 func SampleLab() string { return sampleLab }
-
-func readWatch(t *table) Watch {
-	defer t.done()
-	t.require("folder", `"exports"`)
-	t.require("test", `"tensile"`)
-	t.require("series", `"vectran-warp"`)
-	w := Watch{
-		Folder:    t.file("folder", ""),
-		Pattern:   t.text("pattern", "*"),
-		Test:      t.text("test", ""),
-		Series:    t.text("series", ""),
-		Specimen:  t.table("specimen").quantities(),
-		Settle:    t.duration("settle", 2*time.Second),
-		Rig:       t.text("rig", ""),
-		Batch:     t.text("batch", ""),
-		Condition: t.text("condition", ""),
-		Operator:  t.text("operator", ""),
-	}
-	if _, err := filepath.Match(w.Pattern, ""); err != nil {
-		t.fail("pattern", `%q is no pattern of file names, such as "*.csv"`, w.Pattern)
-	}
-	return w
-}
 
 // file reads a path, which counts from the document's folder.
 func (t *table) file(key, fallback string) string {

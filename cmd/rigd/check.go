@@ -104,6 +104,9 @@ func labWarnings(lab *config.Lab) []string {
 	add := func(keys []string, format string, args ...any) {
 		warnings = append(warnings, lab.Errorf(keys, format, args...).Error())
 	}
+	if len(lab.Instruments)+len(lab.Rigs)+len(lab.Watches) == 0 && lab.Influx == nil {
+		add(nil, "the file defines nothing to record or read: no instrument, rig, watch or [influx]")
+	}
 	for _, in := range lab.Instruments {
 		// A Windows port is no file, and to ask about it would open it.
 		if runtime.GOOS == "windows" || strings.HasPrefix(in.Port, "tcp://") {

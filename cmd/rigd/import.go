@@ -66,14 +66,14 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
 }
 
 func importLayoutFlags(flags *pflag.FlagSet, l *files.Layout) {
-	column := func(columns *[]string, unit *string, role, help, example string) {
-		flags.StringArrayVar(columns, role, nil, "the `COLUMN` of "+role+", by name or number"+help)
-		flags.StringVar(unit, role+"-unit", "", "its unit, such as "+example)
+	for _, role := range l.Roles() {
+		help := ", or none"
+		if role.Name == record.Force {
+			help = "; repeat it for several specimens"
+		}
+		flags.StringArrayVar(role.Columns, role.Flag(), nil, "the `COLUMN` of "+strings.ReplaceAll(role.Name, "_", " ")+", by name or number"+help)
+		flags.StringVar(role.Unit, role.Flag()+"-unit", "", "its unit, such as "+role.Example)
 	}
-	column(&l.Force, &l.ForceUnit, "force", "; repeat it for several specimens", "kN or lbf")
-	column(&l.Time, &l.TimeUnit, "time", ", or none", "s or ms")
-	column(&l.Displacement, &l.DisplacementUnit, "displacement", ", or none", "mm or in")
-	column(&l.Pressure, &l.PressureUnit, "pressure", ", or none", "kPa or psi")
 	flags.StringVar(&l.Rate, "rate", "", `the sampling rate or interval, as in "100 Hz", in place of a time column`)
 	flags.StringVar(&l.Sign, "sign", "", "whether the load is logged as positive or negative")
 	flags.StringVar(&l.Sheet, "sheet", "", "read only this sheet of a workbook")

@@ -95,7 +95,9 @@ func understand(name string, data []byte, layout machine.Options, o Options) (*F
 	for i, m := range found.Specimens {
 		s, err := f.specimen(m, i, len(found.Specimens), o)
 		if setting := new(procedure.SettingError); errors.As(err, &setting) && setting.Section == "channels" {
-			return nil, fmt.Errorf("%s: %w; name its column with --%s", name, err, setting.Key)
+			return nil, fmt.Errorf("%s: %w; name its column with --%s", name, err, Role{Name: setting.Key}.Flag())
+		} else if errors.As(err, &setting) && setting.Section == "specimen" {
+			return nil, fmt.Errorf("%s: %w; give --set %s=...", name, err, setting.Key)
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}
@@ -135,8 +137,15 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 		run.Samples[name], run.Duration = int64(b.Len()), max(run.Duration, run.Seconds(b.Times[b.Len()-1]))
 	}
 	s.Samples = record.InMemory(m.Samples)
+	run.File.StatesBreak = m.StatesBreak && slices.Contains(kind.Counts, record.Break)
+	run.End = run.GivenEnd()
 	if err := procedure.Derive(&run, s.Samples); err != nil {
 		return s, err
+	}
+	for _, e := range run.Evidence {
+		if e.Name == "unused" {
+			f.warn(fmt.Sprintf("%s: in %q, %s", f.Name, run.Name, e.Text))
+		}
 	}
 	s.Run = run
 	return s, nil

@@ -5,6 +5,8 @@ package files
 import (
 	"fmt"
 	"math"
+	"slices"
+	"strings"
 
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
@@ -40,10 +42,36 @@ type Layout struct {
 	// forces are several specimens, with one of each other column or one for all.
 	Time, Force, Displacement, Pressure                 []string
 	TimeUnit, ForceUnit, DisplacementUnit, PressureUnit string
+	NormalLoad, Temperature, Barometer                  []string
+	NormalLoadUnit, TemperatureUnit, BarometerUnit      string
 	// Rate, such as "100 Hz" or "10 ms", replaces the time column.
 	Rate string
 	// Sign is "positive" or "negative": how the file logs the load.
 	Sign string
+}
+
+// A Role points to the overrides of the time, or of one channel, in a Layout.
+type Role struct {
+	// Name is as in a lab file or a query, and Example a unit.
+	Name, Example string
+	Columns       *[]string
+	Unit          *string
+}
+
+// Flag is the role's name as a flag of "rigd import".
+func (r Role) Flag() string { return strings.ReplaceAll(r.Name, "_", "-") }
+
+// Roles lists what a column may be.
+func (l *Layout) Roles() []Role {
+	return []Role{
+		{record.Force, "kN", &l.Force, &l.ForceUnit},
+		{"time", "ms", &l.Time, &l.TimeUnit},
+		{record.Displacement, "in", &l.Displacement, &l.DisplacementUnit},
+		{record.Pressure, "psi", &l.Pressure, &l.PressureUnit},
+		{machine.NormalLoad, "kgf", &l.NormalLoad, &l.NormalLoadUnit},
+		{"temperature", "K", &l.Temperature, &l.TemperatureUnit},
+		{"barometer", "hPa", &l.Barometer, &l.BarometerUnit},
+	}
 }
 
 // Check says what is wrong with the options, whatever the file.
@@ -61,7 +89,11 @@ func (o Options) forMachine() (machine.Options, error) {
 	if err != nil {
 		return m, err
 	}
-	m.Leads, m.Timeless = kind.Leads, kind.Timeless
+	m.Leads, m.Timeless, m.Weights = kind.Leads, kind.Timeless, kind.TakesWeights
+	m.Slides = slices.ContainsFunc(kind.Specimen, func(s procedure.Setting) bool { return s.Name == machine.NormalLoad })
+	if o.NormalLoad != nil && !m.Slides {
+		return m, fmt.Errorf("--normal-load: a %s test has no normal load", o.Test)
+	}
 	if err := o.Labels.Check(); err != nil {
 		return m, err
 	}
@@ -72,25 +104,24 @@ func (o Options) forMachine() (machine.Options, error) {
 	for _, name := range kind.Needs {
 		trial.Channels = append(trial.Channels, record.Channel{Name: name, Unit: machine.StandardUnit(name)})
 	}
+	// A key that the test needs may still come from the file.
+	trial.Specimen = map[string]units.Quantity{}
+	for _, s := range kind.Specimen {
+		trial.Specimen[s.Name] = units.Quantity{Value: 1, Unit: s.Unit}
+	}
 	if err := review.Set(&trial, o.Set); err != nil {
 		return m, err
 	}
 	if err := m.Check(); err != nil {
 		return m, err
 	}
-	for _, role := range []struct {
-		name, unit string
-		columns    []string
-	}{
-		{"time", o.TimeUnit, o.Time}, {record.Force, o.ForceUnit, o.Force},
-		{record.Displacement, o.DisplacementUnit, o.Displacement}, {record.Pressure, o.PressureUnit, o.Pressure},
-	} {
-		if len(role.columns) > 0 {
-			m.Columns[role.name] = role.columns
+	for _, role := range o.Roles() {
+		if len(*role.Columns) > 0 {
+			m.Columns[role.Flag()] = *role.Columns
 		}
-		unit, known := grid.Unit(role.unit)
-		if m.Units[role.name] = unit; !known && role.unit != "" {
-			return m, fmt.Errorf("--%s-unit: unknown unit %q", role.name, role.unit)
+		unit, known := grid.Unit(*role.Unit)
+		if m.Units[role.Flag()] = unit; !known && *role.Unit != "" {
+			return m, fmt.Errorf("--%s-unit: unknown unit %q", role.Flag(), *role.Unit)
 		}
 	}
 	var ok bool

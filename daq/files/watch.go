@@ -15,6 +15,7 @@ import (
 	"sync"
 	"time"
 
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/record"
 	"rigd/daq/store"
@@ -70,10 +71,7 @@ type watched struct {
 
 // NewWatcher checks a watched folder's settings. The folder itself may appear later.
 func NewWatcher(watch config.Watch, bench string, s *store.Store, log *slog.Logger) (*Watcher, error) {
-	o := Options{
-		Test: watch.Test, Rig: watch.Rig, Bench: bench, Set: watch.Specimen,
-		Labels: record.Labels{Series: watch.Series, Batch: watch.Batch, Condition: watch.Condition, Operator: watch.Operator},
-	}
+	o := optionsOf(watch, bench)
 	if err := o.Check(); err != nil {
 		return nil, fmt.Errorf("the watched folder %s: %w", watch.Folder, err)
 	}
@@ -81,6 +79,20 @@ func NewWatcher(watch config.Watch, bench string, s *store.Store, log *slog.Logg
 		watch: watch, options: o, store: s, log: log, files: map[string]*watched{},
 		status: WatchStatus{Folder: watch.Folder, Series: watch.Series},
 	}, nil
+}
+
+func optionsOf(w config.Watch, bench string) Options {
+	o := Options{
+		Test: w.Test, Rig: w.Rig, Bench: bench, Set: map[string]units.Quantity{}, Choices: w.Choices,
+		Labels: record.Labels{Series: w.Series, Name: w.Name, Batch: w.Batch, Condition: w.Condition, Operator: w.Operator},
+		Layout: Layout{Encoding: w.Encoding, Separator: w.Separator, Decimal: w.Decimal, Sheet: w.Sheet, Rate: w.Rate, Sign: w.Sign},
+	}
+	maps.Copy(o.Set, w.Specimen)
+	maps.Copy(o.Set, w.Rules)
+	for _, role := range o.Roles() {
+		*role.Columns, *role.Unit = w.Columns[role.Name], w.Units[role.Name]
+	}
+	return o
 }
 
 // Status may be called from any goroutine.

@@ -103,7 +103,7 @@ func (w *Watcher) readSettled(path string, v version) (f *File, err error) {
 		return nil, err
 	}
 	if f, err = Read(path, bytes.NewReader(data), w.options); err != nil {
-		return nil, refusal{fmt.Errorf("%w (flags are those of \"rigd import\"; the watch's pattern can leave out files that are not curves)", err)}
+		return nil, refusal{fmt.Errorf("%w (in the [[watch]], --force-unit N is written force_unit = \"N\", and --set goes under specimen or rules; its pattern can leave out files that are not curves)", err)}
 	}
 	return f, nil
 }
@@ -197,7 +197,7 @@ func rawReadings(samples record.Samples, channel string) (raw []float64, err err
 func inherit(s *Specimen, old *record.Run) error {
 	run := &s.Run
 	if slices.ContainsFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }) {
-		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, ""
+		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, run.GivenEnd()
 		if err := procedure.Derive(run, s.Samples); err != nil {
 			return err
 		}

@@ -121,6 +121,8 @@ type Original struct {
 	Part   int    `json:"part"` // which of the file's specimens, from 1
 	// Undated says that the file did not date the test, so that Started is the time of import.
 	Undated bool `json:"undated,omitempty"`
+	// StatesBreak says that the file's text, such as an elongation after fracture, tells of a break.
+	StatesBreak bool `json:"states_break,omitempty"`
 }
 
 // Channel returns the channel of that name.

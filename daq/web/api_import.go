@@ -11,18 +11,24 @@ import (
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/service"
+	"rigd/daq/web/internal/openapi"
 )
 
-var importParameters = parameters(
+var importParameters = append(columnParameters(), parameters(
 	"file: the file's name", "test: "+strings.Join(procedure.Names(), ", "), "series: the series that the runs join",
 	"dry_run: true shows what was understood, and stores nothing", "set...: a specimen key or rule, such as width=25 mm",
 	"name: the specimen's name", "batch: the batch of material", "condition: the test condition", "operator: who did the tests", "rig: the machine's name",
-	"force...: the column of force, by heading or number", "time...: the column of time, or none",
-	"displacement...: the column of displacement, or none", "pressure...: the column of pressure, or none",
-	"force_unit: such as kN", "time_unit: such as ms", "displacement_unit: such as in", "pressure_unit: such as psi",
 	"rate: such as 100 Hz, in place of a time column", "sign: whether the load is logged as positive or negative",
 	"sheet: read only this sheet of a workbook", "encoding: such as windows-1251",
-	"separator: comma, semicolon, tab, bar, space or none", "decimal: point or comma")
+	"separator: comma, semicolon, tab, bar, space or none", "decimal: point or comma")...)
+
+func columnParameters() []openapi.Parameter {
+	var texts []string
+	for _, role := range new(files.Layout).Roles() {
+		texts = append(texts, role.Name+"...: the column of "+role.Name+", by heading or number, or none", role.Name+"_unit: such as "+role.Example)
+	}
+	return parameters(texts...)
+}
 
 func (s *server) importRoutes() []route {
 	r := answer(http.MethodPost, "/import", "import", "Turn a test machine's file, sent as the body, into runs", s.importFile).taking(importParameters).through(s.imports).forTechnicians()
@@ -52,10 +58,11 @@ func (q *query) importOptions() files.Options {
 		Labels: record.Labels{Series: q.Get("series"), Name: q.Get("name"), Batch: q.Get("batch"), Condition: q.Get("condition"), Operator: q.Get("operator")},
 		Layout: files.Layout{
 			Encoding: q.Get("encoding"), Separator: q.Get("separator"), Decimal: q.Get("decimal"), Sheet: q.Get("sheet"),
-			Time: q.Values["time"], Force: q.Values["force"], Displacement: q.Values["displacement"], Pressure: q.Values["pressure"],
-			TimeUnit: q.Get("time_unit"), ForceUnit: q.Get("force_unit"), DisplacementUnit: q.Get("displacement_unit"), PressureUnit: q.Get("pressure_unit"),
 			Rate: q.Get("rate"), Sign: q.Get("sign"),
 		},
+	}
+	for _, role := range o.Roles() {
+		*role.Columns, *role.Unit = q.Values[role.Name], q.Get(role.Name+"_unit")
 	}
 	var err error
 	o.Set, o.Choices, err = service.ParseSettings("set", q.Values["set"])

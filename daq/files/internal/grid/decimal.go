@@ -74,6 +74,7 @@ func (e *Evidence) proven() Mark {
 type Reader struct {
 	Mark     Mark
 	workbook bool
+	given    bool // by the user
 
 	sawFraction  bool
 	fractionMost float64 // the largest number that has decimals
@@ -90,7 +91,7 @@ type whole struct {
 // Reader settles a column's decimal mark: by the user's word, by the column's
 // own cells, by the rest of the table, and last by the custom of the separator.
 func (s *Sheet) Reader(column, table Evidence) (*Reader, error) {
-	r := &Reader{workbook: s.Workbook()}
+	r := &Reader{workbook: s.Workbook(), given: s.decimal != 0}
 	for _, m := range []Mark{s.decimal, column.proven(), table.proven()} {
 		if r.Mark = m; m != 0 {
 			return r, nil
@@ -156,8 +157,15 @@ func (r *Reader) Thousands() (cell string, ok bool) {
 
 // Why says why Read refused a cell.
 func (r *Reader) Why(cell string) error {
-	if _, f := r.Mark.other().parse(cell); f != 0 {
-		return errors.New(Quote(cell) + " does not fit the decimal " + r.Mark.String() + " of the other numbers; correct the cell, or give --decimal")
+	// The other mark would refuse the other numbers, so --decimal is no remedy.
+	misfit := Quote(cell) + " does not fit the decimal " + r.Mark.String()
+	switch _, f := r.Mark.other().parse(cell); {
+	case f != 0 && r.given:
+		return errors.New(misfit + " that was given; correct the cell, or leave --decimal out")
+	case f&grouped != 0 && f&fraction == 0:
+		return errors.New(misfit + " of the other numbers; a spreadsheet has probably taken its decimals for thousands, so use the original file")
+	case f != 0:
+		return errors.New(misfit + " of the other numbers; correct the cell")
 	}
 	return errors.New(Quote(cell) + " is not a number; correct the cell, or empty it to leave it out")
 }

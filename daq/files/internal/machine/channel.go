@@ -4,6 +4,7 @@ import (
 	"cmp"
 	"math"
 	"slices"
+	"strings"
 
 	"rigd/analysis/units"
 	"rigd/daq/record"
@@ -17,17 +18,22 @@ func (d description) addChannel(s *Specimen, role string, times []int64) error {
 		d.warn("%s: %s never changes, and was left out; name another with --displacement", c.table.sheet, column)
 		return nil
 	}
-	channel := record.Channel{Name: role, Unit: StandardUnit(role), From: column.String() + " in " + column.Unit}
+	channel := record.Channel{Name: strings.ReplaceAll(role, "-", "_"), Unit: StandardUnit(role), From: column.String() + " in " + column.Unit}
 	scale, offset, err := units.Conversion(column.Unit, channel.Unit)
 	if err != nil {
 		var by string
-		if scale, by = d.indirect(s, column.Unit); scale == 0 && role == record.Force {
+		if scale, by = d.indirect(s, column.Unit); scale == 0 && column.Unit == ratio {
+			return c.table.errorf("%s is a coefficient, and the file does not state the normal load; give --set normal_load=...", column)
+		} else if scale == 0 && role == record.Force {
 			return c.table.errorf("%s is in %s, and the file lacks the dimensions that would make it a force; give --set width=... and, for a stress, --set thickness=...", column, column.Unit)
 		} else if scale == 0 {
 			d.warn("%s: %s is a strain, and was left out for want of a gauge length; give --set gauge_length=...", c.table.sheet, column)
 			return nil
 		}
 		channel.From += " times " + by
+	}
+	if role == record.Displacement && d.Slides && !d.isSlide(scale*extent(values)) {
+		return nil
 	}
 	if d.reversed(s, role) {
 		scale, channel.From = -scale, channel.From+", sign reversed"
@@ -38,12 +44,16 @@ func (d description) addChannel(s *Specimen, role string, times []int64) error {
 		s.Peak = max(channel.Value(least), channel.Value(most))
 	}
 	s.Channels = append(s.Channels, channel)
-	s.Samples[role] = d.samples(s, role, times)
+	s.Samples[channel.Name] = d.samples(s, role, times)
 	return nil
 }
 
 // indirect returns the scale that takes a stress, a force per width or a strain to N or mm, or 0.
 func (d description) indirect(s *Specimen, unit string) (scale float64, by string) {
+	if unit == ratio {
+		load, _ := cmp.Or(d.Options.Dimensions[NormalLoad], s.Dimensions[NormalLoad]).In("N")
+		return load, "the normal load"
+	}
 	size := func(key string) float64 {
 		// The machine divided by its own figure, so that comes before the user's.
 		v, _ := cmp.Or(s.Dimensions[key], d.Options.Dimensions[key]).In("mm")
@@ -79,6 +89,9 @@ func (d description) reversed(s *Specimen, role string) bool {
 		}
 		// Neither a recoil at the break nor a long idle below zero is enough alone.
 		return d.Sign < 0 || d.Sign == 0 && sum < 0 && -least > most
+	case normalLoad:
+		least, most := bounds(d.curve.values[role])
+		return -least > most
 	case record.Displacement:
 		travel := d.curve.values[role]
 		start := travel[slices.IndexFunc(travel, finite)]
@@ -117,7 +130,7 @@ func (d description) samples(s *Specimen, role string, times []int64) record.Blo
 			open = false
 		case !math.IsNaN(v) || !interleaved:
 			if faults++; !open && (len(s.Faults) < maxFaults || firstLine == 0) {
-				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: role, From: float64(times[max(i-1, 0)]-times[0]) / 1e9, To: at})
+				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: s.Channels[len(s.Channels)-1].Name, From: float64(times[max(i-1, 0)]-times[0]) / 1e9, To: at})
 			}
 			open, firstLine = true, cmp.Or(firstLine, c.lines[i])
 		}

@@ -34,10 +34,16 @@ func (r *reading) chooseTables(tables []*table) ([]*table, error) {
 			r.noteTable(t)
 		}
 	}
-	if _, rank := main.best(r.Leads); rank > 0 && rank < sure && r.Columns[r.Leads] == nil {
-		return nil, main.errorf("this looks like a table of results, not a curve (%s); export the raw data, "+
-			"give the results to \"rigd basis\", or name the column with --%s", main.describe(), r.Leads)
+	found, rank := r.best(main.columns, r.Leads)
+	if rank == 0 || rank >= sure || r.Columns[r.Leads] != nil {
+		return chosen, nil
 	}
+	_, timed := r.best(main.columns, timeRole)
+	if timed == 0 || main.rows < fewRows || asideWords.MatchString(filterWords.ReplaceAllString(found[0].folded, "")) {
+		return nil, main.errorf("this looks like a table of results, not a curve (%s); export the raw data, or "+
+			"give the results to \"rigd basis\"; if it is a curve, name the column with --%s", main.describe(), r.Leads)
+	}
+	r.warn("%s: %s was taken as the %s, since the table has no plainer one", main.sheet, found[0], r.Leads)
 	return chosen, nil
 }
 
@@ -45,14 +51,14 @@ const likelyCurve = 16
 
 // likelihood weighs a table by how much its header looks like that of a curve.
 func (r *reading) likelihood(t *table) int {
-	_, leading := t.best(r.Leads)
+	_, leading := r.best(t.columns, r.Leads)
 	if names := r.Columns[r.Leads]; names != nil && t.names.Line > 0 {
 		if _, err := t.named(r.Leads, names); err == nil {
 			leading = max(leading, sure)
 		}
 	}
-	_, time := t.best(timeRole)
-	_, travel := t.best(record.Displacement)
+	_, time := r.best(t.columns, timeRole)
+	_, travel := r.best(t.columns, record.Displacement)
 	switch {
 	case leading >= sure && time > 0:
 		return 4 * likelyCurve

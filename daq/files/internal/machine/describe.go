@@ -41,6 +41,10 @@ func (d description) find(key string) (fact, bool) {
 	if len(found) == 0 {
 		return fact{}, false
 	}
+	// Beside "Thickness", a "Wall thickness" is that of something else.
+	if plainest := slices.MinFunc(found, func(a, b fact) int { return cmp.Compare(len(a.name), len(b.name)) }).name; plainest != "" {
+		found = slices.DeleteFunc(found, func(f fact) bool { return f.name != plainest && strings.Contains(f.name, plainest) })
+	}
 	if i := slices.IndexFunc(found, func(f fact) bool { return !f.same(found[0]) }); i >= 0 {
 		if slices.Contains(dimensions, key) && d.Options.Dimensions[key].Value == 0 {
 			d.warn("%s: lines %d and %d give different values of %s, so neither was taken; give --set %[4]s=...", found[0].sheet, found[0].line, found[i].line, key)
@@ -59,7 +63,7 @@ func (f fact) same(other fact) bool {
 // closeness says how surely a fact is about this specimen; 0 is not at all.
 func (d description) closeness(f fact) int {
 	c := d.curve
-	own := f.key == "name" || f.key == "peak" // never shared between specimens
+	own := f.key == "name" || f.key == "peak" || f.key == fracture // never shared between specimens
 	label := d.label()
 	switch {
 	case f.row > 0 && f.rows > 1 && label != "" && slices.ContainsFunc(f.labels[:min(2, len(f.labels))], func(cell string) bool {
@@ -110,6 +114,17 @@ func (d description) quantity(key, unit string) (float64, bool) {
 		d.warn("%s:%d: the %s is not a number with a unit of length, and was not taken; give --set %[3]s=...", f.sheet, f.line, key)
 	}
 	return v, err == nil && v > 0 && v < 1e9
+}
+
+// statesBreak reports whether the file gives this specimen a result of its fracture.
+func (d description) statesBreak() bool {
+	return slices.ContainsFunc(d.facts, func(f fact) bool {
+		if f.key != fracture {
+			return false
+		}
+		v, _ := grid.Decimal(f.value)
+		return v > 0 && d.closeness(f) > 0
+	})
 }
 
 // rate returns the samples a second that the file states, as a rate or as an interval.

@@ -11,7 +11,8 @@ import (
 // A fact is something that a file says outside its curves, such as a width.
 type fact struct {
 	key   string
-	rank  int // its place in factWords
+	rank  int    // its place in factWords
+	name  string // folded, without the words that any specimen's dimension may have
 	value string
 	unit  string
 
@@ -26,6 +27,9 @@ type fact struct {
 
 // extensometerLength is the key of a gauge length that says nothing of the crosshead's travel.
 const extensometerLength = "extensometer_length"
+
+// fracture is the key of a result that only a broken specimen has.
+const fracture = "fracture"
 
 // factNamed looks a name up. Bluehill puts a section's title before it, as in "Dimension : Width".
 func factNamed(name string) (f fact, ok bool) {
@@ -45,7 +49,10 @@ func factNamed(name string) (f fact, ok bool) {
 			if w.key == "gauge_length" && extensometerWords.MatchString(folded) {
 				w.key = extensometerLength
 			}
-			return fact{key: w.key, rank: rank, unit: h.Unit}, w.key != ""
+			if w.key == fracture && settingWords.MatchString(folded) {
+				return f, false
+			}
+			return fact{key: w.key, rank: rank, name: strings.TrimSpace(ownWords.ReplaceAllString(folded, " ")), unit: h.Unit}, w.key != ""
 		}
 	}
 	return f, false
@@ -126,6 +133,9 @@ func readFact(cell string, rest []string) (fact, bool) {
 			cell, rest = m[1], append([]string{m[2]}, rest...)
 			break
 		}
+	}
+	if len(rest) > 0 && len(cell)+len(rest[0]) < 120 && brokeWords.MatchString(grid.Fold(rest[0])) && endingWords.MatchString(grid.Fold(cell)) {
+		return fact{key: fracture, value: "1"}, true
 	}
 	f, ok := factNamed(cell)
 	if !ok || len(rest) == 0 {

@@ -23,6 +23,7 @@ type layout struct {
 	from, to int // the first and last of its own columns
 	label    string
 	namesIn  int  // the column that names the specimen in each row, or -1
+	stepsIn  int  // the column that counts steps or tests, or -1
 	beside   bool // other specimens stand beside it
 }
 
@@ -31,9 +32,12 @@ func (l *layout) leading() column { return l.columns[l.leads] }
 // roles lists those that a column may have, the leading one first.
 func (r *reading) roles() []string {
 	if r.Leads == record.Pressure {
-		return []string{record.Pressure, timeRole, record.Displacement, record.Force, temperature}
+		return []string{record.Pressure, timeRole, record.Displacement, record.Force, temperature, barometer}
 	}
-	return []string{record.Force, timeRole, record.Displacement, record.Pressure, temperature}
+	if r.Slides {
+		return []string{record.Force, timeRole, record.Displacement, normalLoad, record.Pressure, temperature, barometer}
+	}
+	return []string{record.Force, timeRole, record.Displacement, record.Pressure, temperature, barometer}
 }
 
 // candidates returns the columns for each role: those that the user named, or else the best.
@@ -57,16 +61,22 @@ func (r *reading) candidates(t *table) (map[string][]column, error) {
 		if r.Columns[role] != nil || role == record.Force && role != r.Leads {
 			continue
 		}
-		free := table{header: header{columns: slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return taken[c.index] != "" })}}
-		found[role], _ = free.best(role)
+		free := slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return taken[c.index] != "" })
+		found[role], _ = r.best(free, role)
 		// A logger's only column of numbers is its leading one.
-		numbers := slices.DeleteFunc(free.columns, func(c column) bool { return c.stamp || c.text || c.rank(timeRole) > 0 })
+		numbers := slices.DeleteFunc(free, func(c column) bool {
+			return c.stamp || c.text || c.rank(timeRole) > 0 || r.Slides && normalWords.MatchString(c.folded)
+		})
 		if role == r.Leads && found[role] == nil && len(numbers) == 1 && (numbers[0].Unit == "" || role == record.Pressure && converts(numbers[0].Unit, "kPa")) {
 			found[role] = numbers
 		}
 		for _, c := range found[role] {
 			taken[c.index] = role
 		}
+	}
+	if found[r.Leads] == nil && found[normalLoad] != nil {
+		return nil, t.errorf("%s is the normal load, and no column is clearly the force along the slide (%s); export that too, or name it with --force",
+			found[normalLoad][0], t.describe())
 	}
 	if found[r.Leads] == nil {
 		return nil, t.errorf("no column is clearly the %s (%s); name it with --%[1]s and --%[1]s-unit, and likewise --time and --displacement", r.Leads, t.describe())
@@ -112,6 +122,11 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 		}
 		l.findDate()
 		l.namesIn = slices.IndexFunc(t.columns, func(c column) bool { return !l.beside && specimenWords.MatchString(c.folded) })
+		l.stepsIn = slices.IndexFunc(t.columns, func(c column) bool { return !l.beside && c.Unit == "" && stepWords.MatchString(c.folded) })
+		if r.Slides {
+			r.settleSliding(l)
+		}
+		r.warnOfStrain(l)
 		if err := r.settleUnits(l); err != nil {
 			return nil, err
 		}
@@ -151,6 +166,21 @@ func label(t *table, layouts []*layout) {
 		}
 		last = l.to
 	}
+}
+
+// warnOfStrain names a strain that cannot be the displacement, since 2 may be 2% or 200%.
+func (r *reading) warnOfStrain(l *layout) {
+	_, found := l.columns[record.Displacement]
+	i := slices.IndexFunc(l.table.columns, column.isBareStrain)
+	if !found && i >= 0 && r.Columns[record.Displacement] == nil && !l.beside {
+		r.warn("%s: %s has no unit, and was left out; to use it, give --displacement %d and %s", l.table.sheet, l.table.columns[i], i+1, strainUnits)
+	}
+}
+
+const strainUnits = "--displacement-unit mm/mm if it is a ratio, or --displacement-unit % if it is in percent"
+
+func (c column) isBareStrain() bool {
+	return c.Unit == "" && !c.text && strainWords.MatchString(c.folded) && !asideWords.MatchString(c.folded) && !forceWords.MatchString(c.folded)
 }
 
 func (l *layout) findDate() {
@@ -200,9 +230,18 @@ func (r *reading) settleUnits(l *layout) error {
 			r.warn("%s: %s has no unit, and was taken as seconds; if it is not, give --time-unit", l.table.sheet, c)
 		}
 		l.columns[role] = c
-		indirect := role == record.Force && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm")) || role == record.Displacement && units.Same(c.Unit, "%")
+		indirect := role == record.Force && (converts(c.Unit, "MPa") || converts(c.Unit, "N/mm") || r.Slides && c.Unit == ratio) ||
+			role == record.Displacement && units.Same(c.Unit, "%")
 		if c.Unit == "" && !c.stamp {
-			missing, flags = append(missing, c.String()), append(flags, fmt.Sprintf("--%s-unit %s", role, StandardUnit(role)))
+			flag := fmt.Sprintf("--%s-unit %s", role, StandardUnit(role))
+			if role == record.Displacement && c.isBareStrain() && !extensometerWords.MatchString(c.folded) {
+				flag = strainUnits
+			} else if role == record.Force && stressWords.MatchString(c.folded) {
+				flag = "--force-unit MPa"
+			} else if role == record.Force && r.Slides && !forceWords.MatchString(c.folded) {
+				flag += " if it is a force, or --force-unit " + ratio + " if it is a coefficient"
+			}
+			missing, flags = append(missing, c.String()), append(flags, flag)
 		} else if _, _, err := units.Conversion(c.Unit, StandardUnit(role)); err != nil && !c.stamp && !indirect {
 			return l.table.errorf("%s cannot be the %s: %w; choose another with --%[2]s, or give --%[2]s-unit", c, role, err)
 		}

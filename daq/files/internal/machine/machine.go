@@ -46,6 +46,10 @@ type Options struct {
 	// Timeless says that no result depends on time. A curve of force and
 	// displacement may then lack it, and a column of time its unit.
 	Timeless bool
+	// Slides says that the force is friction, under a normal load that may have a column too.
+	Slides bool
+	// Weights says that a short table with no time holds one dead weight in each row.
+	Weights bool
 }
 
 // A File is what was understood of a file.
@@ -71,8 +75,10 @@ type Specimen struct {
 	Samples    map[string]record.Block
 	Dimensions map[string]units.Quantity
 	Faults     []record.Fault
-	Invalid    int64   // readings that were missing or marked as bad
-	Peak       float64 // the largest value of the leading channel
+	Invalid    int64 // readings that were missing or marked as bad
+	// StatesBreak says that the text around the curve tells of a fracture.
+	StatesBreak bool
+	Peak        float64 // the largest value of the leading channel
 }
 
 // A reading holds what is known of one file while it is read.
@@ -136,7 +142,7 @@ func Read(name string, data []byte, o Options) (*File, error) {
 			return nil, err
 		}
 		if curves = joinSheets(curves, found); len(curves) > maxSpecimens {
-			return nil, fmt.Errorf("%s seems to hold more than the limit of %d specimens; split it, or give --rate if it is one whose time restarts", name, maxSpecimens)
+			return nil, fmt.Errorf("%s seems to hold more than the limit of %d specimens; split it", name, maxSpecimens)
 		}
 	}
 	for i, c := range curves {
@@ -175,7 +181,9 @@ func (r *reading) curvesOf(t *table) ([]*curve, error) {
 		if err != nil {
 			return nil, err
 		}
-		curves = append(curves, parts...)
+		for _, part := range parts {
+			curves = append(curves, r.unstack(part)...)
+		}
 	}
 	return curves, nil
 }

@@ -1,6 +1,7 @@
 package machine
 
 import (
+	"fmt"
 	"math"
 	"slices"
 
@@ -19,6 +20,9 @@ type curve struct {
 	// renamed holds the specimen's name at each row where the column of names changes.
 	renamed map[int]string
 	name    string
+	// steps are the lines at which the column of steps changes, and step is its last cell.
+	steps []int32
+	step  string
 	// after is the last line of the specimen above it, or 0.
 	after int
 }
@@ -135,15 +139,26 @@ func (c *curve) take(line int, cells []string, sources []*source) error {
 	for _, s := range sources {
 		v, err := s.value(line, cells, c)
 		if err != nil {
-			return c.table.sheet.Errorf(line, "%s: %w", s.column, err)
+			return c.damaged(line, s, err)
 		}
 		s.values = append(s.values, v)
 	}
 	if name := cellAt(cells, c.namesIn); name != c.name && name != "" && len(c.renamed) <= maxSpecimens {
 		c.renamed[len(c.lines)], c.name = name, name
 	}
+	if step := cellAt(cells, c.stepsIn); step != c.step && step != "" {
+		c.steps, c.step = append(c.steps, int32(line)), step
+	}
 	c.lines = append(c.lines, int32(line))
 	return nil
+}
+
+// damaged reports a column's bad cell. A column that no main result needs can be left out instead.
+func (c *curve) damaged(line int, s *source, err error) error {
+	if s.role != "" && s.role != c.leads && s.role != timeRole {
+		err = fmt.Errorf("%w; to read the file without this column, give --%s none", err, s.role)
+	}
+	return c.table.sheet.Errorf(line, "%s: %w", s.column, err)
 }
 
 // cellAt is Row.Cell for the loop over every reading, which copying a Row would slow by a fifth.
@@ -197,22 +212,24 @@ func (r *reading) keep(c *curve, sources []*source) error {
 	for rows > 0 && !slices.ContainsFunc(sources, func(s *source) bool { return s.role != timeRole && !math.IsNaN(s.values[rows-1]) }) {
 		rows--
 	}
-	c.lines = c.lines[:rows]
+	if c.lines = c.lines[:rows]; len(c.steps) > rows/(staleRows+1) {
+		c.steps = nil // the column counts readings
+	}
 	for _, s := range sources {
 		if s.clock != nil {
 			if err := s.clock.addDays(s.values); err != nil {
 				return c.table.errorf("%s: %w", s.column, err)
 			}
 		} else if line, err := s.reader.Check(5); err != nil {
-			return c.table.sheet.Errorf(line, "%s: %w", s.column, err)
+			return c.damaged(line, s, err)
 		} else if cell, ok := s.reader.Thousands(); ok && r.Options.Decimal == "" {
 			r.warn("%s: in %s, the mark in %q was read as parting thousands; if it is a decimal mark, give --decimal", c.table.sheet, s.column, cell)
 		}
 		if s.role != "" {
 			c.values[s.role] = s.values[:rows]
 		} else if !agree(sources[0], s) {
-			return c.table.errorf("both %s and %s could be the %s, and they differ; choose with --%[3]s %d, or give --%[3]s once for each if they are specimens",
-				sources[0].column, s.column, r.Leads, sources[0].index+1)
+			return c.table.errorf("both %s and %s could be the %s, and they differ; choose with --%[3]s %d or --%[3]s %[5]d, or give both if they are two specimens",
+				sources[0].column, s.column, r.Leads, sources[0].index+1, s.index+1)
 		}
 	}
 	if !slices.ContainsFunc(c.values[r.Leads], finite) {

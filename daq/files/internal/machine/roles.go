@@ -15,11 +15,14 @@ import (
 const (
 	timeRole    = "time"
 	temperature = "temperature"
+	barometer   = "barometer"
 )
 
 // StandardUnit returns the unit in which a run keeps a role.
 func StandardUnit(role string) string {
-	return map[string]string{timeRole: "s", record.Force: "N", record.Displacement: "mm", record.Pressure: "kPa", temperature: "°C"}[role]
+	return map[string]string{
+		timeRole: "s", record.Force: "N", record.Displacement: "mm", record.Pressure: "kPa", temperature: "°C", barometer: "kPa", normalLoad: "N", NormalLoad: "N",
+	}[role]
 }
 
 func converts(from, to string) bool {
@@ -46,6 +49,10 @@ func (c column) rank(role string) int {
 		return 0
 	case role == record.Displacement:
 		return c.travelRank(fits)
+	case barometerWords.MatchString(c.folded) && role != temperature:
+		if role == barometer && fits {
+			return 1
+		}
 	case role == record.Pressure && pressureWords.MatchString(c.folded) && !forceWords.MatchString(strings.TrimRight(c.folded, "力")) && (fits || c.Unit == ""):
 		return sure
 	case role == temperature && fits && (!c.Loose || c.Unit != "K"):
@@ -72,7 +79,9 @@ func (c column) forceRank(fits, aside bool) int {
 	default:
 		return 0
 	}
-	if aside {
+	if aside && !asideWords.MatchString(directionWords.ReplaceAllString(c.folded, "")) {
+		return sure + 1 // a rheometer's only force is its normal force
+	} else if aside {
 		return rank - sure
 	}
 	if mainWords.MatchString(c.folded) {
@@ -122,11 +131,15 @@ func (c column) travelRank(fits bool) int {
 }
 
 // best returns the columns that suit a role best, and their rank.
-func (t *table) best(role string) (found []column, rank int) {
-	for _, c := range t.columns {
-		if r := c.rank(role); r > rank {
-			found, rank = []column{c}, r
-		} else if r == rank && r > 0 {
+func (r *reading) best(columns []column, role string) (found []column, rank int) {
+	rankOf := column.rank
+	if r.Slides {
+		rankOf = column.slidingRank
+	}
+	for _, c := range columns {
+		if n := rankOf(c, role); n > rank {
+			found, rank = []column{c}, n
+		} else if n == rank && n > 0 {
 			found = append(found, c)
 		}
 	}

@@ -40,6 +40,10 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 			s.Dimensions[key] = units.Quantity{Value: v, Unit: "mm"}
 		}
 	}
+	if v, ok := d.quantity(NormalLoad, "N"); ok && r.Slides {
+		s.Dimensions[NormalLoad] = units.Quantity{Value: v, Unit: "N"}
+	}
+	s.StatesBreak = d.statesBreak()
 	d.matchGaugeLength(s)
 	times, err := d.times(s)
 	if err != nil {
@@ -52,11 +56,33 @@ func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 			}
 		}
 	}
+	if d.holdsWeights() {
+		s.Time += ", from " + s.Channels[0].From
+		s.Channels[0].From = record.Manual
+	}
+	if r.Slides {
+		if err := d.checkSliding(s); err != nil {
+			return nil, err
+		}
+	}
 	if stated, ok := d.quantity("peak", StandardUnit(r.Leads)); ok && math.Abs(stated-s.Peak) > 0.01*s.Peak {
 		r.warn("%s: the file states a peak of %s, but the curve at line %d reaches %s; check the column and its unit, and that the curve is whole",
 			c.table.sheet, units.Quantity{Value: stated, Unit: s.Channels[0].Unit}, s.FirstLine, units.Quantity{Value: s.Peak, Unit: s.Channels[0].Unit})
 	}
 	return s, nil
+}
+
+// mostWeights is more rows than anyone hangs weights for. A longer table is a logger's.
+const mostWeights = 100
+
+// holdsWeights reports whether each row is a dead weight with its settled deflection.
+func (d description) holdsWeights() bool {
+	c := d.curve
+	if !d.Weights || d.Rate > 0 || c.values[timeRole] != nil || !(extent(c.values[record.Displacement]) > 0) || len(c.lines) > mostWeights {
+		return false
+	}
+	rate, _ := d.rate()
+	return rate == 0
 }
 
 // matchGaugeLength keeps the crosshead's travel from being divided by an extensometer's length.
@@ -104,6 +130,9 @@ func (d description) times(s *Specimen) ([]int64, error) {
 			var line int
 			rate, line = d.rate()
 			from = fmt.Sprint("from line ", line)
+		}
+		if d.holdsWeights() {
+			rate, from = 1, "made up: each row is one settled weight"
 		}
 		if rate == 0 && d.Timeless && c.values[record.Displacement] != nil {
 			rate, from = nominalRate, "made up"

@@ -19,6 +19,7 @@ type splitter struct {
 	peak, reach           float64 // the largest force, and the extent of the travel
 	start                 int     // the present specimen's first row
 	shift                 float64 // what is added to a time that has restarted
+	began                 float64 // the file's time where it last started
 }
 
 // split parts a curve where another specimen starts below it, and mends its time
@@ -26,6 +27,9 @@ type splitter struct {
 func (r *reading) split(c *curve) ([]*curve, error) {
 	s := &splitter{reading: r, curve: c, times: c.values[timeRole], forces: c.values[r.Leads], travel: c.values[record.Displacement]}
 	s.peak, s.reach = largest(s.forces), extent(s.travel)
+	if s.times != nil {
+		s.began = s.times[0]
+	}
 	if len(c.renamed) > min(len(c.lines)/2, maxSpecimens) {
 		clear(c.renamed) // the column counts readings, not specimens
 	}
@@ -52,6 +56,9 @@ func (r *reading) split(c *curve) ([]*curve, error) {
 			parts = append(parts, c.part(s.start, i, first, name))
 			if s.start, s.shift, first, name = i, 0, blocks[0], cmp.Or(next, name); !headed {
 				first = block{first: line}
+			}
+			if s.times != nil {
+				s.began = s.times[i]
 			}
 		}
 		if s.shift != 0 {
@@ -85,18 +92,22 @@ func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
 	above, below := i-s.start, len(t)-i
 	if s.start == 0 && above <= staleRows && below > above && !headed && t[i+1] < t[0] {
 		s.warn("%s:%d: left out %d row(s) from before the time restarts at line %d", sheet, s.lines[0], above, line)
-		s.start = i
+		s.start, s.began = i, t[i]
 		return false, nil
 	}
 	// A restart goes back to near the beginning or to zero, and stays back.
-	restarts := above > staleRows && below > staleRows && t[i+1]+s.shift < t[i-1] &&
-		(t[i]+s.shift <= t[s.start]+0.1*(t[i-1]-t[s.start]) || t[i] <= t[i+1]-t[i])
+	last := t[i-1] - s.shift
+	_, stepped := slices.BinarySearch(s.steps, s.lines[i])
+	restarts := above > staleRows && below > staleRows && (stepped || t[i+1] < last && (t[i] <= s.began+0.1*(last-s.began) || t[i] <= t[i+1]-t[i]))
 	switch {
 	case !restarts && (!headed || above > 1 && t[i]+s.shift > (t[s.start]+t[i-1])/2):
 		return false, sheet.Errorf(line, "%s: the time goes back; correct the row, or give --rate to use no time column", s.columns[timeRole])
-	case s.loaded(i) && above > 1:
-		s.warn("%s:%d: the time restarts while the specimen is under load, so it was counted on", sheet, line)
-		s.shift = 2*t[i-1] - t[i-2] - t[i]
+	case stepped && !headed, s.loaded(i) && above > 1 && !s.Slides:
+		// Whether a step is another test shows in its load, so that is left to unstack. A slide is always under load.
+		if !stepped {
+			s.warn("%s:%d: the time restarts while the specimen is under load, so it was counted on", sheet, line)
+		}
+		s.shift, s.began = 2*t[i-1]-t[i-2]-t[i], t[i]
 		return false, nil
 	case !headed:
 		s.warn("%s:%d: the time restarts here, which was taken as the start of another specimen", sheet, line)
@@ -105,7 +116,7 @@ func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
 }
 
 func (c *curve) part(from, to int, first block, name string) *curve {
-	p := &curve{layout: c.layout, lines: c.lines[from:to:to], values: map[string][]float64{}, first: first, name: name}
+	p := &curve{layout: c.layout, lines: c.lines[from:to:to], values: map[string][]float64{}, first: first, name: name, steps: c.steps}
 	if from > staleRows {
 		p.after = int(c.lines[from-1])
 	}

@@ -47,7 +47,27 @@ var (
 	pressureWords     = words(`pressure ^p druck pression presion pressao давление 圧力 压力 壓力 압력`)
 	stressWords       = words(`stress sigma spannung contrainte esfuerzo tension tensao sforzo напряжение 応力 应力 應力 응력`)
 	// These stresses are not the force over the first cross-section.
-	otherStress   = words(`=true =wahre =vraie =real =vera истинн 真 flex bend bieg изгиб 曲げ 弯曲 shear schub scher cisaill`)
+	otherStress = words(`=true =wahre =vraie =real =vera истинн 真 flex bend bieg изгиб 曲げ 弯曲 shear schub scher cisaill`)
+	// These set a force aside only where the table has a plainer one.
+	directionWords = words(`normal lateral transverse`)
+	// These are set aside in a table of results, and are readings in a table with a time.
+	filterWords    = words(`mean average =avg =raw`)
+	barometerWords = words(`baro atmosph ambient_press ^p_?atm ^p_?amb luftdruck umgebungsdruck атмосферн 大気圧 気圧 大气压 대기압`)
+	// In a test that slides: the force along the slide and across it, their ratio, and movement across it.
+	frictionWords    = words(`frict frott fricc attrito atrito reib tangen lateral shear traction =drag =pull =f_?[xyftr] трени 摩擦 마찰`)
+	normalWords      = words(`normal vertical =f_?[zn] =down applied_load contact_(force|load) anpress нормальн 垂直 法向 수직`)
+	loadWords        = words(`^load ^last ^charge ^carga ^carico ^нагрузка ^荷重 ^载荷 ^하중`)
+	coefficientWords = words(`coef koef =cof ^mu ^μ reib(ungs)?_(wert|zahl) коэф 係数 系数 계수`)
+	depthWords       = words(`=z depth wear penetra height vertical normal =gap tiefe verschlei profond usure глубин износ 深 摩耗 磨损`)
+	// A column that counts the parts of a test, or the tests.
+	stepWords = words(`^(test_)?(step|segment|stage|sequence|test|run|trial|repeat|sample|specimen|schritt|stufe|versuch|probe|etape|essai|paso|ensayo|шаг|ステップ|步骤)_(no|nr|number|num|id|index)?`)
+	// The name of a test's end, and what it says of one that broke.
+	endingWords = words(`(end|stop|termination).*(reason|cause) ^end_of_test ^test_end ^ended_by ^result ^status ^failure_(mode|type) prufungs_ende`)
+	brokeWords  = words(`^(specimen_|sample_|proben)?(break|broke|broken|fractured?|ruptured?|bruch)(_detected)?`)
+	// These make the name of a fracture that of a setting.
+	settingWords = words(`sensitiv detect detekt erkenn threshold schwelle criteri =drop limit =min minimum =stop expected nominal rated specified required 検出 感度 判断`)
+	// These say no more than that a dimension is the specimen's own.
+	ownWords      = words(`specimen sample proben? eprouvette initial original =[abhl][0o]`)
 	specimenWords = words(`^specimen ^specimen_(id|name|label|designation) ^sample_(id|name) ^proben_(bezeichnung|kennung|name) ^eprouvette ^probeta ^provino
 		^образец ^метка_образца ^試験片名 ^试样编号 ^시편명`)
 )
@@ -57,6 +77,8 @@ var factWords = []struct {
 	key   string
 	names *regexp.Regexp
 }{
+	{fracture, words(`(after|at)_(fracture|break|rupture) (fracture|break|breaking|rupture)_(load|force|strength|stress|strain|elongation|extension) reduction_(of|in)_area
+		bruch_(dehnung|kraft|last|spannung|einschnurung) bei_bruch (a_la|apres)_rupture (de|en|a_la)_rotura a_rottura (na|de)_ruptura при_разрыве после_разрыва 破断 断后 断裂 파단`)},
 	{"", words(`final after fracture =end band pulse notch calibrat kalibr print export modified =due grip_width jaw_width`)},
 	{"width", words(`width ^b0 ^b ^bo ^w breite =bredde? largeur ancho anchura larghezza largura breedte szerokosc sirka genisli[kg] ширина 幅 宽 寬 폭 너비`)},
 	{"thickness", words(`thickness ^a0 ^ao ^h0 dicke epaisseur espesor grosor spessore espessura dikte grubosc tloustka kalınlık толщина 厚 두께`)},
@@ -65,6 +87,7 @@ var factWords = []struct {
 		標点 标距 標距 표점`)},
 	{"gauge_length", words(`grip_separation grip_to_grip grip_distance jaw_separation einspann_lange entre_mors entre_mordazas つかみ具間 チャック間 夹距`)},
 	{"gauge_length", words(`^length ^specimen_length ^lange ^proben_lange ^longueur ^longitud ^lunghezza ^comprimento ^długosc ^длина ^長さ ^长度 ^길이`)},
+	{NormalLoad, words(`^normal_(load|force) ^applied_load ^sled_(weight|mass) ^normal_kraft ^schlitten_gewicht ^(force|charge)_normale ^垂直荷重 ^法向力`)},
 	{"section", words(`^area cross_section ^section ^s0 ^so querschnitt ^aire ^seccion ^sezione площадь 断面積 截面积 단면적`)},
 	{"peak", words(`^fmax ^f_max ^peak ^peak_force ^peak_load ^max_force ^max_load ^maximum_force ^maximum_load ^hochst_kraft ^maximal_kraft
 		^force_maximale ^fuerza_maxima ^carga_maxima ^максимум_нагрузка ^最大力 ^最大荷重 ^最大点_試験力 ^최대_하중`)},

@@ -1,0 +1,187 @@
+package machine
+
+import (
+	"math"
+	"slices"
+
+	"rigd/daq/record"
+)
+
+const (
+	// A load under this share of the highest is none, for telling one test from the next.
+	lowShare = 0.1
+	// With force alone, a second loading is a test only if it reaches this share of the highest. A hand does not.
+	rivalShare = 0.4
+	// A crosshead is back at its start when under this share of its travel is left.
+	backShare = 0.2
+	// The times in s with no load that part two tests. A slip, or the turn of a sled, is over sooner.
+	restWithTravel, restWithout = 1, 5
+)
+
+// A stack is a curve that may hold several tests, with no header or restart of time between them.
+type stack struct {
+	*curve
+	slides       bool
+	load, travel []float64 // both rise in a test; travel is nil where there is none
+	times        []float64
+	second, peak float64 // one second in the unit of times, and the highest load
+}
+
+// unstack parts a curve where its step changes, or where its readings start again.
+func (r *reading) unstack(c *curve) []*curve {
+	s := stack{curve: c, slides: r.Slides, load: rising(c.values[r.Leads], false), times: c.values[timeRole], second: 1 / c.timeScale()}
+	if _, s.peak = bounds(s.load); !(s.peak > 0) {
+		return []*curve{c}
+	}
+	if extent(c.values[record.Displacement]) > 0 {
+		s.travel = rising(c.values[record.Displacement], true)
+	}
+	if s.times == nil && r.Rate > 0 {
+		s.second = r.Rate
+	}
+	var parts []*curve
+	first, from := c.first, 0
+	for len(parts) <= maxSpecimens {
+		to, why := s.next(from)
+		if to == len(c.lines) {
+			break
+		}
+		r.warn("%s:%d: %s, which was taken as the start of another specimen", c.table.sheet, c.lines[to], why)
+		parts = append(parts, c.part(from, to, first, ""))
+		first, from = block{first: int(c.lines[to])}, to
+	}
+	if from == 0 {
+		return []*curve{c}
+	}
+	parts[0].after = c.after
+	return append(parts, c.part(from, len(c.lines), first, ""))
+}
+
+// rising returns the values with the sign that makes most of them positive, or above the first.
+// A missing reading repeats the one before.
+func rising(values []float64, fromFirst bool) []float64 {
+	first := slices.IndexFunc(values, finite)
+	if first < 0 {
+		return nil
+	}
+	zero, sum, whole := 0.0, 0.0, true
+	if fromFirst {
+		zero = values[first]
+	}
+	for _, v := range values {
+		if finite(v) {
+			sum += v - zero
+		} else {
+			whole = false
+		}
+	}
+	if whole && sum >= 0 {
+		return values
+	}
+	out, last, sign := make([]float64, len(values)), values[first], math.Copysign(1, sum)
+	for i, v := range values {
+		if finite(v) {
+			last = v
+		}
+		out[i] = sign * last
+	}
+	return out
+}
+
+// next returns the row at which the test after the one at from starts, and what shows it.
+func (s stack) next(from int) (row int, why string) {
+	low, end := lowShare*s.peak, len(s.load)
+	steps := s.steps[sortedIndex(s.steps, s.lines[from]+1):]
+	top, loadedTo, farthest := from, from, from // rows: the highest load, the last load, the most travel
+	for i := from + 1; i < end; i++ {
+		loaded := s.load[i] > low
+		if len(steps) > 0 && s.lines[i] >= steps[0] {
+			stepEnd := end
+			if steps = steps[1:]; len(steps) > 0 {
+				stepEnd = max(sortedIndex(s.lines, steps[0]), i+1)
+			}
+			if s.load[top] > low && stepEnd-i > staleRows && slices.Max(s.load[i:stepEnd]) > low && s.isOver(from, i) {
+				return i, "the step changes here"
+			}
+		}
+		if s.load[top] > low && i-from > staleRows && end-i > staleRows {
+			if s.travel != nil && s.jumpsBack(from, farthest, i) && (!loaded || s.slides) && s.loadsAgain(i, low) {
+				return i, "the displacement starts again here"
+			}
+			if loaded && loadedTo < i-1 {
+				if row, ok := s.restBetween(from, top, loadedTo, i); ok {
+					return row, "the load comes on again after a rest here"
+				}
+			}
+		}
+		if loaded {
+			loadedTo = i
+		}
+		if s.load[i] > s.load[top] {
+			top = i
+		}
+		if s.travel != nil && s.travel[i] > s.travel[farthest] {
+			farthest = i
+		}
+	}
+	return end, ""
+}
+
+func sortedIndex(lines []int32, line int32) int {
+	i, _ := slices.BinarySearch(lines, line)
+	return i
+}
+
+// isOver reports whether the rows before a step hold a whole test: the load is off, or a slide was steady.
+func (s stack) isOver(from, to int) bool {
+	if s.load[to] <= lowShare*s.peak || s.load[to-1] <= lowShare*s.peak {
+		return true
+	}
+	// The mean of a ramp's third quarter is 70% of that of its last.
+	const steady = 0.85
+	quarter, third, last := (to-from)/4, 0.0, 0.0
+	for i := range quarter {
+		third, last = third+s.load[to-2*quarter+i], last+s.load[to-quarter+i]
+	}
+	return s.slides && quarter > 1 && third > steady*last
+}
+
+// jumpsBack reports whether the travel is back at its start in a single row, as no crosshead can be, and stays there.
+func (s stack) jumpsBack(from, farthest, i int) bool {
+	reach := s.travel[farthest] - s.travel[from]
+	return s.travel[i-1]-s.travel[i] > reach/2 && math.Abs(s.travel[i]-s.travel[from]) < backShare*reach && s.travel[i+1]-s.travel[from] < reach/2
+}
+
+// loadsAgain reports whether a load follows that is more than a spike.
+func (s stack) loadsAgain(from int, level float64) bool {
+	for i := from + 2; i < len(s.load); i++ {
+		if min(s.load[i-2], s.load[i-1], s.load[i]) > level {
+			return true
+		}
+	}
+	return false
+}
+
+// restBetween looks between two loadings, at rows off and on, for a rig that was reset. Cycles of loading are one test.
+func (s stack) restBetween(from, top, off, on int) (row int, ok bool) {
+	rest, idle := float64(on-off), 0
+	if s.times != nil {
+		rest = s.times[on] - s.times[off]
+	}
+	for _, f := range s.load[off:on] {
+		if math.Abs(f) <= lowShare*s.peak {
+			idle++
+		}
+	}
+	rest *= float64(idle) / float64(on-off) / s.second
+	if s.travel == nil {
+		rival := rivalShare * s.peak
+		return (off + on + 1) / 2, rest >= restWithout && s.load[top] > rival && s.loadsAgain(on, rival)
+	}
+	between := s.travel[off+1 : on]
+	back := slices.Min(between)
+	reach := slices.Max(s.travel[off:on]) - s.travel[from]
+	failed := s.travel[off+1] >= s.travel[top] && s.travel[top] > s.travel[from]
+	return off + 1 + slices.Index(between, back),
+		rest >= restWithTravel && failed && back-s.travel[from] < backShare*reach && s.loadsAgain(on, lowShare*s.peak)
+}
