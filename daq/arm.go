@@ -61,6 +61,9 @@ func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (reco
 	if err := review.CheckSeries(ctx, s.store, labels.Series, r.config.Test); err != nil {
 		return labels, refusal{ErrInvalid, err}
 	}
+	if err := s.archive.CheckKindAtHand(ctx, labels.Series, r.config.Test); err != nil {
+		return labels, refusal{ErrInvalid, err}
+	}
 	for _, other := range s.rigs {
 		other.mu.Lock()
 		taken := other != r && other.arming != nil && other.arming.Series == labels.Series

@@ -1,9 +1,10 @@
 package archive
 
 import (
+	"cmp"
 	"context"
 	"fmt"
-	"maps"
+	"math"
 	"slices"
 
 	"rigd/daq/record"
@@ -15,21 +16,33 @@ const FlagDuplicate = "duplicate"
 
 // curveKey is equal for two records of one curve. Six digits outlast an export.
 func curveKey(r *record.Run) string {
-	if len(r.Results) == 0 {
-		return ""
-	}
 	var readings int64
 	for _, n := range r.Samples {
 		readings = max(readings, n)
 	}
-	key := fmt.Sprintf("%s %d %.6g", r.Test, readings, r.Duration)
-	if peak, ok := r.Results["peak_force"]; ok { // the other results may differ with the specimen's size
-		return key + fmt.Sprintf(" %.6g %.6g", peak.Value, r.Marks["peak"].Time)
+	peak := r.Marks["peak"]
+	return fmt.Sprintf("%s %d %.6g %.6g %.6g %.6g", r.Test, readings, r.Duration, peak.Value(), peak.Time, r.Results["peak_force"].Value)
+}
+
+// sameResult is the share by which a fitted result may differ between a live run and
+// its export, in which the start of the test can be found one sample apart.
+const sameResult = 1e-3
+
+// isSameCurve tells apart two runs with one curveKey. A measured peak force at one instant
+// is proof enough. A load of weights is not, since two specimens may hold the same ones.
+func isSameCurve(a, b *record.Run) bool {
+	if _, ok := a.Results["peak_force"]; ok {
+		return true
 	}
-	for _, name := range slices.Sorted(maps.Keys(r.Results)) {
-		key += fmt.Sprintf(" %s %.6g", name, r.Results[name].Value)
+	shared := 0
+	for name, x := range a.Results {
+		if y, ok := b.Results[name]; ok {
+			if shared++; math.Abs(x.Value-y.Value) > sameResult*math.Abs(x.Value) {
+				return false
+			}
+		}
 	}
-	return key
+	return shared > 0
 }
 
 // markRepeats leaves out each imported run of a series that repeats another: the same
@@ -55,17 +68,21 @@ func markRepeats(runs []record.Run) {
 		}
 	}
 	slices.SortStableFunc(order, func(a, b *record.Run) int { return rank(a) - rank(b) })
-	first := map[string]*record.Run{}
+	// counted holds, for each run so far, the one that counts for its specimen.
+	counted := map[*record.Run]*record.Run{}
+	byFile, byCurve := map[string]*record.Run{}, map[string][]*record.Run{}
 	for _, r := range order {
 		var file string
 		if r.File != nil {
-			file = fmt.Sprint("file ", r.File.SHA256, " ", r.File.Part)
+			file = fmt.Sprint(r.File.SHA256, " ", r.File.Part)
 		}
 		curve := curveKey(r)
-		original, same := first[file], "file"
-		other := first[curve]
-		if original == nil && other != nil && other.Bench != r.Bench && (r.File != nil || other.File != nil) && rank(r) > 0 {
-			original, same = other, "curve"
+		original, same := byFile[file], "file"
+		for _, earlier := range byCurve[curve] {
+			other := counted[earlier]
+			if original == nil && other.Bench != r.Bench && (r.File != nil || other.File != nil) && rank(r) > 0 && isSameCurve(earlier, r) {
+				original, same = other, "curve"
+			}
 		}
 		if original != nil && r.Included {
 			r.Included, r.Flags = false, append(slices.Clone(r.Flags), FlagDuplicate)
@@ -74,12 +91,9 @@ func markRepeats(runs []record.Run) {
 				r.Reason += `; that run is left out, and "rigd include" counts this one in its place`
 			}
 		}
-		for _, key := range []string{file, curve} {
-			if key != "" && first[key] == nil {
-				if first[key] = r; original != nil {
-					first[key] = original
-				}
-			}
+		counted[r], byCurve[curve] = cmp.Or(original, r), append(byCurve[curve], r)
+		if file != "" && byFile[file] == nil {
+			byFile[file] = counted[r]
 		}
 	}
 }

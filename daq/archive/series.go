@@ -45,6 +45,18 @@ func (a *Archive) AtHand(ctx context.Context, series string) ([]record.Run, erro
 	return runs, err
 }
 
+// CheckKindAtHand refuses a series in which another bench has another kind of test.
+// It never waits for the network, and passes what it cannot read.
+func (a *Archive) CheckKindAtHand(ctx context.Context, series, test string) error {
+	if a.mirror == nil {
+		return nil
+	}
+	if first, _ := a.mirror.Cache().Runs(ctx, record.Query{Series: series, Limit: 1}); len(first) > 0 && first[0].Test != test {
+		return fmt.Errorf("the series %q holds %s tests of the bench %q, and this is a %s test; choose another name", series, first[0].Test, first[0].Bench, test)
+	}
+	return nil
+}
+
 // stamps returns, for each series, a text that changes when any of its runs does.
 func (a *Archive) stamps(ctx context.Context) (map[string]string, error) {
 	return a.joinStamps(ctx, (*store.Store).SeriesStamps)

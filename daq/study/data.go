@@ -83,18 +83,29 @@ func (r *runner) readSeries(ctx context.Context, v variable, name string) (dataS
 }
 
 func (r *runner) noSuchSeries(ctx context.Context, name, condition string) error {
-	runs, err := r.source.Runs(ctx, record.Query{})
+	var names, conditions []string
+	var q record.Query
+	var err error
+	// An archive can name its series without reading years of runs.
+	if lab, ok := r.source.(interface {
+		SeriesNames(context.Context) ([]string, error)
+	}); ok {
+		if names, err = lab.SeriesNames(ctx); err != nil {
+			return err
+		}
+		q.Series = name
+	}
+	runs, err := r.source.Runs(ctx, q)
 	if err != nil {
 		return err
 	}
-	var names, conditions []string
 	for _, run := range runs {
 		if names = append(names, run.Series); run.Series == name && run.Condition != "" {
 			conditions = append(conditions, run.Condition)
 		}
 	}
 	switch {
-	case len(runs) == 0:
+	case len(names) == 0:
 		return fmt.Errorf("there is no series %q, since no run is stored; check --data, or run \"rigd demo --once\" for simulated ones", name)
 	case slices.Contains(names, name):
 		return fmt.Errorf("no run of the series %q has the condition %q%s", name, condition, spelling.Suggest(condition, conditions))
