@@ -136,7 +136,7 @@ func (s *Station) Calibrate(ctx context.Context, name, channel string, req Calib
 }
 
 func (c *channel) calibrate(with *record.Calibration) {
-	c.Polynomial, c.Calibration, c.Tare, c.staleTare = with.Polynomial, with, 0, false
+	c.Polynomial, c.Calibration, c.Tare, c.staleTare, c.swing = with.Polynomial, with, 0, false, swing{}
 }
 
 func fitCalibration(channel config.Channel, req CalibrationRequest, now time.Time) (*record.Calibration, error) {

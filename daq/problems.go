@@ -70,6 +70,9 @@ func channelProblems(rig string, c ChannelStatus, now time.Time) (all []Problem)
 	case record.Invalid:
 		all = append(all, Problem{true, where, c.Name + " has no valid reading", "check its sensor's wiring"})
 	}
+	if c.reversed {
+		all = append(all, reversedProblem(rig, c.Name))
+	}
 	if c.staleTare {
 		all = append(all, Problem{false, where, "the instrument of " + c.Name + " has restarted since the tare, and may have a new zero",
 			fmt.Sprintf("unload the rig and tare it again (\"rigd tare %s\")", rig)})

@@ -55,6 +55,7 @@ type channel struct {
 	raw       float64
 	faults    []fault // open ones
 	staleTare bool    // its instrument has restarted since it was tared
+	swing     swing
 }
 
 // accept takes a batch from one of the rig's instruments.
@@ -121,6 +122,7 @@ func (r *rig) onSample(index int, t int64, raw float64) procedure.Event {
 	if math.IsNaN(value - value) { // a wild reading has overflowed the calibration
 		return r.onFault(index, record.Invalid)
 	}
+	c.swing.add(value, c.Capacity)
 	if r.current != nil && r.station.overfull.Load() {
 		// The detector still sees the sample, so that the run ends when it should.
 		r.openFault(index, record.Dropped)

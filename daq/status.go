@@ -56,7 +56,7 @@ type ChannelStatus struct {
 	// Fault is what is wrong with the channel now.
 	Fault record.FaultKind `json:"fault,omitempty"`
 
-	staleTare bool
+	staleTare, reversed bool
 }
 
 // StoreStatus is the state of the data folder.
@@ -124,7 +124,7 @@ func (r *rig) status() RigStatus {
 	now := r.station.clock.now()
 	for i := range r.channels {
 		c := &r.channels[i]
-		live := ChannelStatus{Channel: c.Channel, staleTare: c.staleTare}
+		live := ChannelStatus{Channel: c.Channel, staleTare: c.staleTare, reversed: c.Name == r.leads && c.Capacity > 0 && c.swing.reversed()}
 		if r.fresh(i, now) {
 			live.Reading, live.Raw = new(c.Value(c.raw)), new(c.raw)
 		}

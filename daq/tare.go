@@ -48,7 +48,7 @@ func (s *Station) Tare(name string, channels ...string) (map[string]units.Quanti
 		}
 		for channel, tare := range tares {
 			c := &r.channels[r.channelIndex(channel)]
-			c.Tare, c.staleTare = tare.Value, false
+			c.Tare, c.staleTare, c.swing = tare.Value, false, swing{}
 		}
 		return r.rearm()
 	})

@@ -63,9 +63,16 @@ func (a *app) printRuns(w io.Writer, runs []record.Run) {
 	for i := range runs {
 		r := &runs[i]
 		rows = append(rows, []string{r.ID, r.Started.Local().Format("2006-01-02 15:04"), r.Rig, r.Series, r.Name,
-			endOf(r), a.headline(r), yesNo(r.Included), strings.Join(r.Flags, ", ")})
+			endOf(r), a.headline(r), includedWord(r), strings.Join(r.Flags, ", ")})
 	}
 	printTable(w, rows)
+}
+
+func includedWord(r *record.Run) string {
+	if r.Unsettled() {
+		return "unsettled"
+	}
+	return yesNo(r.Included)
 }
 
 func endOf(r *record.Run) string {
@@ -90,7 +97,9 @@ func (a *app) headline(r *record.Run) string {
 // verdict tells of an ended run in a few words.
 func (a *app) verdict(r *record.Run) string {
 	text := strings.TrimSuffix(endOf(r)+", "+a.headline(r), ", ")
-	if !r.Included {
+	if r.Unsettled() {
+		text += ", doubtful"
+	} else if !r.Included {
 		text += ", left out"
 	}
 	return text

@@ -27,7 +27,7 @@ func (a *app) printSeries(w io.Writer, all []series.Summary) {
 		fmt.Fprintln(w, "No series.")
 		return
 	}
-	rows := [][]string{{"SERIES", "TEST", "RUNS", "INCLUDED", "MEAN", "COV", "DESIGN VALUE"}}
+	rows := [][]string{{"SERIES", "TEST", "RUNS", "INCLUDED", "UNSETTLED", "MEAN", "COV", "DESIGN VALUE"}}
 	for _, s := range all {
 		name, mean, cov := s.Name, "", ""
 		if s.Simulated {
@@ -39,7 +39,7 @@ func (a *app) printSeries(w io.Writer, all []series.Summary) {
 		if s.CoV != nil {
 			cov = fmt.Sprintf("%.1f%%", 100**s.CoV)
 		}
-		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), mean, cov, s.HeadlineIn(a.style)})
+		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), strconv.Itoa(s.Unsettled), mean, cov, s.HeadlineIn(a.style)})
 	}
 	printTable(w, rows)
 }

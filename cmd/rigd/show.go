@@ -48,7 +48,11 @@ func (a *app) printRun(w io.Writer, r *record.Run) {
 	add("Operator", r.Operator)
 	add("Started", fmt.Sprintf("%s, for %s s", r.Started.Local().Format("2006-01-02 15:04:05 MST"), units.Format(r.Duration, 5)))
 	add("End", endOf(r))
-	add("Included", strings.TrimSuffix(yesNo(r.Included)+": "+r.Reason, ": "))
+	add("Evidence", r.Observed())
+	add("Included", strings.TrimSuffix(includedWord(r)+": "+r.Reason, ": "))
+	if r.Unsettled() {
+		add("To settle", fmt.Sprintf("rigd include %s, or rigd exclude %[1]s --reason TEXT", r.ID))
+	}
 	add("Flags", strings.Join(r.Flags, ", "))
 	add("Losses", r.Losses.String())
 	add("Version", r.Version)

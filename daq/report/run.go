@@ -30,6 +30,8 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	switch {
 	case run.State != record.Ended:
 		r.Warn("this run is still recording, so it has no results yet")
+	case run.Unsettled():
+		r.Warn("this run is doubtful, and is left out until someone includes or excludes it: " + run.Reason)
 	case !run.Included:
 		r.Warn("this run is left out of its series' statistics: " + run.Reason)
 	}
@@ -80,6 +82,7 @@ func (r *Report) runFacts(run *record.Run) [][2]string {
 	s.fact("Condition", run.Condition)
 	s.fact("Operator", run.Operator)
 	s.fact("Ended in", label.Words(string(run.End)))
+	s.fact("Evidence", label.Capital(run.Observed()))
 	var flags []string
 	for _, flag := range run.Flags {
 		flags = append(flags, strings.TrimSuffix(label.Words(flag)+": "+procedure.KindOf(run.Test).FlagWords(flag), ": "))

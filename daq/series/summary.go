@@ -14,10 +14,12 @@ import (
 
 // A Summary is the state of a series in one line. A figure that it lacks is nil.
 type Summary struct {
-	Name      string    `json:"name"`
-	Test      string    `json:"test"`
-	Runs      int       `json:"runs"`
-	Included  int       `json:"included"`
+	Name     string `json:"name"`
+	Test     string `json:"test"`
+	Runs     int    `json:"runs"`
+	Included int    `json:"included"`
+	// Unsettled counts the doubtful runs that nobody has yet included or excluded.
+	Unsettled int       `json:"unsettled"`
 	Latest    time.Time `json:"latest,omitzero"` // the start of the newest run
 	Simulated bool      `json:"simulated,omitempty"`
 
@@ -48,6 +50,9 @@ func Summarise(runs []record.Run) Summary {
 		s.Name, s.Test, s.Simulated = r.Series, r.Test, s.Simulated || r.Simulated
 		if r.Included && r.State == record.Ended {
 			s.Included++
+		}
+		if r.Unsettled() {
+			s.Unsettled++
 		}
 		if r.Started.After(s.Latest) {
 			s.Latest = r.Started

@@ -113,13 +113,16 @@ func usable(runs []record.Run) (Data, error) {
 		return d, errors.New("the series has no runs")
 	}
 	d.Series, d.Test = runs[0].Series, runs[0].Test
-	var saturated []string
+	var saturated, unsettled []string
 	for _, r := range (record.Query{}).Page(slices.Clone(runs)) {
 		switch {
 		case r.State != record.Ended:
 			d.LeftOut = append(d.LeftOut, LeftOut{r.ID, "still recording"})
 		case !r.Included:
 			d.LeftOut = append(d.LeftOut, LeftOut{r.ID, cmp.Or(r.Reason, "excluded")})
+			if r.Unsettled() {
+				unsettled = append(unsettled, r.ID)
+			}
 			if r.Censored && slices.Contains(r.Flags, "saturated") {
 				saturated = append(saturated, r.ID)
 			}
@@ -130,6 +133,9 @@ func usable(runs []record.Run) (Data, error) {
 	if len(d.runs) == 0 {
 		last := d.LeftOut[len(d.LeftOut)-1]
 		return d, fmt.Errorf("no run has ended and is included (the latest, %s: %s)", last.Run, last.Reason)
+	}
+	if len(unsettled) > 0 {
+		d.warn("%d unsettled: %s. A doubtful run is left out until someone includes or excludes it, and a weak specimen among them would lower the design value", len(unsettled), runList(unsettled))
 	}
 	if len(saturated) > 0 {
 		d.warn("left out for reaching the load cell's limit: %s. Without its strongest specimens a series shows too little scatter; \"rigd include\" counts one as a lower bound", runList(saturated))

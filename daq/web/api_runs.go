@@ -44,6 +44,7 @@ func (s *server) runRoutes() []route {
 		post(run+"/exclude", "exclude", "Leave a run out of its series' statistics", s.exclude).forTechnicians(),
 		post(run+"/include", "include", "Take a run into its series' statistics", s.include).forTechnicians(),
 		post(run+"/note", "note", "Add a note to a run's audit trail", s.note).forTechnicians(),
+		post(run+"/correct-zero", "correctZero", "Take a run's zero_error off its readings, and derive its results again", s.correctZero).forTechnicians(),
 		post(run+"/amend", "amend", "Correct a run, and derive its results again", s.amend),
 	}
 }
@@ -109,4 +110,8 @@ func (s *server) note(r *http.Request, req remark) (record.Run, error) {
 func (s *server) amend(r *http.Request, req review.Amendment) (record.Run, error) {
 	req.By = author(r, req.By)
 	return s.service.Amend(r.Context(), r.PathValue("run"), req)
+}
+
+func (s *server) correctZero(r *http.Request, req ruling) (record.Run, error) {
+	return s.service.CorrectZero(r.Context(), r.PathValue("run"), review.Amendment{Reason: req.Reason, By: author(r, req.By)})
 }

@@ -41,7 +41,9 @@ func templateFuncs(style display.Style) template.FuncMap {
 			}
 			return nil
 		},
-		"list": func(items ...any) []any { return items },
+		"unsettled": func(run record.Run) bool { return run.Unsettled() },
+		"observed":  func(run record.Run) string { return run.Observed() },
+		"list":      func(items ...any) []any { return items },
 		"json": func(v any) (string, error) {
 			data, err := json.Marshal(v)
 			return string(data), err

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"testing"
 
+	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq"
 )
@@ -132,6 +133,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 	}
 
 	run := "/api/v1/runs/" + warp[0].ID
+	l.doubt(warp[0], "was the zero off?", &units.Quantity{Value: 100, Unit: "N"})
 	for _, c := range [][2]string{
 		{"GET /healthz"}, {"GET /metrics"}, {"GET /api/v1/openapi.json"}, {"GET /api/v1/events"}, {"GET /api/v1/instruments/tensile-force/bytes"},
 		{"POST /api/v1/rigs/tensile/tare", `{"channels":["force"]}`},
@@ -142,6 +144,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"POST /api/v1/rigs/tensile/channels/force/measure", `{"seconds":1}`},
 		{"POST /api/v1/rigs/tensile/channels/force/calibrate", `{"points":[{"raw":0},{"reference":{"value":1,"unit":"kN"},"raw":990}]}`},
 		{"GET /api/v1/calibrations"},
+		{"POST " + run + "/correct-zero"},
 		{"POST " + run + "/exclude", `{"reason":"slipped","by":"A"}`}, {"POST " + run + "/include"}, {"POST " + run + "/note", `{"text":"frayed"}`},
 		{"POST " + run + "/amend", `{"set":{"width":{"value":25,"unit":"mm"}},"labels":{"batch":"7"}}`},
 		{"GET /api/v1/runs?where=peak_force>1&where=peak_force<1e6"}, {"GET /api/v1/runs"}, {"GET " + run}, {"GET " + run + "/curve?from=1&to=4"},

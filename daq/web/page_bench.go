@@ -25,6 +25,8 @@ type rigView struct {
 	Specimen, Rules []field
 	SeriesNames     []string
 	Earlier         []curveRef
+	// Doubts are the unsettled runs before the latest. They stand below the curve, out of the next specimen's way.
+	Doubts []record.Run
 }
 
 func viewOfRig(c config.Rig, status daq.RigStatus) rigView {
@@ -93,6 +95,9 @@ func (s *server) rigPage(r *http.Request) (page, error) {
 		runs, _ = s.station.Store().Runs(r.Context(), record.Query{Series: series, Newest: true, Limit: mostEarlier})
 	}
 	v.Earlier = curveRefs(runs)
+	v.Doubts = slices.DeleteFunc(runs, func(run record.Run) bool {
+		return run.Rig != v.Name || !run.Unsettled() || v.Latest != nil && run.ID == v.Latest.Run.ID
+	})
 	return page{"rig", v.Name, v}, nil
 }
 

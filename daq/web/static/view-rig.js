@@ -1,5 +1,6 @@
 import { ChartElement } from './chart.js';
 import { all, find, setText, toast } from './dom.js';
+import { drawDoubts } from './doubts.js';
 import { NONE, quantity, reading } from './format.js';
 import { follow } from './live.js';
 import { liveCurve } from './livecurve.js';
@@ -36,6 +37,9 @@ follow((status, changed) => {
   if (rig && changed) updateForm(rig);
   updateCurve(rig);
 });
+
+document.addEventListener('refreshed', drawDoubts);
+void drawDoubts();
 
 stop.addEventListener('click', () => {
   if (rig && secondsRecorded(rig) > LONG_RUN_SECONDS) find('#stop-dialog', HTMLDialogElement).showModal();

@@ -1,0 +1,13 @@
+package service
+
+import (
+	"context"
+
+	"rigd/daq/record"
+	"rigd/daq/review"
+)
+
+// CorrectZero is Amend for a run whose zero was off. It also takes that error off the readings.
+func (s *Service) CorrectZero(ctx context.Context, id string, a review.Amendment) (record.Run, error) {
+	return s.change(ctx, id, func(r review.Reviewer, id string) (record.Run, error) { return r.CorrectZero(ctx, id, a) })
+}
