@@ -24,7 +24,7 @@ func (r *Run) Identify() {
 	}
 	// The times are whole seconds. A change that another computer made in the same
 	// second without seeing this one probably came first, so this one sorts last.
-	const endOfSecond, step = time.Second - time.Microsecond, 1000
+	const lastInstant, step = time.Second - time.Microsecond, 1000
 	r.Audit = slices.Clone(r.Audit)
 	repeats := map[string]int{}
 	var last Change
@@ -34,7 +34,7 @@ func (r *Run) Identify() {
 		repeats[text]++
 		sum := sha256.Sum256(fmt.Append(nil, text, repeats[text]))
 		c.ID, c.Follows, c.Conflict = fmt.Sprintf("%s%x", contentID, sum[:6]), last.ID, ""
-		c.Order = max(c.Time.Truncate(time.Second).Add(endOfSecond).UnixMicro(), last.Order+step)
+		c.Order = max(c.Time.Truncate(time.Second).Add(lastInstant).UnixMicro(), last.Order+step)
 		last = *c
 	}
 	r.inferPatches()
