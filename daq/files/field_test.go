@@ -114,6 +114,7 @@ func TestTheForceAlongTheSlideLeads(t *testing.T) {
 	}
 	for _, c := range []sample{
 		{name: "only Fz", text: "Time (s),Fz (N)\n" + slide(0, "5"), says: "is the normal load"},
+		{name: "only a step", text: "Time (s),Step\n" + slide(0, "2"), says: "no column is clearly the force"},
 		{name: "force or ratio", text: "Time (s),Friction\n" + slide(0, "0.2"), says: "--force-unit N/N if it is a coefficient"},
 		{name: "x or y", text: "Time (s),Fx (N),Fy (N),Fz (N)\n" + slide(0, "0.01,1,5"), says: "--force 2 or --force 3"},
 	} {

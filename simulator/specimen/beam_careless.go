@@ -157,7 +157,7 @@ func (p bending) winch() {
 	p.move(p.between(0.1, 0.5), peak*p.between(0.05, 0.4), tip*p.between(1.03, 1.3))
 	p.move(p.between(1, 4), p.now.Force*0.9, p.now.Displacement+tip*p.between(0.1, 0.3))
 	p.wait(p.between(1, 5))
-	p.wind(0, p.between(1, 3))
+	p.move(p.between(1, 3), 0, 0)
 	p.accept(!p.blind(), "collapse", peak, map[string]Range{"collapse_load": p.peakRange(peak, peak*(0.01+2/p.Rate/length), "N")})
 }
 

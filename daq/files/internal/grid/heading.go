@@ -22,7 +22,7 @@ var localUnits = func() map[string]string {
 		"kg":  "кг 公斤 千克 kgs",
 		"g":   "г 克 gram grams",
 		"lbf": "lbf pound pounds lbsf lb-f lb_f",
-		"mm":  "mm мм 毫米 millimeter millimeters millimetre millimetres",
+		"mm":  "mm mm. мм 毫米 millimeter millimeters millimetre millimetres",
 		"cm":  "cm см 厘米",
 		"m":   "м 米",
 		"µm":  "мкм 微米 micron microns",

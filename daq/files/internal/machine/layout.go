@@ -65,7 +65,7 @@ func (r *reading) candidates(t *table) (map[string][]column, error) {
 		found[role], _ = r.best(free, role)
 		// A logger's only column of numbers is its leading one.
 		numbers := slices.DeleteFunc(free, func(c column) bool {
-			return c.stamp || c.text || c.rank(timeRole) > 0 || r.Slides && normalWords.MatchString(c.folded)
+			return c.stamp || c.text || c.rank(timeRole) > 0 || stepWords.MatchString(c.folded) || r.Slides && normalWords.MatchString(c.folded)
 		})
 		if role == r.Leads && found[role] == nil && len(numbers) == 1 && (numbers[0].Unit == "" || role == record.Pressure && converts(numbers[0].Unit, "kPa")) {
 			found[role] = numbers

@@ -194,6 +194,8 @@ func (s *source) value(line int, cells []string, c *curve) (float64, error) {
 		return v, nil
 	case s.role == timeRole && (ok || cell == "" || grid.IsPlaceholder(cell)):
 		return 0, errNoTime
+	case s.role == timeRole && !grid.IsNumber(cell):
+		return 0, fmt.Errorf("%s is not a number; correct the cell, or remove its row", grid.Quote(cell))
 	case cell == "":
 		return math.NaN(), nil
 	case ok || grid.IsPlaceholder(cell):

@@ -21,19 +21,30 @@ const (
 // A stack is a curve that may hold several tests, with no header or restart of time between them.
 type stack struct {
 	*curve
-	slides       bool
+	slides bool
+	// cycles says that loadings which the specimen outlasts may be part of one test, as before a pull.
+	cycles       bool
+	reach        float64   // the extent of the travel
 	load, travel []float64 // both rise in a test; travel is nil where there is none
 	times        []float64
 	second, peak float64 // one second in the unit of times, and the highest load
+	// lastLoad and lastRival are the last rows above lowShare and rivalShare.
+	lastLoad, lastRival int
 }
 
 // unstack parts a curve where its step changes, or where its readings start again.
 func (r *reading) unstack(c *curve) []*curve {
-	s := stack{curve: c, slides: r.Slides, load: rising(c.values[r.Leads], false), times: c.values[timeRole], second: 1 / c.timeScale()}
-	if _, s.peak = bounds(s.load); !(s.peak > 0) {
+	s := stack{curve: c, slides: r.Slides, cycles: r.Timeless, load: rising(c.values[r.Leads], false), times: c.values[timeRole], second: 1 / c.timeScale()}
+	for i := 1; i < len(s.load); i++ {
+		if s.load[i] > s.peak && s.load[i-1] > s.peak { // a lone spike is no peak
+			s.peak = min(s.load[i], s.load[i-1])
+		}
+	}
+	if s.peak == 0 {
 		return []*curve{c}
 	}
-	if extent(c.values[record.Displacement]) > 0 {
+	s.lastLoad, s.lastRival = s.lastAbove(lowShare*s.peak), s.lastAbove(rivalShare*s.peak)
+	if s.reach = extent(c.values[record.Displacement]); s.reach > 0 {
 		s.travel = rising(c.values[record.Displacement], true)
 	}
 	if s.times == nil && r.Rate > 0 {
@@ -105,11 +116,11 @@ func (s stack) next(from int) (row int, why string) {
 			}
 		}
 		if s.load[top] > low && i-from > staleRows && end-i > staleRows {
-			if s.travel != nil && s.jumpsBack(from, farthest, i) && (!loaded || s.slides) && s.loadsAgain(i, low) {
+			if s.travel != nil && s.jumpsBack(from, farthest, i) && (!loaded || s.slides) && s.lastLoad > i {
 				return i, "the displacement starts again here"
 			}
 			if loaded && loadedTo < i-1 {
-				if row, ok := s.restBetween(from, top, loadedTo, i); ok {
+				if row, ok := s.restBetween(from, top, farthest, loadedTo, i); ok {
 					return row, "the load comes on again after a rest here"
 				}
 			}
@@ -152,18 +163,18 @@ func (s stack) jumpsBack(from, farthest, i int) bool {
 	return s.travel[i-1]-s.travel[i] > reach/2 && math.Abs(s.travel[i]-s.travel[from]) < backShare*reach && s.travel[i+1]-s.travel[from] < reach/2
 }
 
-// loadsAgain reports whether a load follows that is more than a spike.
-func (s stack) loadsAgain(from int, level float64) bool {
-	for i := from + 2; i < len(s.load); i++ {
+// lastAbove returns the last row with a load above a level that is more than a spike, or 0.
+func (s stack) lastAbove(level float64) int {
+	for i := len(s.load) - 1; i >= 2; i-- {
 		if min(s.load[i-2], s.load[i-1], s.load[i]) > level {
-			return true
+			return i
 		}
 	}
-	return false
+	return 0
 }
 
-// restBetween looks between two loadings, at rows off and on, for a rig that was reset. Cycles of loading are one test.
-func (s stack) restBetween(from, top, off, on int) (row int, ok bool) {
+// restBetween looks between two loadings, at rows off and on, for a rig that was reset.
+func (s stack) restBetween(from, top, farthest, off, on int) (row int, ok bool) {
 	rest, idle := float64(on-off), 0
 	if s.times != nil {
 		rest = s.times[on] - s.times[off]
@@ -175,13 +186,12 @@ func (s stack) restBetween(from, top, off, on int) (row int, ok bool) {
 	}
 	rest *= float64(idle) / float64(on-off) / s.second
 	if s.travel == nil {
-		rival := rivalShare * s.peak
-		return (off + on + 1) / 2, rest >= restWithout && s.load[top] > rival && s.loadsAgain(on, rival)
+		return (off + on + 1) / 2, rest >= restWithout && s.load[top] > rivalShare*s.peak && s.lastRival > on
 	}
 	between := s.travel[off+1 : on]
 	back := slices.Min(between)
-	reach := slices.Max(s.travel[off:on]) - s.travel[from]
-	failed := s.travel[off+1] >= s.travel[top] && s.travel[top] > s.travel[from]
+	reach := s.travel[farthest] - s.travel[from]
+	over := reach > lowShare*s.reach && (!s.cycles || s.travel[off+1] >= s.travel[top])
 	return off + 1 + slices.Index(between, back),
-		rest >= restWithTravel && failed && back-s.travel[from] < backShare*reach && s.loadsAgain(on, lowShare*s.peak)
+		rest >= restWithTravel && over && back-s.travel[from] < backShare*reach && s.lastLoad > on
 }
