@@ -47,11 +47,16 @@ func TestTheDemoMeasuresThePublishedValues(t *testing.T) {
 }
 
 func TestTheDemoFillsInfluxDB(t *testing.T) {
-	t.Parallel()
 	server := influxtest.New(t)
 	if server.Bucket != "rigd" {
 		t.Skip("the demo writes to the bucket rigd, which on a user's own server may hold real runs")
 	}
+	token, err := server.Token.Read()
+	if err != nil {
+		t.Fatal(err)
+	}
+	t.Setenv("INFLUX_TOKEN", token)
+	t.Setenv("INFLUX_ORG", server.Org)
 	newFolder(t, "").rigd(0, "demo", "--once", "--influx", server.URL)
 	desk := newFolder(t, server.LabFile())
 	desk.near("the warp basis", ask[basisValue](desk, "basis", "--series", "vectran-warp").Basis, 321.2, 3.212)
