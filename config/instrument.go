@@ -34,11 +34,18 @@ type Instrument struct {
 	Silence time.Duration
 	// Ranges holds, by field, the lowest and highest reading that can be true.
 	Ranges map[string][2]float64
-	// BareUnit is the unit of a mark10 or px409 that does not name its own.
+	// BareUnit is the unit of a device with one reading, where it does not name its own.
 	BareUnit string
+	// DTROff and RTSOff switch those lines off once the port is open.
+	DTROff, RTSOff bool
+	// PulseDTR says that a reading is asked for by switching DTR off for a moment.
+	PulseDTR bool
+	// Poll is the command that asks an A&D device for a reading, or empty to try each.
+	Poll string
 
 	// Each of these is set for the drivers that use it, and nil for the others.
-	Text   *Text
+	Text   *Text // text and scale
+	Scale  *Scale
 	Bus    *Bus // modbus and keller
 	Modbus *Modbus
 	HBM    *HBM
@@ -62,9 +69,10 @@ type driverKind struct {
 
 var driverKinds = map[string]driverKind{
 	"text":   {9600, "8N1", readText},
+	"scale":  {9600, "8N1", readScale},
 	"mark10": {115200, "8N1", readMark10},
 	"sics":   {9600, "8N1", readBalance},
-	"and":    {2400, "7E1", readBalance},
+	"and":    {2400, "7E1", readAND},
 	"hbm":    {9600, "8E1", readHBM},
 	"modbus": {9600, "8E1", readModbus},
 	"keller": {9600, "8N1", readKeller},
@@ -90,6 +98,10 @@ func readInstrument(t *table, name string) Instrument {
 		t.fail("driver", `%q is a preset; write driver = "text" and preset = %q`, driver, driver)
 		return in
 	}
+	if driver, _ := t.values["driver"].(string); scalePresets[driver] != nil {
+		t.fail("driver", `%q is a preset; write driver = "scale" and preset = %q`, driver, driver)
+		return in
+	}
 	in.Driver = t.choice("driver", "", slices.Sorted(maps.Keys(driverKinds))...)
 	kind, ok := driverKinds[in.Driver]
 	if !ok {
@@ -99,7 +111,11 @@ func readInstrument(t *table, name string) Instrument {
 		return in // which other keys are right depends on the driver
 	}
 	defer t.done()
+	if in.Driver == "scale" {
+		applyScalePreset(t)
+	}
 	in.Port = readPort(t)
+	readControlLines(t, &in)
 	in.Baud = t.integer("baud", kind.baud, 50, 12_000_000)
 	in.Framing = readFraming(t, kind.framing)
 	in.Simulated = t.boolean("simulated", false)

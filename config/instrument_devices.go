@@ -42,9 +42,22 @@ func readMark10(t *table, in *Instrument) {
 	}
 }
 
-func readBalance(t *table, in *Instrument) {
+func readAND(t *table, in *Instrument) {
+	readBareUnit(t, in, "N")
+	if in.Poll = t.choice("poll", "", "Q", "SI", "RW"); in.Poll == "" {
+		readBalance(t, in)
+		return
+	}
+	if readBalanceIn(t, in, "poll"); !in.Polled {
+		t.fail("poll", `"poll" needs mode = "poll"`)
+	}
+}
+
+func readBalance(t *table, in *Instrument) { readBalanceIn(t, in, "stream") }
+
+func readBalanceIn(t *table, in *Instrument, usualMode string) {
 	readOneField(t, in, "force", "N")
-	if readMode(t, in, "stream"); in.Polled {
+	if readMode(t, in, usualMode); in.Polled {
 		in.Rate = readRate(t, 10, 1000)
 	} else if t.has("rate") {
 		t.fail("rate", `a balance streams at the rate set in its menu; "rate" needs mode = "poll"`)

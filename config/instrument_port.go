@@ -34,6 +34,20 @@ func readPort(t *table) string {
 	return t.file("port", "")
 }
 
+func isServer(port string) bool { return strings.HasPrefix(port, "tcp://") }
+
+func readControlLines(t *table, in *Instrument) {
+	if in.PulseDTR = t.values["dtr"] == "pulse"; !in.PulseDTR {
+		in.DTROff = !typed(t, "dtr", true, `true, false or "pulse"`)
+	} else if t.has("dtr") && in.Driver != "text" && in.Driver != "scale" {
+		t.fail("dtr", `only the text and scale drivers can ask for a reading with dtr = "pulse"`)
+	}
+	in.RTSOff = !t.boolean("rts", true)
+	if isServer(in.Port) && (in.DTROff || in.RTSOff || in.PulseDTR) {
+		t.fail("port", `a device server keeps its own DTR and RTS; set them there, and leave "dtr" and "rts" out`)
+	}
+}
+
 func readFraming(t *table, fallback string) string {
 	framing := strings.ToUpper(t.text("framing", fallback))
 	if !lineFraming.MatchString(framing) {
@@ -72,6 +86,8 @@ func checkSharing(t *table, in Instrument, earlier []Instrument) {
 			t.fail("port", "%s is on the same bus and calls it %q; write the same name for both", other.Name, other.Port)
 		case in.Baud != other.Baud || in.Framing != other.Framing || in.Bus.Echo != other.Bus.Echo:
 			t.fail("port", `%s is on the same bus, so "baud", "framing" and "echo" must be the same for both`, other.Name)
+		case in.DTROff != other.DTROff || in.RTSOff != other.RTSOff:
+			t.fail("port", `%s is on the same bus, so "dtr" and "rts" must be the same for both`, other.Name)
 		case in.Bus.Address == other.Bus.Address:
 			t.fail("address", "%s has address %d on this bus already; give each device its own", other.Name, in.Bus.Address)
 		case in.Bus.Address == kellerAnyAddress || other.Bus.Address == kellerAnyAddress:

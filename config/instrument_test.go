@@ -22,10 +22,14 @@ func TestInstrumentSamples(t *testing.T) {
 		"text": {"t": "", "load": "", "stroke": ""}, "openscale": {"t": "", "force": "N", "temperature": ""},
 		"loadstar": {"force": ""}, "scpi": {"value": ""}, "mark10": {"force": "N"}, "sics": {"force": "N"}, "and": {"force": "N"},
 		"hbm": {"force": ""}, "modbus": {"force": ""}, "keller": {"pressure": "kPa"}, "px409": {"pressure": "kPa"},
-		"dataq": {"ch0": "V", "ch1": "V"},
+		"dataq": {"ch0": "V", "ch1": "V"}, "scale": {"force": "N"},
 	}
+	for name := range scalePresets {
+		want[name] = want["scale"]
+	}
+	want["sylvac"] = map[string]string{"length": "mm"}
 	samples := InstrumentSamples()
-	for _, name := range slices.Concat(slices.Collect(maps.Keys(driverKinds)), slices.Collect(maps.Keys(textPresets))) {
+	for _, name := range slices.Concat(slices.Collect(maps.Keys(driverKinds)), slices.Collect(maps.Keys(textPresets)), slices.Collect(maps.Keys(scalePresets))) {
 		all, err := parseInstruments(samples[name])
 		if err != nil || len(all) != 1 {
 			t.Fatalf("%s: %d instruments, %v", name, len(all), err)
@@ -59,7 +63,7 @@ func TestTextInstrument(t *testing.T) {
 	want := Instrument{
 		Name: "a", Driver: "text", Port: "COM3", Baud: 9600, Framing: "7E1", Fields: []string{"t", "p"}, Units: map[string]string{"p": "kPa"},
 		Clock: &Clock{0, time.Microsecond}, Polled: true, Rate: 500, Silence: 3 * time.Second, Ranges: map[string][2]float64{"p": {-1, 2.5}},
-		Text: &Text{Columns: []int{SkipColumn, 0, 1, UnitColumn}, Poll: "?\r", Overload: []string{"OL", "OVER", "OVERLOAD", "HELP"}},
+		Text: &Text{Columns: []int{SkipColumn, 0, 1, UnitColumn}, Poll: "?\r", Overload: []string{"OL", "UL", "OVER", "OVERLOAD", "HELP"}},
 	}
 	if !reflect.DeepEqual(all[0], want) {
 		t.Errorf("got  %+v %+v\nwant %+v %+v", all[0], all[0].Text, want, want.Text)

@@ -34,6 +34,13 @@ type Text struct {
 	Ignore *regexp.Regexp
 	// IdleGap, if set, is the pause that ends a line which has no terminator.
 	IdleGap time.Duration
+	// FrameEnd, if set, ends a frame in place of CR and LF.
+	FrameEnd string
+	// BareUnits holds, by field, the unit of a labelled reading that names none.
+	BareUnits map[string]string
+	// Timeout, if set, is how long the answer to a poll may take. Otherwise that is
+	// learnt from the answers, and FirstTimeout, if set, holds until one has come.
+	Timeout, FirstTimeout time.Duration
 }
 
 // Columns that are not fields.
@@ -69,7 +76,7 @@ func readText(t *table, in *Instrument) {
 	readSeparators(t, x)
 	readCommands(t, in)
 
-	x.Overload = []string{"OL", "OVER", "OVERLOAD", "HELP"}
+	x.Overload = []string{"OL", "UL", "OVER", "OVERLOAD", "HELP"}
 	if t.has("overload") {
 		x.Overload = t.texts("overload")
 	}
@@ -77,12 +84,35 @@ func readText(t *table, in *Instrument) {
 	for _, name := range x.Signed24 {
 		t.field("signed24", name, in.Fields)
 	}
-	x.Banner = t.text("banner", "")
-	x.Ignore = readPattern(t, "ignore")
-	x.IdleGap = t.duration("idle_gap", 0)
+	if t.values["preset"] == "scpi" {
+		x.FirstTimeout = 10 * time.Second // a meter may integrate for seconds
+	}
+	readLabelUnits(t, in)
+	readFrames(t, x)
+}
+
+func readLabelUnits(t *table, in *Instrument) {
+	all := t.table("units")
+	if len(all.values) > 0 {
+		in.Text.BareUnits = map[string]string{}
+	}
+	for _, name := range all.keys() {
+		if in.Text.Labels == nil {
+			t.fail("units", `"units" goes with "labels"; in columns, name a column "unit"`)
+			return
+		}
+		if _, ok := all.field(name, name, in.Fields); ok {
+			in.Text.BareUnits[name] = all.text(name, "")
+			_, in.Units[name] = readMeasure(all, name, in.Text.BareUnits[name])
+		}
+	}
 }
 
 func applyPreset(t *table) {
+	if name, _ := t.values["preset"].(string); scalePresets[name] != nil && t.has("preset") {
+		t.fail("preset", `the preset %q needs driver = "scale"`, name)
+		return
+	}
 	preset := maps.Clone(textPresets[t.choice("preset", "", slices.Sorted(maps.Keys(textPresets))...)])
 	if preset == nil {
 		return
@@ -209,23 +239,5 @@ func readSeparators(t *table, x *Text) {
 		x.Separator = s[0]
 	default:
 		t.fail("separator", `"separator" is %q; it must be one character that no number holds, or "tab" or "space"`, s)
-	}
-}
-
-func readCommands(t *table, in *Instrument) {
-	x, end := in.Text, t.text("terminator", "\n")
-	if strings.Contains(end, `\`) {
-		t.fail("terminator", `'%s' in single quotes holds a backslash; write "%[1]s"`, end)
-	}
-	for _, command := range t.texts("start") {
-		x.Start = append(x.Start, command+end)
-	}
-	for _, command := range t.texts("stop") {
-		x.Stop = append(x.Stop, command+end)
-	}
-	if poll := t.text("poll", ""); poll != "" {
-		x.Poll, in.Polled, in.Rate = poll+end, true, readRate(t, 10, 1000)
-	} else if t.has("rate") {
-		t.fail("rate", `"rate" says how often to send "poll", which is not set; a device that streams keeps its own rate`)
 	}
 }

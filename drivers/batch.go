@@ -54,6 +54,8 @@ type Health struct {
 	Rate      float64 `json:"rate"` // frames a second, lately
 	// LastBadFrame is printable, with escapes for other bytes.
 	LastBadFrame string `json:"last_bad_frame,omitempty"`
+	// LastBadReason says why that frame was refused.
+	LastBadReason string `json:"last_bad_reason,omitempty"`
 	// Problem says in words what is wrong now, and Remedy what to do about it.
 	Problem string `json:"problem,omitempty"`
 	Remedy  string `json:"remedy,omitempty"`

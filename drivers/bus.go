@@ -16,7 +16,6 @@ import (
 // A member is one device on a bus.
 type member struct {
 	*feed
-	poll     wire.Poller
 	bus      wire.Bus
 	due      int64
 	failures int // in a row
@@ -27,9 +26,11 @@ func (l *link) pollBus(ctx context.Context, conn port.Conn) error {
 	talker := wire.NewTalker(ctx, conn)
 	var members []*member
 	for _, f := range l.feeds {
+		if f.ask == nil {
+			f.ask = protocol.Pollers[f.in.Driver](f.in)
+		}
 		members = append(members, &member{
 			feed: f,
-			poll: protocol.Pollers[f.in.Driver](f.in),
 			bus:  wire.Bus{Talker: talker, Character: l.settings.Character(), Timeout: f.in.Bus.Timeout, Echo: f.in.Bus.Echo},
 		})
 	}
@@ -49,7 +50,7 @@ func (l *link) pollBus(ctx context.Context, conn port.Conn) error {
 
 func (m *member) turn(now func() int64) {
 	asked := now()
-	err := m.poll(m.bus, &m.frames)
+	err := m.ask(m.bus, &m.frames)
 	at := now()
 	m.due = nextDue(m.due, m.period, asked)
 	if len(m.frames.Values) > 0 {
@@ -63,14 +64,9 @@ func (m *member) turn(now func() int64) {
 			m.frames.Bad++ // a reading is missing
 		}
 	}
-	// An answer names no register, so a late one must have time to come and be
-	// thrown away. And a dead device must not take up the bus with its timeouts.
-	if m.failures++; at-asked >= int64(m.bus.Timeout) {
-		rest := m.bus.Timeout / 2
-		if m.failures > 2 {
-			rest = max(rest, retryEvery)
-		}
-		m.due = max(m.due, at+int64(rest))
+	// A dead device must not take up the bus with its timeouts.
+	if m.failures++; m.failures > 2 && errors.Is(err, wire.ErrNoAnswer) {
+		m.due = max(m.due, at+int64(retryEvery))
 	}
 	m.deliver(at, 0)
 }

@@ -61,6 +61,9 @@ func TestLateAnswerIsNotTakenForTheNext(t *testing.T) {
 			if request[3] == 9 {
 				answer = modbusFrame("01 03 02 00 02")
 			}
+			if request[5] == 2 {
+				answer = modbusFrame("01 83 02")
+			}
 			if requests++; requests == 10 {
 				delay = 290 * ms
 			}

@@ -77,11 +77,11 @@ var models = map[string]model{
 		frame: "ST,+00012.34 kg\r\n", value: 121.014061, spike: "US,+00000.00 kg\r\n", overload: "OL,+9999999E+19\r\n",
 	},
 	"hbm": {
-		keys: "driver = 'hbm'", lines: true, start: "MSV?0;", stop: ";STP;", answers: map[string]string{"COF9;": "0\r\n", "ICR1;": "0\r\n", "STP;": ""},
+		keys: "driver = 'hbm'", lines: true, start: "MSV?0;", stop: ";STP;", answers: map[string]string{"COF9;": "0\r\n", "TEX172;": "0\r\n", "IDN?;": "HBM,AD104\r\n", "ICR1;": "0\r\n", "STP;": ""},
 		frame: "+0500000,31,008\r\n", value: 500000, spike: "+0000000,31,000\r\n", overload: "+1600000,31,002\r\n",
 	},
 	"hbm binary": {
-		keys: "driver = 'hbm'\nformat = 8", poll: "MSV?;", answers: map[string]string{"COF8;": "0\r\n", "ICR1;": "0\r\n", ";STP;": ""},
+		keys: "driver = 'hbm'\nformat = 8", poll: "MSV?;", answers: map[string]string{"COF8;": "0\r\n", "TEX172;": "0\r\n", "ICR1;": "0\r\n", ";STP;": ""},
 		frame: "\x01\r\n\x08\r\n", value: 0x010D0A, spike: "\x00\x00\x00\x00\r\n", overload: "\x7f\x00\x00\x04\r\n",
 	},
 	"px409": {

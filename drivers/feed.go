@@ -18,6 +18,12 @@ type feed struct {
 	ranges [][2]float64  // by field
 	status status
 
+	// ask polls a device on a bus. It knows which answers are still to come, and a
+	// device server may deliver those on the next connection.
+	ask wire.Poller
+	// answerTime is how long a polled device's last answer took.
+	answerTime time.Duration
+
 	frames wire.Frames
 	batch  Batch
 
@@ -137,7 +143,9 @@ func (f *feed) silenceLimit() time.Duration {
 	if f.period > 0 && f.arrivals.Settled() {
 		usual = time.Duration(f.arrivals.Mean()) // its rate is set, so the longest wait was our own delay
 	}
-	usual = max(usual, f.period)
+	if usual = max(usual, f.period); f.emitted < 2 {
+		usual = max(usual, f.answerTime)
+	}
 	if f.clock != nil {
 		usual = max(usual, time.Duration(f.clock.Longest()))
 	}

@@ -32,7 +32,8 @@ func New(instruments []config.Instrument, now func() int64, sink Sink) (*Ports, 
 		if i < 0 {
 			i = len(p.links)
 			p.links = append(p.links, &link{
-				name: in.Port, settings: port.Settings{Baud: in.Baud, Framing: in.Framing}, open: port.Open, now: now,
+				name: in.Port, open: port.Open, now: now,
+				settings: port.Settings{Baud: in.Baud, Framing: in.Framing, DTROff: in.DTROff, RTSOff: in.RTSOff},
 			})
 		} else if other := p.links[i].feeds[0].in; in.Bus == nil || other.Bus == nil {
 			return nil, fmt.Errorf("instruments %s and %s cannot share the port %s", other.Name, in.Name, in.Port)

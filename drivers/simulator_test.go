@@ -192,7 +192,12 @@ func TestEverySimulatedDevice(t *testing.T) {
 			playInMemory(t, simulator.Options{Driver: driver, Like: briefSpecimen(driver)}, func(t *testing.T, s *simulated, traces []trace) {
 				for _, tr := range traces {
 					tr.wantTrue(t, 0)
-					tr.wantWhole(t, s)
+					// Equal answers to two requests are asked for again, so more is sent than is read.
+					if !strings.HasSuffix(driver, "int16") {
+						tr.wantWhole(t, s)
+					} else if steps := s.got[tr.Instrument].steps(); len(tr.events)+tr.bad > 0 || slices.Max(steps) > 35*ms {
+						t.Errorf("%s: the events %v, %d bad frames and a step of %v", tr.Name, tr.events, tr.bad, slices.Max(steps))
+					}
 				}
 				// The peak is held to the specimen's own, which no device has had a hand in.
 				tr, want := traces[0], s.specimen.Truth.Results["peak_force"]

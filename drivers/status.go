@@ -32,6 +32,9 @@ type status struct {
 	unparsed int   // bytes since then
 	spoilt   Event // an Overload or Invalid in the last frame
 
+	losses losses
+	values values
+
 	rate        float64
 	windowStart int64
 	windowCount int64
@@ -41,6 +44,7 @@ func (s *status) opened(now int64) {
 	s.mu.Lock()
 	defer s.mu.Unlock()
 	s.connected, s.startErr, s.since, s.unparsed, s.badRun, s.spoilt = true, nil, now, 0, 0, Event{}
+	s.losses = losses{}
 }
 
 func (s *status) closed(problem, remedy string) {
@@ -74,7 +78,9 @@ func (s *status) count(now int64, bytes int, frames *wire.Frames, b *Batch, flow
 			s.spoilt = e[len(e)-1]
 		}
 		s.measure(now)
+		s.values.count(now, b)
 	}
+	s.losses.count(now, len(b.Times), frames.Bad)
 	if s.bad += int64(frames.Bad); frames.Bad > 0 && frames.Reason != "" {
 		s.lastBad, s.reason, s.badRun = append(s.lastBad[:0], frames.LastBad...), frames.Reason, frames.BadRun
 		s.refused = frames.Refused
@@ -99,11 +105,11 @@ func (s *status) health(in config.Instrument, now int64, recent []byte) Health {
 	defer s.mu.Unlock()
 	h := Health{
 		Driver: in.Driver, Port: in.Port, Connected: s.connected,
-		Frames: s.frames, BadFrames: s.bad, Rate: s.rate, LastBadFrame: wire.Printable(s.lastBad),
+		Frames: s.frames, BadFrames: s.bad, Rate: s.rate, LastBadFrame: wire.Printable(s.lastBad), LastBadReason: s.reason,
 	}
 	const grace = 2 * time.Second // an Arduino takes about this long to start
 	quiet := time.Duration(now - s.since)
-	checkLine := fmt.Sprintf(`check "baud" (%d) and "framing" (%s)`, in.Baud, in.Framing)
+	checkLine, missing := lineRemedy(in), s.values.missing(now)
 	probe := fmt.Sprintf(`; with the daemon stopped, "rigd probe %s" finds the settings`, in.Port)
 	switch {
 	case !s.connected:
@@ -115,18 +121,24 @@ func (s *status) health(in config.Instrument, now int64, recent []byte) Health {
 		h.Problem, h.Remedy = s.reason, "compare the lab file with the device's manual"
 	case s.badRun >= nothingParses || s.badRun > 0 && !s.flowing:
 		h.Problem = "bytes arrive, but nothing parses; the last frame was refused: " + s.reason
-		if h.Remedy = "compare the last bad frame with the lab file" + probe; !wire.IsText(s.lastBad) {
+		if h.Remedy = "compare the last bad frame with the lab file" + probe; !wire.IsFramedText(s.lastBad) {
 			h.Remedy = checkLine + probe
 		}
 	case s.unparsed > 0 && !s.flowing && quiet > grace:
 		h.Problem = "bytes arrive, but nothing parses; no frame ends"
 		h.LastBadFrame = wire.Printable(recent[max(0, len(recent)-min(s.unparsed, 80)):])
 		if h.Remedy = checkLine + probe; in.Text != nil {
-			h.Remedy = `if the device ends no line, set "idle_gap"; otherwise ` + h.Remedy
+			h.Remedy = `if the device ends no line, set "frame_end" or "idle_gap"; otherwise ` + h.Remedy
 		}
 	case !s.flowing && (quiet > grace || s.frames > 0 && quiet >= leastSilence):
 		h.Problem = fmt.Sprintf("the port is open, but no reading has come for %s", quiet.Round(100*time.Millisecond))
-		h.Remedy = "check the instrument's power and cable, and that it is set to send"
+		h.Remedy = silenceRemedy(in)
+	case s.flowing && s.losses.share > 0:
+		h.Problem = fmt.Sprintf("%.0f%% of the frames are bad or missing", 100*s.losses.share)
+		if s.reason != "" {
+			h.Problem += "; the last bad one was refused: " + s.reason
+		}
+		h.Remedy = lossRemedy(in, s.lastBad)
 	case s.spoilt.Kind == Overload:
 		h.Problem, h.Remedy = in.Fields[s.spoilt.Field]+" is out of range", "take the load off; if that does not help, check the sensor's wiring"
 	case s.spoilt.Kind == Invalid:
@@ -134,6 +146,9 @@ func (s *status) health(in config.Instrument, now int64, recent []byte) Health {
 		if in.Modbus != nil {
 			h.Remedy = `check "type", "order" and "status" against the device's manual, and the sensor's wiring`
 		}
+	case s.flowing && missing >= 0:
+		h.Problem = fmt.Sprintf("frames arrive, but none has had a value for %s", in.Fields[missing])
+		h.Remedy = `compare its name in "fields", "labels" or "pattern" with what the device prints` + probe
 	}
 	return h
 }

@@ -22,14 +22,15 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 	}
 	var (
 		buffer   = make([]byte, 64<<10)
-		polls    = poller{period: f.period, patience: retryEvery}
+		polls    = newPoller(f.in, f.period, s)
 		pace     pacer
 		lastByte = l.now()
 		retryAt  int64
 	)
 	f.period = max(f.period, s.Packet)
 	for talker.Err() == nil {
-		if l.now() >= retryAt {
+		isFree := !polls.waiting(l.now())
+		if isFree && l.now() >= retryAt {
 			if conn.Moved() {
 				return errMoved
 			}
@@ -40,10 +41,12 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 		if left := s.Pause - time.Duration(before-lastByte); left > 0 {
 			wait = min(wait, left)
 		}
-		if s.Poll != "" {
-			due, left := polls.due(before)
+		if f.in.Polled {
+			due, left := polls.due(before, isFree)
 			if wait = min(wait, left); due {
-				f.poll(s, talker)
+				if err := f.poll(ctx, s, polls.command(), conn); err != nil {
+					return err
+				}
 			}
 		}
 		counted := f.frames.Count()
@@ -56,8 +59,12 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 			// Going by now would count a stall of this process as the device's silence.
 			s.Idle(min(time.Duration(now-lastByte), time.Duration(before-lastByte)+wait), &f.frames)
 		}
-		if f.frames.Count() > counted {
-			polls.answered(now)
+		if f.in.Polled && f.frames.Count() > counted {
+			if polls.answered(now, &f.frames, len(f.in.Fields)) {
+				f.frames.Values, f.frames.Rejects = f.frames.Values[:0], f.frames.Rejects[:0]
+				f.frames.Reject(buffer[:n], "it came too late to tell which request it answers")
+			}
+			f.answerTime = polls.usual
 		}
 		good, adrift := len(f.frames.Values) > 0, f.frames.Adrift
 		f.deliver(now, n)
@@ -96,11 +103,21 @@ func (f *feed) start(s wire.Stream, t *wire.Talker) time.Duration {
 	return max(retryEvery, 2*f.period)
 }
 
-func (f *feed) poll(s wire.Stream, t *wire.Talker) {
+// pulse is how long DTR stays off to ask for a reading. Sylvac's OPTO-RS needs 110 ms.
+const pulse = 150 * time.Millisecond
+
+func (f *feed) poll(ctx context.Context, s wire.Stream, command string, conn port.Conn) error {
 	if s.BeforePoll != nil {
 		s.BeforePoll(&f.frames)
 	}
-	t.Send(s.Poll)
+	if !f.in.PulseDTR {
+		return conn.Write([]byte(command))
+	}
+	if err := conn.SetDTR(false); err != nil {
+		return err
+	}
+	sleep(ctx, pulse)
+	return conn.SetDTR(true)
 }
 
 // A terminal hands over at most 4095 bytes at a time, and a read of half that

@@ -279,7 +279,7 @@ func TestSlowDeviceIsNotStartedAgainWhileItSends(t *testing.T) {
 func TestSlowPollGivesItsFirstReadingSoon(t *testing.T) {
 	aed := model{
 		keys: "driver = 'hbm'\nmode = 'poll'", poll: "MSV?;", frame: "+0500000,31,008\r\n",
-		answers: map[string]string{"COF9;": "0\r\n", "ICR7;": "0\r\n"},
+		answers: map[string]string{"COF9;": "0\r\n", "TEX172;": "0\r\n", "ICR7;": "0\r\n"},
 	}
 	for _, m := range []model{aed, models["mark10"]} {
 		synctest.Test(t, func(t *testing.T) {

@@ -32,7 +32,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Simulate", a.simCommand())
 
-	group("Set up instruments", a.portsCommand(probe.List), a.probeCommand(), a.driversCommand())
+	group("Set up instruments", a.portsCommand(probe.List), a.probeCommand(), a.recordCommand(), a.driversCommand())
 
 	group("At the bench", a.statusCommand(), a.tareCommand(), a.armCommand(), a.stopCommand(),
 		a.weightCommand(), a.captureCommand(), a.calibrateCommand(), a.calibrationsCommand())

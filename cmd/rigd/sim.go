@@ -22,6 +22,7 @@ type simulation struct {
 	options               simulator.Options
 	kind, name, replay    string
 	labPath, listen, wait string
+	bytes                 string
 	faults                []string
 	speed                 float64
 	count                 int
@@ -55,6 +56,9 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
 		ValidArgs: specimen.Kinds(),
 		Args:      cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
+			if s.bytes != "" {
+				return s.playBytes(cmd.Context(), cmd, args)
+			}
 			if err := s.check(cmd, args); err != nil {
 				return err
 			}
@@ -74,6 +78,7 @@ with any of at=TIME (into each specimen), for=TIME and on=CHANNEL.`,
 	f.BoolVar(&s.unusual, "unusual", false, "specimens that are unloaded, stick and slip, leak, or run out")
 	f.BoolVar(&s.careless, "careless", false, "a careless day: hands, pauses, slips and poor sensors, drawn from the seed")
 	f.StringVar(&s.replay, "replay", "", "send the samples of this stored run instead")
+	f.StringVar(&s.bytes, "bytes", "", `send the bytes of this file from "rigd record" instead`)
 	f.StringVar(&s.options.Driver, "driver", "text", "the main instrument's protocol, as in mark10 or modbus:int16,echo")
 	f.Float64Var(&s.options.Rate, "rate", 0, "the main instrument's samples per second (default 100, or what suits the driver)")
 	f.Float64Var(&s.options.DisplacementRate, "displacement-rate", 0, "give displacement a port of its own, at this rate")

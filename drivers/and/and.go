@@ -13,11 +13,14 @@ import (
 func New(in config.Instrument) wire.Stream {
 	newtons := wire.Converter{To: "N"}
 	s := wire.Stream{Decoder: &wire.Lines{Parse: func(line []byte, out *wire.Frames) string {
-		return parse(line, &newtons, out)
+		return parse(line, in.BareUnit, &newtons, out)
 	}}}
-	if in.Polled {
-		s.Poll = "Q\r\n"
-	} else {
+	switch {
+	case in.Poll != "":
+		s.Poll = in.Poll + "\r\n"
+	case in.Polled:
+		s.Poll, s.OtherPoll = "Q\r\n", "RW\r\n" // a balance knows the first, and an indicator the second
+	default:
 		s.Start, s.Stop = wire.Sender("SIR\r\n"), "C\r\n"
 	}
 	return s
@@ -25,13 +28,21 @@ func New(in config.Instrument) wire.Stream {
 
 const malformed = `it is not a weight such as "ST,+00012.34 kg"`
 
-func parse(line []byte, newtons *wire.Converter, out *wire.Frames) (reason string) {
+func parse(line []byte, bareUnit string, newtons *wire.Converter, out *wire.Frames) (reason string) {
 	const acknowledge = "\x06"
 	if line = bytes.TrimLeft(line, acknowledge); len(line) == 0 {
 		out.Skipped++
 		return ""
 	}
 	header, rest, ok := cutCode(line)
+	if line[0] == '+' || line[0] == '-' { // the NU format, which is the number alone
+		if header, rest, ok = []byte("ST"), line, true; len(line) > numberWidth+1 {
+			return malformed
+		}
+		if len(line) >= numberWidth && len(bytes.Trim(line[1:], "9")) == 0 {
+			header = []byte("OL")
+		}
+	}
 	switch {
 	case !ok:
 		return malformed
@@ -46,6 +57,11 @@ func parse(line []byte, newtons *wire.Converter, out *wire.Frames) (reason strin
 		return malformed
 	}
 	v, unit, reason := weight(rest)
+	if reason == "" && len(unit) == 0 {
+		if unit = []byte(bareUnit); bareUnit == "" {
+			return `it names no unit; give the device's as "unit"`
+		}
+	}
 	if reason == "" {
 		v, reason = newtons.Convert(v, unit)
 	}
@@ -63,23 +79,29 @@ func cutCode(b []byte) (code, rest []byte, ok bool) {
 	return b[:2], b[3:], true
 }
 
+// A number's width is fixed, which shows up a lost or added digit. Balances that
+// show fineDecimals or more, such as the AD-4212D, may send one more character.
+const numberWidth, fineDecimals = 9, 4
+
 func weight(b []byte) (v float64, unit []byte, reason string) {
-	// The number's width is fixed, which shows up a lost or added digit.
-	const width = 9
-	least := width
+	least := numberWidth
 	if code, rest, ok := cutCode(b); ok {
 		switch string(code) {
-		case "TR", "PT":
+		case "TR", "PT", "T ":
 			return 0, nil, "it is the tare, not the load"
-		case "GS", "NT":
-			b, least = rest, width-1
+		case "GS", "NT", "G ", "N ":
+			b, least = rest, numberWidth-1
 		case "OK", "HI", "LO", "HH", "LL", "--", "  ":
 			b = rest
 		}
 	}
 	n := len(b) - len(bytes.TrimLeft(b, "+-0123456789., "))
 	number := bytes.TrimRight(b[:n], ", ")
-	if len(number) < least || len(number) > width || number[0] != '+' && number[0] != '-' {
+	most := numberWidth
+	if point := bytes.IndexAny(number, ".,"); point >= 0 && len(number)-point > fineDecimals {
+		most++
+	}
+	if len(number) < least || len(number) > most || number[0] != '+' && number[0] != '-' {
 		return 0, nil, malformed
 	}
 	point := byte('.')

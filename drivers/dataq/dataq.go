@@ -6,6 +6,7 @@ import (
 	"bytes"
 	"fmt"
 	"math"
+	"regexp"
 	"slices"
 	"strings"
 	"time"
@@ -49,11 +50,13 @@ func ask(t *wire.Talker, command string) (string, error) {
 	return strings.TrimSpace(string(answer)), err
 }
 
+var modelNumber = regexp.MustCompile(`^[\w-]+$`) // and not noise
+
 // checkModel guards against wrong volts: the same scan word means 10 V on one
 // model and 0.5 V on another. A device that does not name itself is let through.
 func checkModel(t *wire.Talker, model string) error {
 	number, _ := ask(t, "info 1")
-	if slices.Contains([]string{"1100", "2108", "2008"}, number) && "DI-"+number != model {
+	if modelNumber.MatchString(number) && "DI-"+strings.TrimPrefix(number, "DI-") != model {
 		return fmt.Errorf(`it is a DI-%s, and "model" is %q`, number, model)
 	}
 	return nil

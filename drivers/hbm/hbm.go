@@ -6,7 +6,6 @@ import (
 	"bytes"
 	"errors"
 	"fmt"
-	"math"
 
 	"rigd/config"
 	"rigd/drivers/internal/wire"
@@ -24,14 +23,18 @@ func New(in config.Instrument) wire.Stream {
 	if format%2 == 0 {
 		b := newBinary(format)
 		return wire.Stream{Decoder: b, Poll: "MSV?;", BeforePoll: b.discard, Start: func(t *wire.Talker) error {
-			err := setUp(t, in)
+			err := setUp(t, in, nil)
 			b.pending, b.confirmed = b.pending[:0], err == nil
 			return err
 		}}
 	}
-	lines := &wire.Lines{Parse: textFormat{address: format&2 == 0, status: format&8 != 0, streams: !in.Polled}.parse}
+	text := textFormat{address: format&2 == 0, status: format&8 != 0}
+	if !in.Polled {
+		text.pace = &pace{}
+	}
+	lines := &wire.Lines{Parse: text.parse}
 	s := wire.Stream{Decoder: lines, Start: func(t *wire.Talker) error {
-		err := setUp(t, in)
+		err := setUp(t, in, text.pace)
 		// Text shows its own format, so it is read even from a device that does not answer.
 		if lines.Reset(err == nil && in.Polled); !in.Polled {
 			t.Send("MSV?0;")
@@ -46,7 +49,8 @@ func New(in config.Instrument) wire.Stream {
 	return s
 }
 
-func setUp(t *wire.Talker, in config.Instrument) error {
+// setUp stops the device and sets it. p is nil where it will be polled.
+func setUp(t *wire.Talker, in config.Instrument, p *pace) error {
 	// The first ";" ends whatever the device has heard before. It takes no
 	// setting while it streams (p. 39).
 	t.Send(";STP;")
@@ -54,11 +58,15 @@ func setUp(t *wire.Talker, in config.Instrument) error {
 	if err := set(t, fmt.Sprintf("COF%d;", in.HBM.Format)); err != nil {
 		return err
 	}
-	return set(t, fmt.Sprintf("ICR%d;", slowing(in.Rate)))
+	// A comma between fields, and CR LF after each value. With 44, values are
+	// parted by commas only. A device that lacks the command always ends its lines.
+	_ = set(t, "TEX172;")
+	halvings := slowing(in.Rate)
+	if p != nil {
+		halvings = p.halvings(t, in.Rate)
+	}
+	return set(t, fmt.Sprintf("ICR%d;", halvings))
 }
-
-// slowing returns how often 100 values a second can be halved without going below rate.
-func slowing(rate float64) int { return min(7, int(math.Log2(100/rate))) }
 
 // set sends a setting and takes its answer, which would pass for a reading of zero (p. 16).
 func set(t *wire.Talker, command string) error {
@@ -80,7 +88,10 @@ func set(t *wire.Talker, command string) error {
 }
 
 // A textFormat is a value of 8 characters, then perhaps the address and the status (p. 22).
-type textFormat struct{ address, status, streams bool }
+type textFormat struct {
+	address, status bool
+	pace            *pace // nil where it is polled
+}
 
 func (f textFormat) parse(line []byte, out *wire.Frames) (reason string) {
 	const malformed = `it is not a value in the form that "format" gives`
@@ -95,8 +106,10 @@ func (f textFormat) parse(line []byte, out *wire.Frames) (reason string) {
 	if !ok || len(rest) > 0 || status < 0 || status > 255 {
 		return malformed
 	}
-	if f.streams && byte(status)&notConsecutive == notConsecutive {
-		out.Reject(line, `the device skipped values; lower "rate" or raise "baud"`)
+	if skipped := byte(status)&notConsecutive == notConsecutive; f.pace != nil {
+		if out.Adrift = f.pace.tooFast(skipped) || out.Adrift; skipped {
+			out.Reject(line, `the device skipped values; lower "rate" or raise "baud"`)
+		}
 	}
 	if byte(status)&overflow != 0 {
 		v = wire.Overload

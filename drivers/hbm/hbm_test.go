@@ -42,10 +42,12 @@ func instrument(t testing.TB, format int) config.Instrument {
 
 func started(t *testing.T, in config.Instrument) wire.Stream {
 	turns := []drivertest.Turn{
-		{Send: ";STP;", Reply: "0000,31,008\r\n"}, {Send: fmt.Sprintf("COF%d;", in.HBM.Format), Reply: "0\r\n"}, {Send: "ICR2;", Reply: "0\r\n"},
+		{Send: ";STP;", Reply: "0000,31,008\r\n"}, {Send: fmt.Sprintf("COF%d;", in.HBM.Format), Reply: "0\r\n"}, {Send: "TEX172;", Reply: "0\r\n"},
 	}
-	if !in.Polled {
-		turns = append(turns, drivertest.Turn{Send: "MSV?0;"})
+	if rate := (drivertest.Turn{Send: "ICR2;", Reply: "0\r\n"}); in.Polled {
+		turns = append(turns, rate)
+	} else {
+		turns = append(turns, drivertest.Turn{Send: "IDN?;", Reply: "HBM,\"AD104\"\r\n"}, rate, drivertest.Turn{Send: "MSV?0;"})
 	}
 	s := New(in)
 	if err := drivertest.Start(t, s, turns...); err != nil {

@@ -18,6 +18,13 @@ const (
 
 const notInitialised = 32
 
+// stateByte of the answer to initialise is 0 the first time after power-up.
+const stateByte = 7
+
+func newRequest(address byte, size int, function byte, data ...byte) wire.Request {
+	return wire.Request{Bytes: append([]byte{address, function}, data...), Head: []byte{address, function}, Size: size}
+}
+
 var exceptions = map[byte]string{
 	1: "no such function", 2: "no such channel", 3: "bad data", notInitialised: "not initialised",
 }
@@ -38,13 +45,23 @@ var channels = map[string]channel{
 // seal appends the CRC high byte first, the reverse of Modbus.
 func seal(frame []byte) []byte { return binary.BigEndian.AppendUint16(frame, wire.CRC(frame)) }
 
-// New returns the protocol for one connection.
+// New returns the protocol for one device.
 func New(in config.Instrument) wire.Poller {
 	row := make([]float64, len(in.Fields))
+	device := &wire.Device{Seal: seal}
+	if len(in.Fields) > 1 {
+		device.Marker = newRequest(in.Bus.Address, initialiseSize, initialise)
+		// The marker initialises a device that has restarted, so only its answer tells of that.
+		device.OnMarker = func(answer []byte, out *wire.Frames) {
+			if len(answer) == initialiseSize && answer[stateByte] == 0 {
+				out.Restart()
+			}
+		}
+	}
 	return func(bus wire.Bus, out *wire.Frames) error {
 		for i, name := range in.Fields {
 			c := channels[name]
-			answer, err := read(bus, in.Bus.Address, c.number, out)
+			answer, err := read(bus, device, in.Bus.Address, c.number, out)
 			if answer == nil {
 				return err
 			}
@@ -64,14 +81,14 @@ func New(in config.Instrument) wire.Poller {
 
 // read asks for a channel. A device refuses from power-up until it is
 // initialised, so that refusal also reveals a dropout of its supply.
-func read(bus wire.Bus, address, number byte, out *wire.Frames) ([]byte, error) {
-	answer, err := bus.Exchange([]byte{address, readFloat, number}, readFloatSize, seal, out)
+func read(bus wire.Bus, device *wire.Device, address, number byte, out *wire.Frames) ([]byte, error) {
+	answer, err := device.Exchange(bus, newRequest(address, readFloatSize, readFloat, number), out)
 	if answer == nil || answer[1]&wire.ExceptionBit == 0 || answer[2] != notInitialised {
 		return answer, err
 	}
 	out.Restart()
-	if answer, err = bus.Exchange([]byte{address, initialise}, initialiseSize, seal, out); answer == nil {
+	if answer, err = device.Exchange(bus, newRequest(address, initialiseSize, initialise), out); answer == nil {
 		return nil, err
 	}
-	return bus.Exchange([]byte{address, readFloat, number}, readFloatSize, seal, out)
+	return device.Exchange(bus, newRequest(address, readFloatSize, readFloat, number), out)
 }

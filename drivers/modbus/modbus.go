@@ -47,7 +47,7 @@ func plan(registers []config.Register) []block {
 	return blocks
 }
 
-// New returns the protocol for one connection.
+// New returns the protocol for one device.
 func New(in config.Instrument) wire.Poller {
 	m := in.Modbus
 	all := slices.Clone(m.Registers)
@@ -55,9 +55,13 @@ func New(in config.Instrument) wire.Poller {
 		all = append(all, m.Status.Register)
 	}
 	blocks, row := plan(all), make([]float64, len(m.Registers))
+	device := &wire.Device{Seal: seal}
+	if len(blocks) > 1 {
+		device.Marker = marker(blocks).request(in.Bus.Address)
+	}
 	return func(bus wire.Bus, out *wire.Frames) error {
 		for i := range blocks {
-			if ok, err := blocks[i].read(bus, in.Bus.Address, out); !ok {
+			if ok, err := blocks[i].read(bus, device, in.Bus.Address, out); !ok {
 				return err
 			}
 		}
@@ -72,16 +76,31 @@ func New(in config.Instrument) wire.Poller {
 	}
 }
 
-func (b *block) read(bus wire.Bus, address byte, out *wire.Frames) (ok bool, err error) {
-	request := []byte{address, byte(b.function), byte(b.start >> 8), byte(b.start), 0, byte(b.count)}
-	answer, err := bus.Exchange(request, 5+2*b.count, seal, out)
+// marker returns a block whose answer has another length than that of any block
+// that is read. A device that refuses it gives an answer that serves as well.
+func marker(blocks []block) block {
+	m := slices.MaxFunc(blocks, func(a, b block) int { return cmp.Compare(a.count, b.count) })
+	for m.count = 1; slices.ContainsFunc(blocks, func(b block) bool { return b.count == m.count }); {
+		m.count++
+	}
+	return m
+}
+
+func (b block) request(address byte) wire.Request {
+	return wire.Request{
+		Bytes: []byte{address, byte(b.function), byte(b.start >> 8), byte(b.start), 0, byte(b.count)},
+		Head:  []byte{address, byte(b.function), byte(2 * b.count)},
+		Size:  5 + 2*b.count,
+	}
+}
+
+func (b *block) read(bus wire.Bus, device *wire.Device, address byte, out *wire.Frames) (ok bool, err error) {
+	answer, err := device.Exchange(bus, b.request(address), out)
 	switch {
 	case answer == nil:
 	case answer[1]&wire.ExceptionBit != 0:
 		out.Refusal(answer, fmt.Sprintf("the device answers register %d with exception %d (%s)",
 			b.start, answer[2], cmp.Or(exceptions[answer[2]], "see its manual")))
-	case int(answer[2]) != 2*b.count:
-		out.Reject(answer, "its byte count is wrong")
 	default:
 		b.data, ok = append(b.data[:0], answer[3:len(answer)-2]...), true
 	}

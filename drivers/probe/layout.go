@@ -7,7 +7,7 @@ import (
 	"slices"
 	"strings"
 
-	"rigd/analysis/units"
+	"rigd/drivers/internal/wire"
 )
 
 // A layout is one way for the text driver to read a line.
@@ -24,38 +24,24 @@ const number = `[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:\b(?:nan|inf|ovf)\
 var (
 	wholeNumber = regexp.MustCompile(`^(?:` + number + `)$`)
 	// A digit that ends a word, as in "HX711", is no reading.
-	looseNumber = regexp.MustCompile(`[A-Za-z_]+\d\w*|(` + number + `)`)
-	labelled    = regexp.MustCompile(`(?:^|[\s,;])([A-Za-z_][\w .-]*?)\s*[:=]\s*(?:` + number + `)(?:\s+[\pL°%]+\s*(?:$|[,;\t]))?`)
+	looseNumber = regexp.MustCompile(`[A-Za-z_]+\d+\b(?:[^.]|$)|((?:[-+] +)?(?:` + number + `))`)
+	// steady stands for "moving" too, which a device at rest does not show.
+	steady      = regexp.MustCompile(`\b(?:ST|US)\b`)
+	telling     = regexp.MustCompile(`\d\.\d|\d{3}|\pL{3}`) // more than noise would repeat
 	wrapped     = regexp.MustCompile(`^\s*(?:\((.*)\)|\[(.*)\]|\$(.*);)\s*$`)
 	paddedCount = regexp.MustCompile(`(?m)^(?:\+\d|[- ]0)\d{6}`)
 	notInName   = regexp.MustCompile(`\W+`)
 )
 
-// layouts lists the ways to read some lines, the plainest first. Any one line may be damaged.
-func layouts(lines [][]byte) []layout {
-	all := []layout{byLabels(lines)}
-	for _, by := range []func(string) layout{byColumns, byPattern} {
-		for _, line := range slices.Backward(lines) {
-			l := by(string(line))
-			if !slices.ContainsFunc(all, func(other layout) bool { return other.keys("") == l.keys("") }) {
-				all = append(all, l)
-			}
+// layouts lists the ways to read some lines, after those given. Any one line may be damaged.
+func layouts(lines [][]byte, by func(string) layout, all ...layout) []layout {
+	for _, line := range slices.Backward(lines) {
+		l := by(strings.TrimPrefix(string(line), "\x02"))
+		if !slices.ContainsFunc(all, func(other layout) bool { return other.keys("") == l.keys("") }) {
+			all = append(all, l)
 		}
 	}
 	return all
-}
-
-func byLabels(lines [][]byte) (l layout) {
-	seen := map[string]int{}
-	for _, line := range lines {
-		for _, m := range labelled.FindAllSubmatch(line, -1) {
-			label := string(m[1])
-			if seen[label]++; seen[label] == 2 { // once could be noise
-				l.labels, l.names = append(l.labels, label), append(l.names, notInName.ReplaceAllString(label, "_"))
-			}
-		}
-	}
-	return l
 }
 
 func byColumns(line string) (l layout) {
@@ -74,7 +60,7 @@ func byColumns(line string) (l layout) {
 	}
 	for i, cell := range cells {
 		cell = strings.Trim(cell, ` "`)
-		kind := measures(cell)
+		kind, _ := wire.Measure(cell)
 		switch {
 		case wholeNumber.MatchString(strings.Replace(cell, ",", ".", 1)):
 			l.names = append(l.names, "value")
@@ -83,6 +69,8 @@ func byColumns(line string) (l layout) {
 			if l.names = append(l.names, "unit"); kind != "force" {
 				l.extra += "\nmeasures = " + quote(kind)
 			}
+		case cell == "+" || cell == "-":
+			return layout{} // a sign must not be passed over
 		case blanks:
 			return layout{} // a sentence; only a pattern would refuse another of as many words
 		default:
@@ -92,31 +80,33 @@ func byColumns(line string) (l layout) {
 	return l
 }
 
-// measures returns what a unit measures, as the key of that name takes it.
-func measures(unit string) string {
-	for kind, standard := range map[string]string{"force": "N", "pressure": "kPa", "length": "mm", "voltage": "V"} {
-		if _, _, err := units.Conversion(unit, standard); err == nil {
-			return kind
-		}
-	}
-	return ""
-}
+// patternNumber takes a sign that stands apart, also where none has been seen.
+const patternNumber = `[-+]? *(?:[\d.]+(?:[eE][-+]?\d+)?|nan|inf|ovf)`
 
+// byPattern keeps the text around the numbers, so that a line with any other is refused.
 func byPattern(line string) (l layout) {
-	line = strings.TrimSpace(line)
-	literal := func(s string) string {
-		return strings.Join(strings.Fields(regexp.QuoteMeta("<"+s+">")), `\s+`)
+	if line = strings.TrimSpace(line); !telling.MatchString(line) || !wire.IsText([]byte(line)) {
+		return l
 	}
 	from := 0
 	for _, m := range looseNumber.FindAllStringSubmatchIndex(line, -1) {
 		if m[2] >= 0 {
-			l.around, l.names, from = append(l.around, literal(line[from:m[2]])), append(l.names, "value"), m[3]
+			l.around, l.names, from = append(l.around, line[from:m[2]]), append(l.names, "value"), m[3]
 		}
 	}
-	l.around = append(l.around, literal(line[from:]))
-	for i, s := range l.around {
-		l.around[i] = s[1 : len(s)-1] // the brackets only kept the blanks at each end
+	l.around = append(l.around, line[from:])
+	for i, text := range l.around {
+		if strings.HasSuffix(strings.TrimSpace(text), "-") || strings.HasPrefix(text, "-") {
+			return layout{} // it may be a sign
+		}
+		blanks := `\s*`
+		if strings.TrimSpace(text) == "" {
+			blanks = `\s+`
+		}
+		text = strings.Join(strings.Fields(regexp.QuoteMeta("<"+text+">")), blanks)
+		l.around[i] = steady.ReplaceAllLiteralString(text[1:len(text)-1], `(?:ST|US)`) // the brackets only kept the blanks at each end
 	}
+	l.note = "A line with other text around its numbers is refused. If the device has a mark for a moving load, add it to the pattern."
 	return l
 }
 
@@ -145,7 +135,7 @@ func (l layout) reading(names []string) string {
 	for i, name := range names {
 		items = append(items, quote(name))
 		if l.around != nil {
-			pattern += l.around[i] + `(?P<` + name + `>[-+.\w]+)`
+			pattern += l.around[i] + `(?P<` + name + `>` + patternNumber + `)`
 		} else if l.labels != nil && l.labels[i] != name {
 			labels = append(labels, name+" = "+quote(l.labels[i]))
 		}

@@ -1,10 +1,10 @@
 package probe
 
 import (
+	"bytes"
 	"context"
 	"errors"
 	"fmt"
-	"math/bits"
 	"regexp"
 	"slices"
 	"time"
@@ -16,11 +16,14 @@ import (
 var (
 	errSilent = errors.New("nothing arrives; check the cable and the power, wait longer with --wait, " +
 		"or use --send for a device that speaks only when asked")
-	errText   = errors.New(`text arrives, but in no format that rigd can tell; describe it with the text driver's "pattern"`)
+	errText  = errors.New(`text arrives, but in no format that rigd can tell; describe it with the text driver's "pattern", or the scale driver's "marks"`)
+	errMixed = errors.New("the lines seem to come from several sensors in turn, and nothing in them says from which; " +
+		"have the device print them on one line, or with labels")
+	errOrder  = errors.New("the digits may come last first, and a reading of zero does not show that; put a load on, and probe again")
 	errBinary = errors.New("bytes arrive, but they are not text at any rate tried; give the rate with --baud, " +
 		"or use --send for a device that sends binary data")
 
-	lineEnd = regexp.MustCompile(`[^\r\n]+[\r\n]*`)
+	lineEnd = regexp.MustCompile(`[^\r\n\x03]+[\r\n\x03]*`)
 	bareKey = regexp.MustCompile(`^[\w-]+$`)
 )
 
@@ -59,7 +62,7 @@ func (c *capture) hear(ctx context.Context, conn port.Conn, limit time.Duration,
 		c.data = append(c.data, buffer[:n]...)
 		c.reads = append(c.reads, read{len(c.data), time.Now()})
 		for _, b := range buffer[:n] {
-			if b&0x7F == '\r' || b&0x7F == '\n' {
+			if b&0x7F == '\r' || b&0x7F == '\n' || b&0x7F == wire.ETX {
 				c.ends++
 			}
 		}
@@ -69,13 +72,13 @@ func (c *capture) hear(ctx context.Context, conn port.Conn, limit time.Duration,
 
 // listen tries each baud rate until the bytes make sense. The port stays open
 // throughout, since each opening would restart an Arduino.
-func (p *prober) listen(ctx context.Context, conn port.Conn, bauds []int) (guess, error) {
+func (p *prober) listen(ctx context.Context, conn port.Conn, bauds []int, framing string) (guess, error) {
 	heardAny := false
 	for i, baud := range bauds {
 		if i == 2 && !heardAny {
 			break
 		}
-		if p.line = (port.Settings{Baud: baud, Framing: "8N1"}); i > 0 && conn.Configure(p.line) != nil {
+		if p.line = (port.Settings{Baud: baud, Framing: framing}); (i > 0 || framing != "8N1") && conn.Configure(p.line) != nil {
 			continue // the adapter lacks this rate
 		}
 		var c capture
@@ -85,7 +88,7 @@ func (p *prober) listen(ctx context.Context, conn port.Conn, bauds []int) (guess
 		if len(c.data) == 0 {
 			continue
 		}
-		if !heardAny {
+		if !heardAny && len(p.found.Raw) == 0 {
 			p.show(c.data)
 		}
 		heardAny = true
@@ -100,18 +103,11 @@ func (p *prober) listen(ctx context.Context, conn port.Conn, bauds []int) (guess
 		if err := c.hear(ctx, conn, 2*p.Wait, func() bool { return c.span() >= 2*time.Second && c.ends >= 24 }); err != nil {
 			return guess{}, err
 		}
-		if framing, ok := sevenBit(c.data); ok {
-			p.line.Framing = framing
-			for i := range c.data {
-				c.data[i] &= 0x7F
-			}
-		}
+		p.stripParity(&c)
 		p.show(c.data)
-		if g, ok := p.textFormat(&c); ok {
-			return g, nil
-		}
-		if isText(c.data) {
-			return guess{}, errText // the rate is right, so no other will do better
+		// Text shows that the rate is right, so no other will do better. Noise can pass for 7 bits without parity.
+		if g, err := p.textFormat(&c); err == nil || isText(c.data) && p.line.Framing[:2] != "7N" {
+			return g, err
 		}
 	}
 	if heardAny {
@@ -127,21 +123,39 @@ func share(data []byte, is func(byte) bool) float64 {
 	return 1 - float64(len(slices.DeleteFunc(slices.Clone(data), is)))/float64(len(data))
 }
 
-func isPlain(b byte) bool { return b >= ' ' && b <= '~' || b == '\t' || b == '\r' || b == '\n' }
+func isPlain(b byte) bool {
+	return b >= ' ' && b <= '~' || b == '\t' || b == '\r' || b == '\n' || b == wire.STX || b == wire.ETX
+}
 
-func isText(data []byte) bool { return share(data, isPlain) >= 0.85 }
+var padding = regexp.MustCompile(`([\r\n\x03])\x00+`)
 
-// sevenBit knows text of 7 bits and parity that was received as 8 bits: the top
-// bit then makes every byte's parity the same.
+func isText(data []byte) bool { return share(padding.ReplaceAll(data, []byte("$1")), isPlain) >= 0.85 }
+
+func lowBits(data []byte) []byte {
+	low := bytes.Clone(data)
+	for i := range low {
+		low[i] &= 0x7F
+	}
+	return low
+}
+
+// sevenBit knows text of 7 bits that was received as 8: the eighth is then the
+// parity or the stop bit. At zero, only the CR of each line may have it set.
 func sevenBit(data []byte) (framing string, ok bool) {
-	if isText(data) || share(data, func(b byte) bool { return isPlain(b & 0x7F) }) < 0.85 {
+	if share(data, func(b byte) bool { return b >= 0x80 }) < 0.02 || !isText(lowBits(data)) {
 		return "", false
 	}
-	switch even := share(data, func(b byte) bool { return bits.OnesCount8(b)%2 == 0 }); {
-	case even > 0.97:
-		return "7E1", true
-	case even < 0.03:
-		return "7O1", true
+	// A second stop bit suits a device that expects one, too.
+	for _, framing := range []string{"7N2", "7E1", "7O1"} {
+		if share(data, func(b byte) bool { return port.FitsSevenBits(b, framing[1]) }) > 0.97 {
+			return framing, true
+		}
 	}
 	return "", false
+}
+
+func (p *prober) stripParity(c *capture) {
+	if framing, ok := sevenBit(c.data); ok {
+		p.line.Framing, c.data = framing, lowBits(c.data)
+	}
 }

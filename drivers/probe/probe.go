@@ -39,6 +39,8 @@ type Finding struct {
 	Fields []string `json:"fields,omitempty"`
 	Rate   float64  `json:"rate,omitempty"` // frames a second, of a device that streams
 	Notes  []string `json:"notes,omitempty"`
+	// Unseen lists what the block has not been tried on.
+	Unseen []string `json:"unseen,omitempty"`
 	// Config is a block for the lab file.
 	Config string `json:"config,omitempty"`
 }
@@ -49,11 +51,14 @@ type guess struct {
 	framing string // where it is not the one listened with
 	rate    float64
 	notes   []string
+	unseen  []string
 }
 
 // usualBauds starts high, because a receiver that is too fast always hears
 // something. The first comes again, for a device that starts with noise.
 var usualBauds = []int{115200, 9600, 57600, 38400, 19200, 230400, 4800, 2400, 1200, 250000, 460800, 500000, 921600, 1000000, 115200}
+
+var sevenBitBauds = []int{9600, 4800, 2400, 1200, 19200}
 
 // Port finds the settings of the device on a port. With an error, the Finding
 // still holds the bytes that were heard.
@@ -91,10 +96,19 @@ type prober struct {
 }
 
 func (p *prober) run(ctx context.Context, conn port.Conn, bauds []int) (Finding, error) {
-	g, err := p.listen(ctx, conn, bauds)
+	g, err := p.listen(ctx, conn, bauds, "8N1")
+	if errors.Is(err, errBinary) && !port.IsServer(p.found.Port) {
+		// Characters of 7N1 are a bit shorter, so a receiver at 8N1 loses its place among them.
+		if len(bauds) > 1 {
+			bauds = sevenBitBauds
+		}
+		if short, shortErr := p.listen(ctx, conn, bauds, "7N1"); shortErr == nil {
+			g, err = short, nil
+		}
+	}
 	// Binary data with no frames tells nothing, but its sender may answer to a question.
 	if p.Send && (errors.Is(err, errSilent) || errors.Is(err, errBinary)) {
-		g, err = p.ask(ctx, conn)
+		g, err = p.ask(ctx, conn, errors.Is(err, errBinary))
 	}
 	if err != nil {
 		return p.found, fmt.Errorf("%s: %w", p.found.Port, err)
@@ -105,7 +119,7 @@ func (p *prober) run(ctx context.Context, conn port.Conn, bauds []int) (Finding,
 	}
 	f := p.found
 	f.Driver, f.Fields, f.Rate, f.Notes, f.Config = in.Driver, in.Fields, g.rate, g.notes, block
-	if !port.IsServer(f.Port) {
+	if f.Unseen = g.unseen; !port.IsServer(f.Port) {
 		f.Baud, f.Framing = in.Baud, in.Framing
 	}
 	return f, nil
@@ -121,6 +135,8 @@ func (p *prober) instrument(g guess) (in config.Instrument, block string, err er
 			framing = g.framing
 		}
 		lines = append(lines, fmt.Sprint("baud = ", p.line.Baud), "framing = "+quote(framing))
+	} else if p.line.Framing[0] == '7' {
+		lines = append(lines, "framing = "+quote(p.line.Framing)) // the server may hand over the parity bit
 	}
 	block = strings.TrimSpace(strings.Join(append(lines, rest), "\n")) + "\n"
 	lab, err := config.ParseLab("probe", []byte(block))
@@ -165,6 +181,10 @@ func quote(s string) string {
 		switch {
 		case r == '"' || r == '\\':
 			b.WriteString(`\` + string(r))
+		case r == '\r':
+			b.WriteString(`\r`)
+		case r == '\n':
+			b.WriteString(`\n`)
 		case r < ' ' || r == 0x7F:
 			fmt.Fprintf(&b, `\u%04X`, r)
 		default:

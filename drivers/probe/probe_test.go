@@ -79,19 +79,21 @@ func TestFormats(t *testing.T) {
 		{"$ 1.50  2.50 3;\n", `fields = ["value1", "value2", "value3"]`},
 		{"23,9;-0,002\r\n", `fields = ["value1", "value2"]` + "\ndecimal = \",\""},
 		{"#,   ,  .0862,  ,N.m\r\n", `fields = ["_", "_", "value", "_", "_"]`},
-		{"4.285 N\r\n", `fields = ["force", "unit"]`},
-		{"1.5 bar\r\n", `fields = ["pressure", "unit"]` + "\nmeasures = \"pressure\""},
+		{"4.285 N\r\n", `unit = "N"`},
+		{"1.5 bar\r\n", `unit = "bar"`},
 		{"load:12.3,stroke:4\r\n", `fields = ["load", "stroke"]` + "\nlabels = true"},
-		{"t=%[1]d load=1.5 kg\r\n", `fields = ["t", "load"]` + "\nlabels = true" + clockInMs},
+		{"t=%[1]d load=1.5 kg\r\n", `fields = ["t", "load"]` + "\nlabels = true\nunits.load = \"kg\"" + clockInMs},
 		{"HX711 reading: -812\r\n", `fields = ["HX711_reading"]` + "\nlabels = { HX711_reading = \"HX711 reading\" }"},
-		{"HX711 says -8.5 (ok)\r\n", `pattern = 'HX711\s+says\s+(?P<value>[-+.\w]+)\s+\(ok\)'`},
+		{"HX711 says -8.5 (ok)\r\n", `pattern = 'HX711\s*says\s*(?P<value>` + patternNumber + `)\s*\(ok\)'`},
 		{"%[1]d,12.34,lbs,23.50,\r\n", `preset = "openscale"`},
 		{"%[1]d,5.60,kg,8355808,23.50,\r\n", `fields = ["t", "force", "unit", "value1", "value2"]` + clockInMs},
 		{"-18.78 lbF\r\n", "mode = \"stream\"\nrate = 50"},
 		{"+0500000,31,008\r\n", "framing = \"8E1\"\nformat = 9"},
 		{"S D     -12.07 g\r\n", `driver = "sics"`},
 		{withParity("ST,+00012.34 kg\r\n"), `framing = "7E1"`},
-		{"\xaa\x3b\x00\x00\xaa\xaa\x41", `driver = "px409"`},
+		{"Force (N): 1.2\r\n", `fields = ["Force"]` + "\nlabels = true\nunits.Force = \"N\""},
+		{`{"ms":%[1]d,"load":1.5,"unit":"kg"}` + "\n", `fields = ["ms", "load"]` + "\nlabels = true\nunits.load = \"kg\"\nclock = { field = \"ms\", unit = \"ms\" }"},
+		{"\x02%[1]d,1.5\x03", `fields = ["t", "value"]` + clockInMs + "\n" + `frame_end = "\u0003"`},
 	} {
 		f, err := listenTo(t, 57600, 20*time.Millisecond, func(i int) string {
 			if !strings.Contains(c.line, "%") {
@@ -144,7 +146,7 @@ func FuzzListen(f *testing.F) {
 	f.Fuzz(func(t *testing.T, line string) {
 		line = line[:min(len(line), 200)]
 		if f, err := listenTo(t, 115200, 200*time.Millisecond, func(int) string { return line }); (err == nil) != (f.Config != "") ||
-			err != nil && !errors.Is(err, errText) && !errors.Is(err, errBinary) && !errors.Is(err, errSilent) {
+			err != nil && !errors.Is(err, errText) && !errors.Is(err, errBinary) && !errors.Is(err, errSilent) && !errors.Is(err, errMixed) && !errors.Is(err, errOrder) {
 			t.Errorf("got %+v, %v", f, err)
 		}
 	})

@@ -89,8 +89,11 @@ func TestEachSimulatedStream(t *testing.T) {
 		}
 		t.Run(driver, func(t *testing.T) {
 			want := family
-			if family == "openscale" || family == "loadstar" || variant == "newtons" || variant == "bare" {
-				want = "text" // nothing in their lines is a driver's own
+			switch { // nothing in their lines is a driver's own
+			case family == "openscale" || family == "loadstar" || variant == "bare":
+				want = "text"
+			case variant == "newtons" || variant == "cof3":
+				want = "scale"
 			}
 			if f := probeSimulated(t, driver, command, Options{}); f.Driver != want {
 				t.Errorf("got\n%s", f.Config)

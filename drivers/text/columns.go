@@ -64,13 +64,14 @@ func (p *parser) byPattern(line []byte) (reason string) {
 
 // fill reads a cell for each column. A nil cell is a group that took no part in a match.
 func (p *parser) fill(cells [][]byte) (reason string) {
-	last, filled := 0, false
+	last, filled, overloaded := 0, false, false
 	for i, column := range p.Columns {
 		switch cell := cells[i]; {
 		case column == config.SkipColumn:
 			if p.Pattern == nil && !wire.IsText(cell) {
 				return wire.NotText
 			}
+			overloaded = overloaded || len(cell) > 0 && p.isOverload(cell)
 		case column == config.UnitColumn:
 			if v := p.row[last]; !math.IsInf(v, 0) && !math.IsNaN(v) {
 				p.row[last], reason = p.fields[last].converter.Convert(v, cell)
@@ -88,7 +89,19 @@ func (p *parser) fill(cells [][]byte) (reason string) {
 	if !filled {
 		return "it holds no reading"
 	}
+	if overloaded {
+		p.overloadAll()
+	}
 	return ""
+}
+
+// overloadAll acts on a status that does not say which reading it is about.
+func (p *parser) overloadAll() {
+	for i, v := range p.row {
+		if i != p.clock && !math.IsInf(v, -1) {
+			p.row[i] = wire.Overload
+		}
+	}
 }
 
 // unwrap removes what MicroPython and serial plotters put around a line.

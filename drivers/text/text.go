@@ -16,7 +16,7 @@ import (
 func New(in config.Instrument) wire.Stream {
 	p := newParser(in)
 	return wire.Stream{
-		Decoder: &wire.Lines{Parse: p.parse, IdleGap: p.IdleGap},
+		Decoder: &wire.Lines{Parse: p.parse, IdleGap: p.IdleGap, End: p.FrameEnd},
 		Start:   wire.Sender(p.Start...),
 		Pause:   p.IdleGap,
 		Poll:    p.Poll,
@@ -25,7 +25,7 @@ func New(in config.Instrument) wire.Stream {
 }
 
 func newParser(in config.Instrument) *parser {
-	p := &parser{Text: in.Text, point: '.', plain: plainSeparator(in.Text), clock: -1, row: make([]float64, len(in.Fields))}
+	p := &parser{Text: in.Text, point: '.', plain: plainSeparator(in.Text), clock: -1, row: make([]float64, len(in.Fields)), words: wire.Words{}}
 	if p.DecimalComma {
 		p.point = ','
 	}
@@ -62,6 +62,7 @@ type parser struct {
 	codes  []float64 // the numbers among the overload words
 	row    []float64
 	cells  [][]byte
+	words  wire.Words
 }
 
 func (p *parser) parse(line []byte, out *wire.Frames) (reason string) {
@@ -74,12 +75,15 @@ func (p *parser) parse(line []byte, out *wire.Frames) (reason string) {
 		out.Skipped++
 		return ""
 	}
+	if line[0] == wire.STX && p.FrameEnd != "" && (p.Pattern == nil || !p.Pattern.Match(line)) {
+		line = line[1:]
+	}
 	switch {
 	case p.plain != 0 && p.byNumbers(line):
 	case p.Pattern != nil:
 		reason = p.byPattern(line)
 	case p.Labels != nil:
-		reason = p.byLabel(line)
+		reason = p.byLabel(line, out)
 	default:
 		reason = p.byColumn(line)
 	}
@@ -135,10 +139,11 @@ func (p *parser) check(i int, v float64) float64 {
 		}
 	}
 	const scpiNaN, leastCode = 9.91e37, 1e25 // overloads are 9.9E37 in SCPI, 9999999E+19 from A&D
+	const allNines = 99999999                // an overload in A&D's NU format
 	switch {
 	case v == scpiNaN:
 		return wire.Invalid
-	case v == lowRail || v == highRail || math.Abs(v) >= leastCode || slices.Contains(p.codes, v):
+	case v == lowRail || v == highRail || math.Abs(v) >= leastCode || math.Abs(v) == allNines || slices.Contains(p.codes, v):
 		return wire.Overload
 	}
 	return v

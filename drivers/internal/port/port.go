@@ -9,6 +9,7 @@ import (
 	"io/fs"
 	"runtime"
 	"strings"
+	"syscall"
 	"time"
 
 	"go.bug.st/serial"
@@ -20,6 +21,27 @@ import (
 type Settings struct {
 	Baud    int
 	Framing string // as in "8N1"
+	// DTROff and RTSOff switch off those lines, which opening a port switches on.
+	DTROff, RTSOff bool
+}
+
+func (s Settings) setControlLines(line serial.Port) error {
+	var err error
+	if s.DTROff {
+		err = unlessLacking(line.SetDTR(false))
+	}
+	if s.RTSOff && err == nil {
+		err = unlessLacking(line.SetRTS(false))
+	}
+	return err
+}
+
+// unlessLacking drops the error of a port that has no control lines, such as a pseudo-terminal.
+func unlessLacking(err error) error {
+	if errors.Is(err, syscall.ENOTTY) || errors.Is(err, syscall.EINVAL) {
+		return nil
+	}
+	return err
 }
 
 // Character returns the time that one byte takes on the line.
@@ -43,6 +65,8 @@ type Conn interface {
 	wire.Port
 	// Configure changes the settings, and throws away what came before.
 	Configure(Settings) error
+	// SetDTR switches that line on or off, where the port has it.
+	SetDTR(on bool) error
 	// Moved reports whether the port's name now leads to another device or none.
 	Moved() bool
 	Close() error
@@ -53,6 +77,14 @@ func IsServer(name string) bool { return strings.HasPrefix(name, "tcp://") }
 
 // Open opens a port for this process alone, with its old input thrown away.
 func Open(ctx context.Context, name string, s Settings) (Conn, error) {
+	c, err := open(ctx, name, s)
+	if err != nil {
+		return nil, err
+	}
+	return &sevenBits{Conn: c, framing: s.Framing}, nil
+}
+
+func open(ctx context.Context, name string, s Settings) (Conn, error) {
 	if IsServer(name) {
 		return dial(ctx, strings.TrimPrefix(name, "tcp://"))
 	}

@@ -25,6 +25,8 @@ type serialConn struct {
 	line serial.Port
 	fd   int
 	name string
+
+	marks *parityMarks // nil where the line has no parity
 }
 
 func openSerial(name string, s Settings) (Conn, error) {
@@ -64,14 +66,37 @@ func (c *serialConn) claim(s Settings) (err error) {
 			return err
 		}
 	}
-	return line.ResetInputBuffer()
+	return c.prepare(s)
 }
+
+// prepare does what the library leaves out. By itself, a terminal hands over a
+// byte with the wrong parity as NUL, which is data in a binary frame.
+func (c *serialConn) prepare(s Settings) error {
+	t, err := unix.IoctlGetTermios(c.fd, getTermios)
+	if err != nil {
+		return err
+	}
+	before := t.Iflag
+	t.Iflag &^= unix.PARMRK
+	if c.marks = nil; s.Framing[1] != 'N' {
+		t.Iflag = t.Iflag&^(unix.IGNPAR|unix.ISTRIP) | unix.INPCK | unix.PARMRK
+		c.marks = &parityMarks{}
+	}
+	if t.Iflag != before {
+		err = unix.IoctlSetTermios(c.fd, setTermios, t)
+	}
+	return errors.Join(err, s.setControlLines(c.line), c.line.ResetInputBuffer())
+}
+
+func (c *serialConn) SetDTR(on bool) error { return unlessLacking(c.line.SetDTR(on)) }
 
 func (c *serialConn) Read(p []byte, wait time.Duration) (int, error) {
 	var deadline time.Time
 	for {
 		n, err := unix.Read(c.fd, p)
 		switch {
+		case n > 0 && c.marks != nil:
+			return c.marks.remove(p[:n]), nil
 		case n > 0:
 			return n, nil
 		case err == nil:
@@ -108,7 +133,7 @@ func (c *serialConn) Configure(s Settings) error {
 	if err := c.line.SetMode(s.mode()); err != nil {
 		return err
 	}
-	return c.line.ResetInputBuffer()
+	return c.prepare(s)
 }
 
 func (c *serialConn) Moved() bool {

@@ -18,7 +18,7 @@ func openSerial(name string, s Settings) (Conn, error) {
 	if err != nil {
 		return nil, err
 	}
-	if err := line.ResetInputBuffer(); err != nil {
+	if err := errors.Join(s.setControlLines(line), line.ResetInputBuffer()); err != nil {
 		return nil, errors.Join(err, line.Close())
 	}
 	return &serialConn{Port: line}, nil
@@ -46,7 +46,7 @@ func (c *serialConn) Configure(s Settings) error {
 	if err := c.SetMode(s.mode()); err != nil {
 		return err
 	}
-	return c.ResetInputBuffer()
+	return errors.Join(s.setControlLines(c.Port), c.ResetInputBuffer())
 }
 
 func (*serialConn) Moved() bool { return false }

@@ -60,4 +60,6 @@ func (c tcpConn) Write(p []byte) error {
 
 func (tcpConn) Configure(Settings) error { return nil }
 
+func (tcpConn) SetDTR(bool) error { return nil }
+
 func (tcpConn) Moved() bool { return false }

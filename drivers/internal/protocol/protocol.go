@@ -6,6 +6,7 @@ import (
 	"rigd/drivers/and"
 	"rigd/drivers/dataq"
 	"rigd/drivers/hbm"
+	"rigd/drivers/internal/scale"
 	"rigd/drivers/internal/wire"
 	"rigd/drivers/keller"
 	"rigd/drivers/mark10"
@@ -18,6 +19,7 @@ import (
 // Streams holds the drivers whose device has a port to itself.
 var Streams = map[string]func(config.Instrument) wire.Stream{
 	"text":   text.New,
+	"scale":  scale.New,
 	"mark10": mark10.New,
 	"sics":   sics.New,
 	"and":    and.New,

@@ -2,7 +2,6 @@ package wire
 
 import (
 	"bytes"
-	"errors"
 	"time"
 )
 
@@ -38,53 +37,56 @@ type Bus struct {
 // least 1.75 ms.
 func (b Bus) Gap() time.Duration { return max(b.Character*7/2, 1750*time.Microsecond) }
 
-// Exchange sends a request, and returns the answer of the given size or the
-// five bytes of an exception. seal appends a frame's CRC. If only other bytes
-// come, they are rejected to out, and the answer is nil.
-func (b Bus) Exchange(request []byte, size int, seal func([]byte) []byte, out *Frames) ([]byte, error) {
-	b.Talker.Drain(b.Gap(), b.Timeout)
-	request = seal(request)
-	reason := "its checksum or length is wrong"
-	if b.Echo {
-		reason = `its checksum or length is wrong, or the echo that "echo" promises is missing`
-	}
-	var rest []byte // what came after the echo
-	wait := b.Timeout + b.Character*time.Duration(len(request)+size)
-	answer, err := b.Talker.Ask(string(request), wait, func(heard []byte) []byte {
-		// An echo has a good CRC too, and so has its start where the CRC ends in 0.
-		_, after, echoed := bytes.Cut(heard, request)
-		if rest = heard; echoed {
-			rest = after
-		} else if b.Echo || bytes.HasPrefix(request, heard) {
-			return nil
-		}
-		return findAnswer(rest, request, size, seal)
-	})
-	switch {
-	case err == nil:
-		return answer, nil
-	case errors.Is(err, ErrNoAnswer) && len(rest) > 0:
-		out.Reject(rest, reason)
-		return nil, nil
-	}
-	return nil, err
+// A Request is a question without its CRC, and the shape of its answer.
+type Request struct {
+	Bytes []byte
+	// Head is how the answer starts, and Size is its length with the CRC.
+	Head []byte
+	Size int
 }
 
-// findAnswer goes by length and CRC, because a USB adapter hides the pauses
-// between frames, and switching a line's direction can leave a stray byte.
-func findAnswer(heard, request []byte, size int, seal func([]byte) []byte) []byte {
-	const exceptionSize = 5
-	for ; len(heard) >= exceptionSize; heard = heard[1:] {
-		if heard[0] != request[0] || heard[1]&^ExceptionBit != request[1] {
-			continue
+func (r Request) is(other Request) bool { return bytes.Equal(r.Bytes, other.Bytes) }
+
+const exceptionSize = 5
+
+// usbPause is the longest pause that a USB adapter puts into a frame, with some to spare.
+const usbPause = 20 * time.Millisecond
+
+// converse sends a request, and hands each frame that comes to take, until that
+// returns true. next finds the first frame in some bytes, and what follows it. If
+// take wants none, converse returns the bytes after the last frame.
+func (b Bus) converse(sealed []byte, r Request, next func([]byte) (frame, rest []byte), take func([]byte) bool) (answer, junk []byte, err error) {
+	b.Talker.Drain(b.Gap(), b.Timeout)
+	wait := b.Timeout + b.Character*time.Duration(len(sealed)+r.Size)
+	used := 0 // bytes that were frames
+	answer, err = b.Talker.askUntil(string(sealed), wait, func(heard []byte) []byte {
+		// An echo has a good CRC too, and so has its start where the CRC ends in 0.
+		if at := bytes.Index(heard, sealed); at >= 0 {
+			used = max(used, at+len(sealed))
+		} else if junk = heard; b.Echo || bytes.HasPrefix(sealed, heard) {
+			return nil
 		}
-		n := size
-		if heard[1]&ExceptionBit != 0 {
-			n = exceptionSize
+		for junk = heard[used:]; ; {
+			frame, rest := next(junk)
+			if frame == nil {
+				return nil
+			}
+			if junk, used = rest, len(heard)-len(rest); take(frame) {
+				return frame
+			}
 		}
-		if len(heard) >= n && bytes.Equal(seal(bytes.Clone(heard[:n-2])), heard[:n]) {
-			return heard[:n]
+	}, func() time.Duration {
+		// A damaged answer is as long as a good one, or nearly. No other will follow it.
+		switch {
+		case len(junk) < r.Size-1 || bytes.HasPrefix(sealed, junk):
+			return wait
+		case len(junk) == r.Size && bytes.HasPrefix(junk, r.Head):
+			return b.Gap()
 		}
+		return b.Gap() + usbPause
+	})
+	if err != nil {
+		return nil, junk, err
 	}
-	return nil
+	return answer, nil, nil
 }

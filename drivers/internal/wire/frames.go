@@ -4,6 +4,7 @@
 package wire
 
 import (
+	"bytes"
 	"math"
 	"strconv"
 	"time"
@@ -41,6 +42,8 @@ type Frames struct {
 	Reason  string
 	// Refused says that the last bad frame came intact, and was the device's refusal.
 	Refused bool
+	// FirstUnits holds, by field, the first unit seen where the lab file names none.
+	FirstUnits map[int]string
 }
 
 // Add appends a good frame.
@@ -93,6 +96,8 @@ type Stream struct {
 	Start func(*Talker) error
 	// Poll asks for one reading, and Stop is sent before the port is closed.
 	Poll, Stop string
+	// OtherPoll, if set, takes turns with Poll until one of them gives a reading.
+	OtherPoll string
 	// BeforePoll, if set, is told that the last poll's answer is over.
 	BeforePoll func(*Frames)
 	// Pause, if set, is how soon after the last byte the decoder wants Idle called.
@@ -116,7 +121,7 @@ func Float32(bits uint32) float64 {
 }
 
 // IsText reports whether bytes are free of the marks of noise and of a wrong
-// baud rate. A parity error arrives as NUL.
+// baud rate.
 func IsText(b []byte) bool {
 	for len(b) > 0 {
 		r, size := utf8.DecodeRune(b)
@@ -128,6 +133,15 @@ func IsText(b []byte) bool {
 	}
 	return true
 }
+
+// The control characters that some devices put around a frame.
+const (
+	STX = 0x02
+	ETX = 0x03
+)
+
+// IsFramedText is IsText for a frame that may have STX and ETX around it.
+func IsFramedText(b []byte) bool { return IsText(bytes.Trim(b, "\x02\x03")) }
 
 // Printable writes bytes as ASCII, with escapes for all others.
 func Printable(b []byte) string {

@@ -15,12 +15,24 @@ const settled = 500 * time.Millisecond
 // NotText is the reason given for a line that holds noise.
 const NotText = "it is not text"
 
+// BadChecksum is the reason given for a line whose checksum does not fit.
+const BadChecksum = "its checksum is wrong"
+
 // Lines is the Decoder for text that ends in CR, LF or both.
 type Lines struct {
 	// Parse reads one line, which is not empty. If it cannot, it returns the reason.
 	Parse func(line []byte, out *Frames) (reason string)
 	// IdleGap, if set, is the pause that ends a line as a terminator would.
 	IdleGap time.Duration
+	// ETX says that this character ends a line too.
+	ETX bool
+	// End, if set, ends a line in place of CR and LF.
+	End string
+	// Trailer says that one byte follows End. Parse then gets End and that byte too.
+	Trailer bool
+
+	padding, length int // of the last line: the NULs before it, and its bytes
+	count           int // of lines, up to 2
 
 	pending  []byte
 	aligned  bool // pending began at the start of a line
@@ -34,13 +46,19 @@ type Lines struct {
 
 // Reset forgets the line in progress, after bytes were taken from the stream.
 // aligned says that the next byte is known to begin a line.
-func (l *Lines) Reset(aligned bool) { *l = Lines{Parse: l.Parse, IdleGap: l.IdleGap, aligned: aligned} }
+func (l *Lines) Reset(aligned bool) {
+	*l = Lines{Parse: l.Parse, IdleGap: l.IdleGap, ETX: l.ETX, End: l.End, Trailer: l.Trailer, aligned: aligned}
+}
 
 // Decode implements Decoder.
 func (l *Lines) Decode(data []byte, out *Frames) {
+	if l.End != "" {
+		l.decodeToEnd(data, out)
+		return
+	}
 	for len(data) > 0 {
 		n := 0
-		for n < len(data) && (data[n] > '\r' || data[n] != '\r' && data[n] != '\n') {
+		for n < len(data) && (data[n] > '\r' || data[n] != '\r' && data[n] != '\n' && (data[n] != ETX || !l.ETX)) {
 			n++
 		}
 		if n == len(data) {
@@ -60,6 +78,38 @@ func (l *Lines) Decode(data []byte, out *Frames) {
 		}
 		data = data[n+1:]
 	}
+}
+
+func (l *Lines) decodeToEnd(data []byte, out *Frames) {
+	end := []byte(l.End)
+	for i := range data {
+		isTrailer := l.Trailer && bytes.HasSuffix(l.pending, end)
+		l.keep(data[i:i+1], out)
+		if isTrailer {
+			l.end(bytes.TrimLeft(l.pending, "\r\n"), out)
+		} else if line, ended := bytes.CutSuffix(l.pending, end); ended && !l.Trailer {
+			l.end(bytes.Trim(line, "\r\n"), out)
+		}
+	}
+}
+
+// unpad removes the NULs that some devices send between frames. Noise can turn a
+// sign or a first digit into NUL too. So they go only before STX, where the last
+// line had as many, or where this one is as long as the connection's first.
+func (l *Lines) unpad(line []byte) []byte {
+	rest := line
+	for len(rest) > 0 && rest[0] == 0 {
+		rest = rest[1:]
+	}
+	if len(rest) == 0 {
+		return nil
+	}
+	padding := len(line) - len(rest)
+	isPadding := rest[0] == STX || padding == l.padding || l.count == 1 && len(rest) == l.length
+	if l.padding, l.length, l.count = padding, len(rest), min(l.count+1, 2); isPadding {
+		return rest
+	}
+	return line
 }
 
 // Idle implements Decoder.
@@ -85,6 +135,9 @@ func (l *Lines) keep(part []byte, out *Frames) {
 func (l *Lines) end(line []byte, out *Frames) {
 	aligned, overlong := l.aligned, l.overlong
 	l.pending, l.aligned, l.overlong = l.pending[:0], true, false
+	if len(line) > 0 {
+		line = l.unpad(line)
+	}
 	if overlong || len(line) == 0 || line[0] <= ' ' && len(bytes.Trim(line, " \t")) == 0 {
 		return
 	}
@@ -98,9 +151,9 @@ func (l *Lines) end(line []byte, out *Frames) {
 	switch {
 	case rest:
 		reason = "it is the rest of a line that noise cut"
-	case aligned:
+	case aligned, line[0] == STX:
 		reason = l.Parse(line, out)
-	case IsText(line):
+	case IsFramedText(line), l.Trailer:
 		out.Skipped++ // "3.45" would parse, but it may be the end of "123.45"
 	default:
 		reason = NotText
@@ -112,7 +165,7 @@ func (l *Lines) end(line []byte, out *Frames) {
 }
 
 func reject(line []byte, reason string, out *Frames) {
-	if !IsText(line) {
+	if !IsFramedText(line) && reason != BadChecksum {
 		reason = NotText
 	}
 	out.Reject(line, reason)

@@ -4,6 +4,7 @@ import (
 	"bytes"
 	"fmt"
 	"strconv"
+	"strings"
 
 	"rigd/analysis/units"
 )
@@ -94,6 +95,36 @@ func longNumber(b []byte, point byte) (float64, bool) {
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	return v, err == nil
+}
+
+// Measure returns what a word measures if it is a unit, and the standard unit of
+// that. A capital letter alone is more often a status, so only N and V count.
+func Measure(word string) (measure, standard string) {
+	if word == "" || strings.ContainsAny(word, " \t") || len(word) == 1 && !strings.Contains("NVgtm", word) {
+		return "", ""
+	}
+	for _, m := range [][2]string{{"force", "N"}, {"length", "mm"}, {"pressure", "kPa"}, {"voltage", "V"}, {"temperature", "°C"}} {
+		if _, _, err := units.Conversion(word, m[1]); err == nil {
+			return m[0], m[1]
+		}
+	}
+	return "", ""
+}
+
+// Words remembers which words are units, since finding that out is slow.
+type Words map[string]string
+
+// Standard returns the standard unit of what a word measures, or "".
+func (w Words) Standard(word string) string {
+	const most = 256 // noise makes new words without end
+	standard, known := w[word]
+	if !known {
+		if _, standard = Measure(word); len(w) >= most {
+			clear(w)
+		}
+		w[word] = standard
+	}
+	return standard
 }
 
 // A Converter takes readings to a standard unit from the one that a device names.

@@ -71,9 +71,16 @@ func (t *Talker) Drain(quiet, limit time.Duration) {
 // With ErrNoAnswer it returns all that it heard. The result is valid until the
 // next call.
 func (t *Talker) Ask(command string, wait time.Duration, find func(heard []byte) []byte) ([]byte, error) {
+	return t.askUntil(command, wait, find, nil)
+}
+
+// askUntil is Ask, with a wait that gets shorter: after each read with no answer,
+// quiet says how long a silence will show that none is coming.
+func (t *Talker) askUntil(command string, wait time.Duration, find func([]byte) []byte, quiet func() time.Duration) ([]byte, error) {
 	t.Send(command)
 	t.heard = t.heard[:0]
-	for deadline := time.Now().Add(wait); t.Err() == nil; {
+	latest := time.Now().Add(wait)
+	for deadline := latest; t.Err() == nil; {
 		// The last read comes after the deadline, so that a stall of this
 		// process is not taken for the device's silence.
 		left := time.Until(deadline)
@@ -82,6 +89,9 @@ func (t *Talker) Ask(command string, wait time.Duration, find func(heard []byte)
 		if t.heard = t.heard[:len(t.heard)+n]; n > 0 {
 			if answer := find(t.heard); answer != nil {
 				return answer, nil
+			}
+			if quiet != nil {
+				deadline, left = time.Now().Add(min(quiet(), time.Until(latest))), time.Until(latest)
 			}
 		}
 		if t.err == nil && (left <= 0 || len(t.heard) == cap(t.heard)) {

@@ -40,6 +40,8 @@ const (
 	hbmOverflow, hbmStandstill = 0b111, 0b1000
 	// Added to a format's number, this drops the line end.
 	hbmUnterminated = 32
+	// The only setting of TEX that is simulated: commas between fields, and CR LF after each value.
+	hbmLineEnds = 172
 )
 
 // hbm is an AD104 transducer electronics.
@@ -96,6 +98,7 @@ func (d *hbm) set(b Bench, command string) string {
 		return ""
 	case name == "COF" && hbmFormats.has("cof"+strconv.Itoa(n&^hbmUnterminated)):
 		d.format = n
+	case name == "TEX" && n == hbmLineEnds:
 	case name == "ICR" && n <= 7:
 		d.slowdown = n
 	default:

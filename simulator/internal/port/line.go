@@ -121,6 +121,9 @@ func (l *Line) Moving() bool { return l.moving }
 // Drained reports whether, at the last Check, the host had read all that was sent.
 func (l *Line) Drained() bool { return !l.Queued() && !l.offered }
 
+// Connected reports whether, at the last Check, the port was there and held nothing unread. A TCP port also had a client.
+func (l *Line) Connected() bool { return !l.backlog }
+
 // Attended reports whether a host is reading.
 func (l *Line) Attended() bool { return l.reads >= readsOfProof }
 

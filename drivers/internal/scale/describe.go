@@ -1,0 +1,47 @@
+package scale
+
+import (
+	"slices"
+
+	"rigd/config"
+	"rigd/drivers/internal/wire"
+)
+
+// A Description is what a probe needs to know of a frame.
+type Description struct {
+	// Number has no sign, and is empty where the frame has none.
+	Number string
+	Unit   string
+	// Marks are the frame's words and other numbers, without those for stable and moving.
+	Marks []string
+	// Unknown are the marks that the reader would refuse. Stable says that the frame has the mark S.
+	Unknown []string
+	Stable  bool
+}
+
+// Describe takes a frame apart as an instrument with these settings would.
+func Describe(in config.Instrument, line []byte) (d Description, ok bool) {
+	r := newReader(in)
+	r.bareUnit, r.converter = "N", wire.Converter{To: "N"} // so that N is newtons
+	f, reason := r.frame(line)
+	if f.unit == "" {
+		r.converter.To = ""
+	}
+	d = Description{Number: f.number, Unit: f.unit, Stable: slices.Contains(f.marks, "S")}
+	for _, mark := range f.marks {
+		m := r.meaning(mark, f)
+		if m != motion {
+			d.Marks = append(d.Marks, mark)
+		}
+		if m == unknown || m == secondNumber {
+			d.Unknown = append(d.Unknown, mark)
+		}
+	}
+	return d, reason == ""
+}
+
+// Fits reports whether a line has the layout of a preset that also lets general frames through.
+func Fits(preset string, line []byte) bool {
+	body, _ := unwrap(line, "", "")
+	return preset != "condec" || condecFrame.Match(body) && (line[0] == wire.STX || string(condecFrame.FindSubmatch(body)[2]) == "L")
+}

@@ -1,0 +1,78 @@
+package scale
+
+import (
+	"regexp"
+	"slices"
+	"strings"
+)
+
+// A meaning is what a mark says about the number beside it.
+type meaning int
+
+const (
+	unknown meaning = iota
+	motion          // stable or moving; both count
+	harmless
+	overload
+	invalid
+	notLoad
+	minus
+	secondNumber
+)
+
+// vocabulary holds the marks on which makers agree. O and U are taken at their
+// worst: some devices mean "OK" and "unstable", and list them under "marks".
+var vocabulary = func() map[string]meaning {
+	all := map[string]meaning{}
+	for m, words := range map[meaning]string{
+		motion:   "ST US S D SD M MO MOT MOTION ? * ~ STABLE UNSTABLE Z ZR CZ COZ BZ ZERO",
+		harmless: "G N B W GS NT GR GW NW WT WG WN WW GRS GROSS NET NETT BRUTTO NETTO SI SU SUI",
+		overload: "OL UL O U OV OF OC OVR OVF OVER OVERLOAD OVERFLOW UNDER UNDERLOAD HELP FULL ^",
+		invalid:  "E I ER ERR ERROR NAN INF",
+		notLoad:  "T TR PT TW TARE TARA QT PC PCS % PEAK PK HOLD TOTAL",
+	} {
+		for word := range strings.FieldsSeq(words) {
+			all[word] = m
+		}
+	}
+	return all
+}()
+
+// unitLike are the marks that are units on other devices: newtons, grams and grains.
+var unitLike = []string{"N", "G", "GR"}
+
+func (r *reader) meaning(mark string, f frame) meaning {
+	switch {
+	case listed(r.text.Overload, mark):
+		return overload
+	case slices.Contains(r.Negative, mark):
+		return minus
+	case slices.Contains(r.Marks, mark) || mark == r.Select:
+		return harmless
+	case isNumber(mark):
+		return secondNumber
+	case mark == "v": // below the range, on Radwag's balances
+		return overload
+	case len(mark) == 1 && mark != strings.ToUpper(mark):
+		return unknown
+	}
+	m, mayBeUnit := vocabulary[strings.ToUpper(mark)], mark == f.forUnit && r.converter.To != ""
+	switch {
+	case mayBeUnit && listed(unitLike, mark):
+		return unknown
+	case m != unknown || mayBeUnit || len(mark) > 3:
+		return m
+	}
+	// Letters that each have a meaning may be joined, as in "GM" for gross and moving.
+	for _, letter := range mark {
+		if !strings.ContainsRune("GNMSZ", letter) {
+			return unknown
+		}
+	}
+	return harmless
+}
+
+// A display that is out of range shows a word, or a row of one symbol.
+var rangeWords = regexp.MustCompile(`(?i)\b(?:H|L|HH|LL|HI|LO|HIGH|LOW|O-L|O-F)\b|-{3}|_{3}|\*{3}|={3}|>{2}|<{2}|o{3}|u{3}|E{3}|F{3}|^S ?I? ?[-+]\s*$`)
+
+func showsOverload(f frame) bool { return rangeWords.MatchString(f.text) }
