@@ -17,6 +17,14 @@ var manual = []drivertest.Case{
 	{Bytes: "ST,+0002.34 kg\r\nST,+000112.34 kg\r\nST,+000\x002.34 kg\r\nST,+00012.34\r\n", Bad: 4},
 }
 
+func TestVariants(t *testing.T) {
+	in := drivertest.Instrument(t, "driver = 'and'\nunit = 'g'")
+	drivertest.Check(t, func() wire.Decoder { return New(in) }, drivertest.Case{
+		Bytes: "ST,+0000.1278  g\r\nST,G ,+0012.34kg\r\nST,GS,+0012345  \r\n-00002.00\r\n+99999999\r\n",
+		Want:  []float64{0.00125328987, 121.014061, 121.063094, -0.0196133, wire.Overload},
+	})
+}
+
 func TestManual(t *testing.T) {
 	in := drivertest.Instrument(t, `driver = "and"`)
 	drivertest.Check(t, func() wire.Decoder { return New(in) }, manual...)

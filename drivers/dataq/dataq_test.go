@@ -32,10 +32,12 @@ func TestSettings(t *testing.T) {
 }
 
 func TestWrongModelIsRefused(t *testing.T) {
-	s := New(drivertest.Instrument(t, "driver = 'dataq'"))
-	err := drivertest.Start(t, s, drivertest.Turn{Send: "stop\r"}, drivertest.Turn{Send: "info 1\r", Reply: "info 1 2008\r"})
-	if err == nil || !strings.Contains(err.Error(), "DI-2008") {
-		t.Errorf("got the error %v", err)
+	for _, model := range []string{"2008", "1120", "4208", "4718B", "2108P"} {
+		s := New(drivertest.Instrument(t, "driver = 'dataq'"))
+		err := drivertest.Start(t, s, drivertest.Turn{Send: "stop\r"}, drivertest.Turn{Send: "info 1\r", Reply: "info 1 " + model + "\r"})
+		if err == nil || !strings.Contains(err.Error(), "DI-"+model) {
+			t.Errorf("got the error %v", err)
+		}
 	}
 }
 

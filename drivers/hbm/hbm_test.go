@@ -72,6 +72,23 @@ func TestRefusedFormatGivesNoReadings(t *testing.T) {
 	}
 }
 
+func TestFasterModelIsSlowed(t *testing.T) {
+	s := New(instrument(t, 9))
+	start := func(icr string) {
+		err := drivertest.Start(t, s, drivertest.Turn{Send: ";STP;"}, drivertest.Turn{Send: "COF9;", Reply: "0\r\n"}, drivertest.Turn{Send: "TEX172;", Reply: "0\r\n"},
+			drivertest.Turn{Send: "IDN?;", Reply: "HBM,\"AD101B\"\r\n"}, drivertest.Turn{Send: icr, Reply: "0\r\n"}, drivertest.Turn{Send: "MSV?0;"})
+		if err != nil {
+			t.Fatal(err)
+		}
+	}
+	start("ICR5;") // 600 / 32 is the first below 25
+	var out wire.Frames
+	if s.Decode(bytes.Repeat([]byte("+0500000,31,192\r\n"), 12), &out); !out.Adrift {
+		t.Error("a device that keeps skipping values is not started again")
+	}
+	start("ICR6;")
+}
+
 func FuzzText(f *testing.F) {
 	in := instrument(f, 9)
 	drivertest.Fuzz(f, 1, func(*testing.T) wire.Decoder { return New(in) }, manual[9]...)

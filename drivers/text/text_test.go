@@ -55,7 +55,19 @@ var formats = map[string]cases{
 		good("load:1,temp:20", 1, absent), good("stroke: 1 peak load: 9", absent, 1), good("load: nan", invalid, absent),
 		bad("load:12,3"), bad("load:12,3,stroke:4"), bad("load:1 2"), bad("load:1,load:2"), bad("temp:1"), bad("12.3"), bad("load:1\xff"),
 	},
-	"fields = ['a', 'b']\nlabels = true\ndecimal = ','": {good("a:1,5,b:2,5", 1.5, 2.5)},
+	"fields = ['Weight']\nlabels = true": {
+		{Bytes: "Weight: 10.00 kg\nWeight: 22.05 lb\nWeight: 950 g\nWeight: 9 kg\n", Want: row{10, 9}, Bad: 2},
+		good("Weight: -  1.5kg", -1.5), good("Weight: 99 OL", over), good("Weight: 1 S\nWeight: 2 M", 1, 2),
+	},
+	"fields = ['Weight']\nlabels = true\nunits.Weight = 'kg'": {
+		good("Weight: 10.00 kg\nWeight: 22.05 lb\nWeight: 950 g\nWeight: 1", 98.0665, 98.083287, 9.3163175, 9.80665),
+		good("Weight (N): 1.2", 1.2), good(">Weight:1627551892437:2§N|g", 2), good(`{"unit":"N","Weight":3}`, 3), good(`{"Weight":null}`, invalid),
+		good(`{"Weight":3,"overload":true}`, over), bad("Weight: 3 stone"), bad("Weight: 3 mm"), bad(`{"Weight":3`), bad(`{"Weight":3}{"Weight":4}`),
+	},
+	"fields = ['a', 'b']\nlabels = { a = '>a', b = 'lbs b' }": {good(">a:1", 1, absent), good("x: 1 lbs b: 2", absent, 2)},
+	"fields = ['_', '_', 'a', 'unit']":                        {good("ST,GS,  1.00,Kg", 9.80665), good("OL,GS,  300.90,Kg", over), good("UL,GS, -9.00,Kg", over)},
+	"fields = ['a', 'b']\nframe_end = \"\\u0003\"":            {{Bytes: "\x021,2\x03\r\n\x023,4\x03", Want: row{1, 2, 3, 4}}},
+	"fields = ['a', 'b']\nlabels = true\ndecimal = ','":       {good("a:1,5,b:2,5", 1.5, 2.5)},
 	"fields = ['f']\nlabels = { f = 'Load_cell output val' }": {
 		good("Load_cell output val: 3.5", 3.5), good("Load_cell output val: nan", invalid),
 	},
