@@ -84,7 +84,7 @@ func (p *prober) scaleFormat(s sample, learn bool) (guess, error) {
 		return guess{}, errText
 	}
 	base := scaleDriver
-	if scale.Fits("condec", last) {
+	if scale.IsCondec(last) {
 		base = scaleKeys + `"condec"`
 	}
 	var options []string

@@ -40,8 +40,9 @@ func Describe(in config.Instrument, line []byte) (d Description, ok bool) {
 	return d, reason == ""
 }
 
-// Fits reports whether a line has the layout of a preset that also lets general frames through.
-func Fits(preset string, line []byte) bool {
-	body, _ := unwrap(line, "", "")
-	return preset != "condec" || condecFrame.Match(body) && (line[0] == wire.STX || string(condecFrame.FindSubmatch(body)[2]) == "L")
+// IsCondec reports whether a line has the letters of that preset, and not just a unit such as "KG".
+func IsCondec(line []byte) bool {
+	body, _ := new(checker).unwrap(line)
+	m := condecFrame.FindSubmatch(body)
+	return m != nil && (line[0] == wire.STX || string(m[2]) == "L")
 }

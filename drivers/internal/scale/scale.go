@@ -32,6 +32,7 @@ type reader struct {
 	bareUnit  string
 	converter wire.Converter
 	words     wire.Words
+	checker   checker
 
 	unit     string   // the last that a frame named
 	decimals int      // of that frame
@@ -40,7 +41,10 @@ type reader struct {
 }
 
 func newReader(in config.Instrument) *reader {
-	return &reader{Scale: in.Scale, text: in.Text, bareUnit: in.BareUnit, converter: wire.Converter{To: in.Units[in.Fields[0]]}, words: wire.Words{}}
+	return &reader{
+		Scale: in.Scale, text: in.Text, bareUnit: in.BareUnit, words: wire.Words{},
+		converter: wire.Converter{To: in.Units[in.Fields[0]]}, checker: checker{kind: in.Scale.Checksum, end: in.Text.FrameEnd},
+	}
 }
 
 func (r *reader) parse(line []byte, out *wire.Frames) (reason string) {
@@ -70,7 +74,7 @@ func (r *reader) parse(line []byte, out *wire.Frames) (reason string) {
 
 // frame unwraps a line and takes it apart.
 func (r *reader) frame(line []byte) (f frame, reason string) {
-	body, ok := unwrap(line, r.Checksum, r.text.FrameEnd)
+	body, ok := r.checker.unwrap(line)
 	if !ok {
 		return f, wire.BadChecksum
 	}

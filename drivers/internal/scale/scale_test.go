@@ -40,6 +40,7 @@ var layouts = map[string][]drivertest.Case{
 	},
 	"preset = 'xk3190'\nunit = 'kg'": {
 		good("WG004.139kg3D", 4.139*kg), bad("WG004.189kg3D"), good("         LO23", over),
+		{Bytes: "\x02+00003301B\x03\x02+00001301B\x03", Want: []float64{33 * kg}, Bad: 1}, // it would fit with STX counted
 		{Bytes: "\x02+00003301B\x03\x02-00123421B\x03", Want: []float64{33 * kg, -12.34 * kg}},
 	},
 	"preset = 'xk3190-reversed'": {{Bytes: "=000.3000=00.1000-=", Want: []float64{3, -1}}},
