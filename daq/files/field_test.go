@@ -101,6 +101,7 @@ func TestTheForceAlongTheSlideLeads(t *testing.T) {
 		{name: "negative Fz", text: "T (s),Fx (N),Fz (N)\n" + slide(0, "-1,-5")},
 		{name: "load and friction", text: "Time (s),Load (N),Friction Force (N),COF\n" + slide(0, "5,1,0.2")},
 		{name: "German", text: "Zeit (s),Normalkraft (N),Reibkraft (N),Verschleißweg (mm)\n" + slide(0, "5,1,0.1")},
+		{name: "axes", text: "Time (s),Force Z (N),Force X (N),ZAxis.Position (mm)\n" + slide(0, "5,1,30")},
 		{name: "lateral", text: "Time (s),Normal Force (mN),Lateral Force (mN)\n" + slide(0, "5000,1000")},
 		{name: "coefficient", text: "Time (s),Load (N),Friction coefficient\n" + slide(0, "5,0.2")},
 		{name: "mu", text: "Time (s),µ\n" + slide(0, "0.2")},
@@ -116,7 +117,8 @@ func TestTheForceAlongTheSlideLeads(t *testing.T) {
 		{name: "only Fz", text: "Time (s),Fz (N)\n" + slide(0, "5"), says: "is the normal load"},
 		{name: "only a step", text: "Time (s),Step\n" + slide(0, "2"), says: "no column is clearly the force"},
 		{name: "force or ratio", text: "Time (s),Friction\n" + slide(0, "0.2"), says: "--force-unit N/N if it is a coefficient"},
-		{name: "x or y", text: "Time (s),Fx (N),Fy (N),Fz (N)\n" + slide(0, "0.01,1,5"), says: "--force 2 or --force 3"},
+		{name: "x or y", text: "Time (s),Fx (N),Fy (N),Fz (N)\n" + slide(0, "0.01,1,5"), says: "name the one along the slide"},
+		{name: "unknown names", text: "Time (s),Load (N),Side (N)\n" + slide(0, "5,1"), says: "a coefficient of 1"},
 	} {
 		c.options = sliding(5)
 		c.check(t)
@@ -141,6 +143,9 @@ func TestSeveralTestsBecomeSeveralRuns(t *testing.T) {
 			return fmt.Sprintf("%.1f,%.1f,%.2f", from+i/10, 10*x, x/10)
 		})
 	}
+	stacked := func(preload, peak float64) string {
+		return rows(21, func(i float64) string { return fmt.Sprintf("%g,%g", preload+(peak-preload)*i/20, i/4) }) + "0,5.25\n0,5.5\n"
+	}
 	const logged = "Time (s),Force (N),Stroke (mm)\n"
 	peaks, mus := []float64{900, 1200}, []float64{0.2, 0.4, 0.3}
 	for _, c := range []sample{
@@ -148,6 +153,9 @@ func TestSeveralTestsBecomeSeveralRuns(t *testing.T) {
 		{name: "compression", text: logged + pull(0, 900, "T,-F,-X") + pull(20, 1200, "T,-F,-X"), want: peaks},
 		{name: "force alone", text: "Time (s),Force (N)\n" + pull(0, 900, "T,F") + pull(20, 1200, "T,F"), want: peaks},
 		{name: "numbered tests", text: "Test no,Force (N),Stroke (mm)\n" + pull(0, 900, "1,F,X") + pull(0, 1200, "2,F,X"), want: peaks},
+		{name: "a weak one between", text: "Force (N),Stroke (mm)\n" + stacked(0, 900) + stacked(0, 50) + stacked(0, 1200), want: []float64{900, 50, 1200}},
+		{name: "stacked with a preload", text: "Force (N),Stroke (mm)\n" + stacked(0, 900) + stacked(150, 1200), want: peaks},
+		{name: "slides that start late", text: "Time (s),Fx (N)\n" + slide(0, "1") + slide(2, "2") + slide(4, "1.5"), want: mus},
 		{name: "cycles before one pull", text: logged + cycle(0) + cycle(10) + pull(20, 900, "T,F,X"), want: peaks[:1]},
 		{name: "time restarts", text: "Time (s),Fx (N)\n" + slide(0, "1") + slide(0, "2") + slide(0, "1.5"), want: mus},
 		{name: "steps under one clock", text: "Time (s),Step,Fx (N)\n" + slide(0, "1,1") + slide(10, "2,2") + slide(20, "3,1.5"), want: mus},

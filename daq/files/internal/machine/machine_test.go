@@ -352,7 +352,7 @@ func FuzzRead(f *testing.F) {
 		f.Add([]byte(c.text))
 	}
 	f.Fuzz(func(t *testing.T, data []byte) {
-		file, err := read(data, Options{Timeless: true})
+		file, err := read(data, Options{Timeless: true, Slides: len(data)%2 == 0, Weights: len(data)%3 == 0})
 		if err != nil {
 			return
 		}

@@ -229,6 +229,9 @@ func (r *reading) keep(c *curve, sources []*source) error {
 		}
 		if s.role != "" {
 			c.values[s.role] = s.values[:rows]
+		} else if r.Slides && !agree(sources[0], s) {
+			return c.table.errorf("both %s and %s could be the force, and they differ; name the one along the slide, which is not the normal load, with --force",
+				sources[0].column, s.column)
 		} else if !agree(sources[0], s) {
 			return c.table.errorf("both %s and %s could be the %s, and they differ; choose with --%[3]s %d or --%[3]s %[5]d, or give both if they are two specimens",
 				sources[0].column, s.column, r.Leads, sources[0].index+1, s.index+1)

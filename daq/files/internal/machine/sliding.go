@@ -33,7 +33,7 @@ func (c column) slidingRank(role string) int {
 		return 0
 	case role == record.Force && along && measured && force:
 		return 21
-	case role == record.Force && along && measured && c.Unit == "" && !c.text:
+	case role == record.Force && along && measured && c.Unit == "" && !c.text && len(c.folded) > 1 && !travelWords.MatchString(c.folded):
 		return 19 // it needs a unit, which a coefficient does not
 	case role == record.Force && c.isCoefficient() && measured:
 		return 20 // above a plain "Load", which beside a coefficient is the normal load
@@ -78,8 +78,18 @@ func (d description) checkSliding(s *Specimen) error {
 	near := func(a, b float64) bool { return b > 0 && math.Abs(a-b) < 0.05*b }
 	given, _ := d.Options.Dimensions[NormalLoad].In("N")
 	stated := s.Dimensions[NormalLoad].Value
-	if force := c.leading(); normalWords.MatchString(force.folded) && (near(typical(record.Force), given) || near(typical(record.Force), stated)) {
-		return c.table.errorf("%s is the normal load, and as the force it would give a coefficient of 1 (%s); name the force along the slide with --force", force, c.table.describe())
+	force := c.leading()
+	// Rubber may have a coefficient of 1, so that alone proves nothing.
+	unsure := !frictionWords.MatchString(force.folded) && slices.ContainsFunc(c.table.columns, func(other column) bool {
+		return other.index != force.index && converts(other.Unit, "N")
+	})
+	switch pull := typical(record.Force); {
+	case !near(pull, given) && !near(pull, stated):
+	case normalWords.MatchString(force.folded), unsure && d.Columns[record.Force] == nil:
+		return c.table.errorf("%s seems to be the normal load, and as the force it would give a coefficient of 1 (%s); name the force along the slide with --force",
+			force, c.table.describe())
+	case unsure:
+		d.warn("%s: %s reads as much as the normal load; check that it is the force along the slide", c.table.sheet, force)
 	}
 	if measured := typical(NormalLoad); measured > 0 && given > 0 && !near(measured, given) {
 		d.warn("%s: the normal load is taken from %s, which reads %s; to use %s instead, give --normal-load none",

@@ -98,7 +98,11 @@ func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
 	// A restart goes back to near the beginning or to zero, and stays back.
 	last := t[i-1] - s.shift
 	_, stepped := slices.BinarySearch(s.steps, s.lines[i])
-	restarts := above > staleRows && below > staleRows && (stepped || t[i+1] < last && (t[i] <= s.began+0.1*(last-s.began) || t[i] <= t[i+1]-t[i]))
+	near := 0.1
+	if s.Slides {
+		near = 0.5 // each slide may follow a wait of its own
+	}
+	restarts := above > staleRows && below > staleRows && (stepped || t[i+1] < last && (t[i] <= s.began+near*(last-s.began) || t[i] <= t[i+1]-t[i]))
 	switch {
 	case !restarts && (!headed || above > 1 && t[i]+s.shift > (t[s.start]+t[i-1])/2):
 		return false, sheet.Errorf(line, "%s: the time goes back; correct the row, or give --rate to use no time column", s.columns[timeRole])

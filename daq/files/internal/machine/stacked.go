@@ -10,6 +10,8 @@ import (
 const (
 	// A load under this share of the highest is none, for telling one test from the next.
 	lowShare = 0.1
+	// Where the travel starts again, a load of this share is a test, however weak.
+	weakShare = 0.02
 	// With force alone, a second loading is a test only if it reaches this share of the highest. A hand does not.
 	rivalShare = 0.4
 	// A crosshead is back at its start when under this share of its travel is left.
@@ -28,8 +30,8 @@ type stack struct {
 	load, travel []float64 // both rise in a test; travel is nil where there is none
 	times        []float64
 	second, peak float64 // one second in the unit of times, and the highest load
-	// lastLoad and lastRival are the last rows above lowShare and rivalShare.
-	lastLoad, lastRival int
+	// The last rows above weakShare, lowShare and rivalShare, and the last in which the travel is out from its start.
+	lastWeak, lastLoad, lastRival, lastOut int
 }
 
 // unstack parts a curve where its step changes, or where its readings start again.
@@ -43,9 +45,10 @@ func (r *reading) unstack(c *curve) []*curve {
 	if s.peak == 0 {
 		return []*curve{c}
 	}
-	s.lastLoad, s.lastRival = s.lastAbove(lowShare*s.peak), s.lastAbove(rivalShare*s.peak)
+	s.lastWeak, s.lastLoad, s.lastRival = lastAbove(s.load, weakShare*s.peak), lastAbove(s.load, lowShare*s.peak), lastAbove(s.load, rivalShare*s.peak)
 	if s.reach = extent(c.values[record.Displacement]); s.reach > 0 {
 		s.travel = rising(c.values[record.Displacement], true)
+		s.lastOut = lastAbove(s.travel, s.travel[0]+lowShare*s.reach)
 	}
 	if s.times == nil && r.Rate > 0 {
 		s.second = r.Rate
@@ -115,11 +118,13 @@ func (s stack) next(from int) (row int, why string) {
 				return i, "the step changes here"
 			}
 		}
-		if s.load[top] > low && i-from > staleRows && end-i > staleRows {
-			if s.travel != nil && s.jumpsBack(from, farthest, i) && (!loaded || s.slides) && s.lastLoad > i {
+		if s.load[top] > weakShare*s.peak && i-from > staleRows && end-i > staleRows {
+			// An extensometer that is taken off jumps back too, but the load goes on.
+			goesOn := !s.slides && loaded && s.load[i-1] > low && s.load[i] > s.load[i-1]/2
+			if min(s.lastWeak, s.lastOut) > i && !goesOn && s.jumpsBack(from, farthest, i) {
 				return i, "the displacement starts again here"
 			}
-			if loaded && loadedTo < i-1 {
+			if loaded && loadedTo < i-1 && s.load[top] > low {
 				if row, ok := s.restBetween(from, top, farthest, loadedTo, i); ok {
 					return row, "the load comes on again after a rest here"
 				}
@@ -160,13 +165,13 @@ func (s stack) isOver(from, to int) bool {
 // jumpsBack reports whether the travel is back at its start in a single row, as no crosshead can be, and stays there.
 func (s stack) jumpsBack(from, farthest, i int) bool {
 	reach := s.travel[farthest] - s.travel[from]
-	return s.travel[i-1]-s.travel[i] > reach/2 && math.Abs(s.travel[i]-s.travel[from]) < backShare*reach && s.travel[i+1]-s.travel[from] < reach/2
+	return reach > lowShare*s.reach && s.travel[i-1]-s.travel[i] > reach/2 && math.Abs(s.travel[i]-s.travel[from]) < backShare*reach && s.travel[i+1]-s.travel[from] < reach/2
 }
 
-// lastAbove returns the last row with a load above a level that is more than a spike, or 0.
-func (s stack) lastAbove(level float64) int {
-	for i := len(s.load) - 1; i >= 2; i-- {
-		if min(s.load[i-2], s.load[i-1], s.load[i]) > level {
+// lastAbove returns the last row above a level that is more than a spike, or 0.
+func lastAbove(values []float64, level float64) int {
+	for i := len(values) - 1; i >= 2; i-- {
+		if min(values[i-2], values[i-1], values[i]) > level {
 			return i
 		}
 	}

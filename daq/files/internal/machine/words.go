@@ -54,11 +54,11 @@ var (
 	filterWords    = words(`mean average =avg =raw`)
 	barometerWords = words(`baro atmosph ambient_press ^p_?atm ^p_?amb luftdruck umgebungsdruck атмосферн 大気圧 気圧 大气压 대기압`)
 	// In a test that slides: the force along the slide and across it, their ratio, and movement across it.
-	frictionWords    = words(`frict frott fricc attrito atrito reib tangen lateral shear traction =drag =pull =f_?[xyftr] трени 摩擦 마찰`)
-	normalWords      = words(`normal vertical =f_?[zn] =down applied_load contact_(force|load) anpress нормальн 垂直 法向 수직`)
+	frictionWords    = words(`frict frott fricc attrito atrito reib tangen lateral shear traction =drag =pull =f_?[xyftr] =[xy] трени 摩擦 마찰`)
+	normalWords      = words(`normal vertical =f_?[zn] =z =down applied_load contact_(force|load) anpress нормальн 垂直 法向 수직`)
 	loadWords        = words(`^load ^last ^charge ^carga ^carico ^нагрузка ^荷重 ^载荷 ^하중`)
 	coefficientWords = words(`coef koef =cof ^mu ^μ reib(ungs)?_(wert|zahl) коэф 係数 系数 계수`)
-	depthWords       = words(`=z depth wear penetra height vertical normal =gap tiefe verschlei profond usure глубин износ 深 摩耗 磨损`)
+	depthWords       = words(`=z =z_?(axis|pos\pL*) depth wear penetra height vertical normal =gap tiefe verschlei profond usure глубин износ 深 摩耗 磨损`)
 	// A column that counts the parts of a test, or the tests.
 	stepWords = words(`^(test_)?(step|segment|stage|sequence|test|run|trial|repeat|sample|specimen|schritt|stufe|versuch|probe|etape|essai|paso|ensayo|шаг|ステップ|步骤)_(no|nr|number|num|id|index)?`)
 	// The name of a test's end, and what it says of one that broke.
