@@ -17,6 +17,7 @@ import (
 func (a *app) amendCommand() *cobra.Command {
 	amendment := review.Amendment{Labels: map[string]string{}}
 	var set, tares []string
+	var correctZero bool
 	labels := []string{"series", "name", "batch", "condition", "operator"}
 	cmd := &cobra.Command{
 		Use:   "amend RUN",
@@ -41,7 +42,11 @@ are derived again by this version of rigd.`,
 					amendment.Labels[label] = f.Value.String()
 				}
 			}
-			run, err := a.service.Amend(cmd.Context(), args[0], amendment)
+			amend := a.service.Amend
+			if correctZero {
+				amend = a.service.CorrectZero
+			}
+			run, err := amend(cmd.Context(), args[0], amendment)
 			if err != nil {
 				return err
 			}
@@ -52,6 +57,7 @@ are derived again by this version of rigd.`,
 	f.StringArrayVar(&set, "set", nil, "a specimen key or rule, as in width=\"25 mm\" (repeatable)")
 	f.StringArrayVar(&amendment.Calibrations, "calibration", nil, "the id of a calibration to use for its channel (repeatable)")
 	f.StringArrayVar(&tares, "tare", nil, "what to subtract from a channel, as in force=\"68 N\" (repeatable)")
+	f.BoolVar(&correctZero, "correct-zero", false, "add to the tare what the run read with no load")
 	for _, label := range labels {
 		f.String(label, "", "the corrected "+label)
 	}

@@ -38,7 +38,7 @@ func (a *app) rootCommand() *cobra.Command {
 		a.weightCommand(), a.captureCommand(), a.calibrateCommand(), a.calibrationsCommand())
 
 	group("Look up and correct", a.runsCommand(), a.showCommand(), a.seriesCommand(),
-		a.excludeCommand(), a.includeCommand(), a.noteCommand(), a.amendCommand())
+		a.excludeCommand(), a.includeCommand(), a.noteCommand(), a.amendCommand(), a.rejudgeCommand())
 
 	group("Files in and out", a.importCommand(), a.exportCommand())
 

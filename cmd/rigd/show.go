@@ -12,6 +12,7 @@ import (
 
 	"rigd/analysis/units"
 	"rigd/daq/display"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
 
@@ -52,6 +53,9 @@ func (a *app) printRun(w io.Writer, r *record.Run) {
 	add("Included", strings.TrimSuffix(includedWord(r)+": "+r.Reason, ": "))
 	if r.Unsettled() {
 		add("To settle", fmt.Sprintf("rigd include %s, or rigd exclude %[1]s --reason TEXT", r.ID))
+	}
+	if r.ZeroError != nil {
+		add("Zero", fmt.Sprintf("read %s with no load; \"rigd amend %s --correct-zero\" corrects that", a.exact(procedure.KindOf(r.Test).Leads, *r.ZeroError), r.ID))
 	}
 	add("Flags", strings.Join(r.Flags, ", "))
 	add("Losses", r.Losses.String())

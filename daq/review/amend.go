@@ -90,10 +90,7 @@ func (r Reviewer) Amend(ctx context.Context, id string, a Amendment) (record.Run
 		return old, err
 	}
 	if onlyLabels := len(said) > 0 && len(said) == len(a.Labels); !onlyLabels || a.Rejudge {
-		if run.File != nil {
-			run.End = "" // a file's end is itself derived
-		}
-		if err := procedure.Derive(&run, r.samples.Samples(ctx, &old)); err != nil {
+		if err := deriveAgain(&run, r.samples.Samples(ctx, &old), a.Rejudge); err != nil {
 			return old, err
 		}
 		run.Version = record.Version()

@@ -8,24 +8,19 @@ import (
 	"rigd/daq"
 	"rigd/daq/record"
 	"rigd/daq/series"
-	"rigd/daq/store"
 )
 
 // doubt gives a stored run a question, so that the pages are tested apart from the rules that ask one.
 func (l *testLab) doubt(run record.Run, question string, zero *units.Quantity) {
 	l.t.Helper()
-	must(l.t, l.Store().Write(l.t.Context(), func(tx *store.Tx) error {
-		_, err := tx.Update(run.ID, func(r *record.Run) error {
-			r.Flag(record.Doubtful)
-			r.Included, r.Reason, r.ZeroError = false, question, zero
-			if zero != nil {
-				r.Channels[0].Tare = -zero.Value
-			}
-			r.Evidence = []record.Evidence{{Name: "fall", Finding: "at_rest", Text: "the force fell while the crosshead <stood>"}}
-			return nil
-		})
-		return err
-	}))
+	l.misjudge(run, func(r *record.Run) {
+		r.Flag(record.Doubtful)
+		r.Included, r.Reason, r.ZeroError = false, question, zero
+		if zero != nil {
+			r.Channels[0].Tare = -zero.Value
+		}
+		r.Evidence = []record.Evidence{{Name: "fall", Finding: "at_rest", Text: "the force fell while the crosshead <stood>"}}
+	})
 }
 
 func TestTheRigsPageAsksAboutADoubtfulRunAndGoesOn(t *testing.T) {

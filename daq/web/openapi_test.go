@@ -144,7 +144,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"POST /api/v1/rigs/tensile/channels/force/measure", `{"seconds":1}`},
 		{"POST /api/v1/rigs/tensile/channels/force/calibrate", `{"points":[{"raw":0},{"reference":{"value":1,"unit":"kN"},"raw":990}]}`},
 		{"GET /api/v1/calibrations"},
-		{"POST " + run + "/correct-zero"},
+		{"GET /api/v1/rejudge?series=warp"}, {"POST /api/v1/rejudge", `{"series":"fill","apply":true}`}, {"POST " + run + "/correct-zero"},
 		{"POST " + run + "/exclude", `{"reason":"slipped","by":"A"}`}, {"POST " + run + "/include"}, {"POST " + run + "/note", `{"text":"frayed"}`},
 		{"POST " + run + "/amend", `{"set":{"width":{"value":25,"unit":"mm"}},"labels":{"batch":"7"}}`},
 		{"GET /api/v1/runs?where=peak_force>1&where=peak_force<1e6"}, {"GET /api/v1/runs"}, {"GET " + run}, {"GET " + run + "/curve?from=1&to=4"},

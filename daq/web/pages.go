@@ -59,6 +59,7 @@ func (s *server) addPages() error {
 		"GET /calibration":              s.calibrationPage,
 		"GET /runs":                     within(s.readers, s.runsPage),
 		"GET /runs/{run}":               s.runPage,
+		"GET /rejudge":                  within(s.readers, s.rejudgePage),
 		"GET /import":                   s.importPage,
 		"GET /series":                   within(s.readers, s.allSeriesPage),
 		"GET /series/{series}":          within(s.readers, s.seriesPage),
