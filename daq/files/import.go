@@ -97,7 +97,7 @@ func understand(name string, data []byte, layout machine.Options, o Options) (*F
 		if setting := new(procedure.SettingError); errors.As(err, &setting) && setting.Section == "channels" {
 			return nil, fmt.Errorf("%s: %w; name its column with --%s", name, err, Role{Name: setting.Key}.Flag())
 		} else if errors.As(err, &setting) && setting.Section == "specimen" {
-			return nil, fmt.Errorf("%s: %w; give --set %s=...", name, err, setting.Key)
+			return nil, fmt.Errorf("%s: %w; give it with --set %s=VALUE", name, err, setting.Key)
 		} else if err != nil {
 			return nil, fmt.Errorf("%s: %w", name, err)
 		}

@@ -1,6 +1,8 @@
 package web
 
 import (
+	"context"
+	"errors"
 	"testing"
 
 	"rigd/analysis/units"
@@ -69,7 +71,11 @@ func TestACreepTestThatWasStoppedStaysARunout(t *testing.T) {
 	held := specimen.Creep{Life: 1e6}.Specimen()
 	played := make(chan error)
 	go func() { played <- l.rigs["creep"].Play(t.Context(), held, 100) }()
-	t.Cleanup(func() { <-played })
+	t.Cleanup(func() {
+		if err := <-played; !errors.Is(err, context.Canceled) {
+			t.Errorf("the specimen ended with %v", err)
+		}
+	})
 	await(t, "two minutes under load", func() bool {
 		rig := l.Status().Rigs["creep"]
 		return rig.State == daq.Recording && rig.Time.Sub(rig.Started).Minutes() > 2

@@ -76,7 +76,7 @@ func (d description) checkSliding(s *Specimen) error {
 		return math.Abs(s.Channels[i].Value(sorted[len(sorted)/2]))
 	}
 	near := func(a, b float64) bool { return b > 0 && math.Abs(a-b) < 0.05*b }
-	given, _ := d.Options.Dimensions[NormalLoad].In("N")
+	given, _ := d.Dimensions[NormalLoad].In("N")
 	stated := s.Dimensions[NormalLoad].Value
 	force := c.leading()
 	// Rubber may have a coefficient of 1, so that alone proves nothing.
@@ -93,7 +93,7 @@ func (d description) checkSliding(s *Specimen) error {
 	}
 	if measured := typical(NormalLoad); measured > 0 && given > 0 && !near(measured, given) {
 		d.warn("%s: the normal load is taken from %s, which reads %s; to use %s instead, give --normal-load none",
-			c.table.sheet, c.columns[normalLoad], units.Format(measured, 4)+" N", d.Options.Dimensions[NormalLoad])
+			c.table.sheet, c.columns[normalLoad], units.Format(measured, 4)+" N", d.Dimensions[NormalLoad])
 	}
 	return nil
 }
