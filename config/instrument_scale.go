@@ -19,6 +19,8 @@ type Scale struct {
 	Negative []string
 	// Select, if set, is a word that a frame must have to be read.
 	Select string
+	// Tare says that a second number follows the reading, and is passed over.
+	Tare bool
 	// Checksum is "xor", "sum" or "minus-sum" for two hexadecimal digits that
 	// close a frame. With "-byte" added, it is one byte after the frame's end.
 	Checksum string
@@ -30,6 +32,8 @@ var scalePresets = map[string]map[string]any{
 	"condec": {},
 	"sma":    {},
 	"lutron": {},
+	"laurel": {},
+	"laumas": {"checksum": "xor"},
 	"imada":  {"baud": int64(19200), "poll": "D", "terminator": "\r"},
 	// Its answer has no terminator. The gap is longer than the 16 ms for which a USB adapter holds bytes.
 	"sauter": {"poll": "9", "terminator": "", "idle_gap": "25 ms"},
@@ -72,6 +76,7 @@ func readScale(t *table, in *Instrument) {
 	readFrames(t, in.Text)
 	in.Text.Overload = t.texts("overload")
 	in.Text.DecimalComma = t.choice("decimal", ".", ".", ",") == ","
+	s.Tare = t.boolean("tare", false)
 	s.Checksum = t.choice("checksum", "", "xor", "sum", "minus-sum", "xor-byte", "sum-byte", "minus-sum-byte")
 	if strings.HasSuffix(s.Checksum, "-byte") && in.Text.FrameEnd == "" {
 		t.fail("checksum", `this checksum follows the end of a frame; give that too, as in frame_end = "\u0003"`)

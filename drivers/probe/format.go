@@ -55,7 +55,7 @@ func (p *prober) frameFormat(s sample) (guess, error) {
 			return g, err
 		}
 	}
-	if g, err := p.scaleFormat(s, false); !errors.Is(err, errText) {
+	if g, err := p.scaleFormat(s, mostly(s.lines, steady)); !errors.Is(err, errText) {
 		return g, err
 	}
 	if g, err := p.firstLayout(s, layouts(s.lines, byColumns, byLabels(s.lines))); !errors.Is(err, errText) {

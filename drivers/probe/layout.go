@@ -24,13 +24,14 @@ const number = `[-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?|(?i:\b(?:nan|inf|ovf)\
 var (
 	wholeNumber = regexp.MustCompile(`^(?:` + number + `)$`)
 	// A digit that ends a word, as in "HX711", is no reading.
-	looseNumber = regexp.MustCompile(`[A-Za-z_]+\d+\b(?:[^.]|$)|((?:[-+] +)?(?:` + number + `))`)
+	looseNumber = regexp.MustCompile(`[A-Za-z_]+\d{1,3}\b(?:[^.]|$)|((?:[-+] +)?(?:` + number + `))`)
 	// steady stands for "moving" too, which a device at rest does not show.
-	steady      = regexp.MustCompile(`\b(?:ST|US)\b`)
-	telling     = regexp.MustCompile(`\d\.\d|\d{3}|\pL{3}`) // more than noise would repeat
-	wrapped     = regexp.MustCompile(`^\s*(?:\((.*)\)|\[(.*)\]|\$(.*);)\s*$`)
-	paddedCount = regexp.MustCompile(`(?m)^(?:\+\d|[- ]0)\d{6}`)
-	notInName   = regexp.MustCompile(`\W+`)
+	steady        = regexp.MustCompile(`\b(?:ST|US)\b`)
+	telling       = regexp.MustCompile(`\d\.\d|\d{3}|\pL{3}`) // more than noise would repeat
+	wrapped       = regexp.MustCompile(`^\s*(?:\((.*)\)|\[(.*)\]|\$(.*);)\s*$`)
+	paddedCount   = regexp.MustCompile(`(?m)^(?:\+\d|[- ]0)\d{6}`)
+	numberAndWord = regexp.MustCompile(`^[-+]? *[\d.]+ *\pL+$`)
+	notInName     = regexp.MustCompile(`\W+`)
 )
 
 // layouts lists the ways to read some lines, after those given. Any one line may be damaged.
@@ -69,8 +70,8 @@ func byColumns(line string) (l layout) {
 			if l.names = append(l.names, "unit"); kind != "force" {
 				l.extra += "\nmeasures = " + quote(kind)
 			}
-		case cell == "+" || cell == "-":
-			return layout{} // a sign must not be passed over
+		case cell == "+" || cell == "-" || numberAndWord.MatchString(cell):
+			return layout{} // a sign or a reading must not be passed over
 		case blanks:
 			return layout{} // a sentence; only a pattern would refuse another of as many words
 		default:

@@ -11,7 +11,7 @@ import (
 
 var (
 	// learnable is a short word, or an address. A longer word is a label, and a symbol may be noise.
-	learnable = regexp.MustCompile(`^(?:\pL{1,3}|[@&!]|\d?[1-9]|[1-9]0)$`)
+	learnable = regexp.MustCompile(`^(?:\pL{1,3}|[-@&!]|\d?[1-9]|[1-9]0)$`)
 	// An address or a channel stands first and beside letters, as in "01A" or "N1".
 	address    = regexp.MustCompile(`^\W?\d\d?,?\pL|^\W?\pL+,?\d\d?[^\d.]`)
 	fullNumber = regexp.MustCompile(`\.|\d{3}`)
@@ -30,7 +30,7 @@ func (p *prober) describe(base string, lines [][]byte, learn bool) (keys string,
 	for _, line := range lines {
 		d, ok := scale.Describe(in, line)
 		hasNumbers := slices.ContainsFunc(d.Unknown, wholeNumber.MatchString)
-		if ok && d.Number != "" && (!hasNumbers || address.Match(line) && isAfter(line, d)) {
+		if ok && d.Number != "" && (!hasNumbers || address.Match(line) && (in.Scale.Tare || isAfter(line, d))) {
 			frames = append(frames, d)
 			kinds[strings.Join(d.Marks, " ")]++
 		}

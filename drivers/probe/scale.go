@@ -30,6 +30,8 @@ func (p *prober) presetFormat(s sample) (guess, bool) {
 		{"imada", noPoll, "", true},
 		{"imada", noPoll + "\nunit = \"kgf\"", `A small gauge sends the same letter for gf; "unit" must be the display's.`, true},
 		{"imada", noPoll + "\nunit = \"lbf\"", `A small gauge sends the same letter for ozf; "unit" must be the display's.`, true},
+		{"laumas", "", `The frames have no unit and no decimal point. Set "unit" and "scale" in the channel.`, true},
+		{"laurel", "", noUnitNote, bytes.HasSuffix(last, []byte("A"))},
 		{"xk3190", "", noUnitNote, bytes.HasPrefix(last, []byte("\x02"))},
 	} {
 		keys := join(scaleKeys+quote(f.preset), f.keys)
@@ -72,6 +74,8 @@ var (
 	// bareNumber is what a sketch prints: no padding, no plus sign and no word.
 	bareNumber   = regexp.MustCompile(`^(?:-?(?:0|[1-9]\d*)(?:\.\d+)?[,;]?|-?\d+(?:,-?\d+)+|nan|inf|ovf)$`)
 	decimalComma = regexp.MustCompile(`^[^.]*\d,\d[^.]*$`)
+	// withTare is a status or a word for the tare, and a last number that is no code.
+	withTare = regexp.MustCompile(`(?:\b(?:ST|US)\b|\d.*\b(?:T|PT|TR|TARE)\b).*(?:\d[.,]\d+|[ 0]{4}\d+)\D*$`)
 	// A checksum is told from the last digits of a number by what stands before it, or by a letter.
 	hexEnd = regexp.MustCompile(`(?:[^\d.][\dA-Fa-f]{2}|[A-F][\dA-F]|\d[A-F]|\d{7})$`)
 )
@@ -98,7 +102,10 @@ func (p *prober) scaleFormat(s sample, learn bool) (guess, error) {
 			}
 		}
 	}
-	for _, option := range append(options, s.end) {
+	if options = append(options, s.end); learn && mostly(s.lines, withTare) {
+		options = append(options, join("tare = true", s.end))
+	}
+	for _, option := range options {
 		for _, decimal := range []string{"", `decimal = ","`} {
 			if decimal != "" && (!mostly(s.lines, decimalComma) || rises(s.lines)) {
 				continue

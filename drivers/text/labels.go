@@ -57,6 +57,12 @@ func (p *parser) byPairs(line []byte, out *wire.Frames) (reason string) {
 	for rest := line; len(rest) > 0; {
 		mark := bytes.IndexAny(rest, ":=")
 		label := wire.Trim(rest[:max(mark, 0)])
+		if last := wire.Trim(rest); mark < 0 && len(rest) < len(line) && (isMotion(last) || p.isOverload(last)) {
+			if !isMotion(last) {
+				p.overloadAll()
+			}
+			break
+		}
 		// A digit here is the rest of a number, such as one with a decimal comma.
 		if len(label) == 0 || label[0] <= '9' && p.labelled(label) < 0 {
 			return `it is not made of labels and numbers, as in "load:12.3"`
@@ -98,7 +104,7 @@ func (p *parser) put(i int, cell, word []byte, out *wire.Frames) (reason string)
 	case len(word) > 0 && p.isOverload(word):
 		p.row[i] = wire.Overload
 	case f.converter.To != "":
-		if standard := p.words.Standard(string(word)); len(word) == 0 || standard != "" && standard != f.converter.To && len(p.row) > 1 {
+		if standard := p.words.Standard(string(word)); len(word) == 0 || isMotion(word) || standard != "" && standard != f.converter.To && len(p.row) > 1 {
 			word = []byte(p.BareUnits[f.name]) // a JSON object's unit may be that of another field
 		}
 		p.row[i], reason = f.converter.Convert(v, word)
@@ -120,50 +126,4 @@ func (p *parser) labelled(label []byte) int {
 		return i
 	}
 	return slices.Index(p.Labels, string(wire.Trim(label[1:])))
-}
-
-// value splits off the cell after a label, and a word behind it such as a unit.
-func (p *parser) value(b []byte) (cell, unit, rest []byte) {
-	b = wire.Trim(b)
-	cell, rest = p.token(b)
-	if _, n := wire.LeadingNumber(b, p.point); n > len(cell) { // a sign that stands apart
-		_, rest = p.token(b[n:])
-		cell = b[:len(b)-len(rest)]
-	}
-	if word, after := p.token(wire.Trim(rest)); len(word) > 0 && word[0] > '9' && !bytes.ContainsAny(word, ":=") {
-		// Before another word, it may be the start of the next label.
-		next := wire.Trim(after)
-		mark := bytes.IndexAny(next, ":=")
-		if len(next) == 0 || p.parts(next[0]) ||
-			mark > 0 && isUnit(word) && p.labelled(wire.Trim(rest[:bytes.IndexAny(rest, ":=")])) < 0 {
-			unit, rest = word, after
-		}
-	}
-	for len(rest) > 0 && p.parts(rest[0]) {
-		rest = rest[1:]
-	}
-	return cell, unit, rest
-}
-
-func (p *parser) token(b []byte) (token, rest []byte) {
-	n := 0
-	// A decimal comma has a digit after it; any other comma parts two labels.
-	for n < len(b) && (!p.parts(b[n]) || b[n] == p.point && n+1 < len(b) && b[n+1]-'0' <= 9) {
-		n++
-	}
-	return b[:n], b[n:]
-}
-
-func (p *parser) parts(c byte) bool {
-	return c == ' ' || c == '\t' || c == ',' || c == ';' || c == p.Separator
-}
-
-// isUnit tells "N" in "load: 1 N stroke: 2" from "peak" in "t: 1 peak load: 2".
-func isUnit(word []byte) bool {
-	switch string(word) {
-	case "N", "kN", "g", "kg", "Kg", "KG", "kgf", "gf", "oz", "lb", "lbs", "lbf", "mm", "cm", "in", "Pa", "hPa", "kPa", "MPa", "bar", "mbar", "psi",
-		"V", "mV", "s", "ms", "us", "C", "°C", "%":
-		return true
-	}
-	return false
 }

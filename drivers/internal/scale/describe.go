@@ -2,6 +2,7 @@ package scale
 
 import (
 	"slices"
+	"strings"
 
 	"rigd/config"
 	"rigd/drivers/internal/wire"
@@ -14,7 +15,7 @@ type Description struct {
 	Unit   string
 	// Marks are the frame's words and other numbers, without those for stable and moving.
 	Marks []string
-	// Unknown are the marks that the reader would refuse. Stable says that the frame has the mark S.
+	// Unknown are the marks that the reader would refuse. Stable says that the frame has S as a word.
 	Unknown []string
 	Stable  bool
 }
@@ -27,13 +28,17 @@ func Describe(in config.Instrument, line []byte) (d Description, ok bool) {
 	if f.unit == "" {
 		r.converter.To = ""
 	}
-	d = Description{Number: f.number, Unit: f.unit, Stable: slices.Contains(f.marks, "S")}
+	d = Description{Number: f.number, Unit: f.unit, Stable: slices.Contains(f.marks, "S") && !f.joined}
 	for _, mark := range f.marks {
 		m := r.meaning(mark, f)
 		if m != motion {
 			d.Marks = append(d.Marks, mark)
 		}
-		if m == unknown || m == secondNumber {
+		// A dash is shown to be no sign by a zero, by another sign, or by what follows it.
+		if mark == "-" && f.signs == 0 && strings.Trim(f.number, "0.") != "" && strings.HasSuffix(strings.TrimSpace(f.text), "-") {
+			return d, false
+		}
+		if m == unknown || m == secondNumber || mark == "I" && f.joined { // "in range" there
 			d.Unknown = append(d.Unknown, mark)
 		}
 	}

@@ -1,6 +1,7 @@
 package scale
 
 import (
+	"cmp"
 	"regexp"
 	"slices"
 	"strings"
@@ -17,6 +18,8 @@ type frame struct {
 	marks    []string // all other words, symbols and numbers
 	// forUnit is the mark that stands where a unit would, if any.
 	forUnit string
+	// joined says that some marks were letters of one word, each with a place of its own.
+	joined bool
 }
 
 func (f frame) digits() int {
@@ -37,40 +40,56 @@ var (
 	// A verified balance puts its last digit in brackets, or after a slash.
 	lastDigit = regexp.MustCompile(`([.,]\d*)(?:\[(\d)\]|/(\d))`)
 	// CAS indicators send an address and a byte of lamps after their status.
-	casHeader = regexp.MustCompile(`(?s)^((?:ST|US|OL),(?:GS|NT),)[^-+]{2},`)
+	casHeader  = regexp.MustCompile(`(?s)^((?:ST|US|OL),(?:GS|NT),)[^-+]{2},`)
+	timeOrDate = regexp.MustCompile(`\b\d\d?:\d\d:\d\d\b(?: ?[AP]M)?|\b(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d\.\d\d\.\d{4})\b`)
+	// Status letters may follow that for gross or net, or stand on both sides of the unit.
+	statusLetters = regexp.MustCompile(`^[GN][GNMSZIOUE]{1,3}$`)
+	aroundUnit    = regexp.MustCompile(`^([MOZ]?)((?i:kg|lb|oz)|g)([A-Z]*|[mo])$`)
 	// Mark-10 gauges and others answer a wrong command so.
 	errorCode = regexp.MustCompile(`^[*?]\d\d?$`)
 )
 
 func isNumber(token string) bool { return token[0] == '.' || token[0]-'0' <= 9 }
 
-// split takes the last number for the reading, since an address or a channel comes first.
+// split takes the last number for the reading, since an address or a channel
+// comes first. With a tare, it takes the number before that.
 func (r *reader) split(text string) frame {
 	f := frame{text: text}
-	if strings.ContainsAny(text, "[/") {
-		text = lastDigit.ReplaceAllString(text, "$1$2$3")
+	if strings.ContainsAny(text, "[/:") || strings.Count(text, "-")+strings.Count(text, ".") > 1 {
+		text = lastDigit.ReplaceAllString(timeOrDate.ReplaceAllString(text, " "), "$1$2$3")
 	}
 	pattern := tokens
 	if r.text.DecimalComma {
 		pattern = commaTokens
 	}
-	all, at := pattern.FindAllStringIndex(text, -1), -1
+	all, at, tare := pattern.FindAllStringIndex(text, -1), -1, -1
+	lastUnit := -1
 	for i, span := range all {
-		if isNumber(text[span[0]:]) {
-			at = i
+		if token := text[span[0]:span[1]]; isNumber(token) {
+			at, tare = tare, i
+		} else if len(token) > 1 && r.isUnit(token) {
+			lastUnit = i
 		}
 	}
+	if !r.Tare {
+		at, tare = tare, len(all)
+	}
+	marksBefore := 0
 	for i, span := range all {
-		switch token := text[span[0]:span[1]]; {
+		token, isAfter := text[span[0]:span[1]], at >= 0 && i > at
+		isSign := token == "+" || token == "-"
+		switch {
 		case i == at:
-			f.number = strings.ToUpper(strings.Replace(token, ",", ".", 1))
+			f.number, marksBefore = strings.ToUpper(strings.Replace(token, ",", ".", 1)), len(f.marks)
 			f.padded = span[0] > 1 && text[span[0]-1] == ' ' || len(token) > 1 && token[0] == '0' && token[1]-'0' <= 9
-		case token == "+" || token == "-":
+		case r.Tare && isAfter && (i == tare || isSign || vocabulary[token] == notLoad):
+		case isSign && !(isAfter && (len(f.marks) > marksBefore || slices.Contains(r.Marks, token))):
+			// Among the status letters, a dash may only fill a place.
 			f.signs, f.negative = f.signs+1, token == "-"
-		case at >= 0 && i == at+1:
+		case isAfter && i == at+1 && (len(token) > 1 || lastUnit <= i || lastUnit > tare):
 			r.afterNumber(&f, token, span[0]-all[at][1])
-		case f.unit == "" && len(token) > 1 && r.isUnit(token):
-			f.unit = token
+		case (len(token) > 1 || isAfter && (token == "g" || token == "t")) && r.isUnit(token) && (f.unit == "" || i > tare):
+			f.unit = cmp.Or(f.unit, token)
 		default:
 			f.marks = append(f.marks, token)
 		}
@@ -79,15 +98,19 @@ func (r *reader) split(text string) frame {
 }
 
 func (r *reader) isUnit(word string) bool {
-	return !slices.Contains(r.Marks, word) && vocabulary[strings.ToUpper(word)] == unknown && r.words.Standard(word) != ""
+	return !slices.Contains(r.Marks, word) && (word == "g" || word == "t" || vocabulary[strings.ToUpper(word)] == unknown) && r.words.Standard(word) != ""
 }
 
 // afterNumber reads the word that follows the number after so many blanks.
 func (r *reader) afterNumber(f *frame, word string, gap int) {
 	const unitGap = 3 // a unit stands no further from its number
+	last := len(word) - 1
 	switch {
 	case f.unit != "" || slices.Contains(r.Marks, word):
 		f.marks = append(f.marks, word)
+		return
+	case last > 0 && slices.Contains(r.Marks, word[:last]):
+		f.marks = append(f.marks, word[:last], word[last:])
 		return
 	case word == "N" || word == "G":
 		// These are newtons and grams, but also net and gross.
@@ -102,22 +125,28 @@ func (r *reader) afterNumber(f *frame, word string, gap int) {
 		}
 		return
 	case word == "KN" && gap == 0 && r.bareUnit != "kN": // kilograms net, on some indicators
-	case word == "g" || word == "t" || word == "m" || word == "V" || len(word) > 1 && r.isUnit(word):
+	case word == "m" || word == "V" || r.isUnit(word) && (last > 0 || word == "g" || word == "t"):
 		f.unit = word
 		return
+	case vocabulary[strings.ToUpper(word)] != unknown || word == "GN": // grains
+	case statusLetters.MatchString(word):
+		f.marks, f.joined = append(f.marks, strings.Split(word, "")...), true
+		return
 	default:
-		for n := len(word) - 1; n > 0; n-- { // status letters may be joined to the unit
-			if (n > 1 || word[0] == 'g') && r.words.Standard(word[:n]) != "" && word[n:] == strings.ToUpper(word[n:]) && vocabulary[strings.ToUpper(word)] == unknown {
-				if f.unit = word[:n]; vocabulary[word[n:]] != unknown {
-					f.marks = append(f.marks, word[n:])
-				} else {
-					f.marks = append(f.marks, strings.Split(word[n:], "")...)
-				}
-				return
-			}
+		if m := aroundUnit.FindStringSubmatch(word); m != nil {
+			f.unit, f.marks = m[2], slices.Concat(f.marks, letters(m[1]), letters(strings.ToUpper(m[3])))
+			return
 		}
 	}
 	if f.marks = append(f.marks, word); gap <= unitGap {
 		f.forUnit = word
 	}
+}
+
+// letters returns a known mark whole, and any other word as one mark for each letter.
+func letters(word string) []string {
+	if vocabulary[word] != unknown {
+		return []string{word}
+	}
+	return strings.Split(word, "")
 }

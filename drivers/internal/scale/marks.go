@@ -72,6 +72,18 @@ func (r *reader) meaning(mark string, f frame) meaning {
 	return harmless
 }
 
+// hasOtherLetter knows a device with an alphabet of its own. Where it sends G in
+// place of its usual A, that need not mean gross.
+func (r *reader) hasOtherLetter(f frame) bool {
+	isLetter := func(mark string) bool { return len(mark) == 1 && mark[0] >= 'A' && mark[0] <= 'Z' }
+	isOwn := func(mark string) bool {
+		return isLetter(mark) && vocabulary[mark] == unknown && slices.Contains(r.Marks, mark)
+	}
+	return slices.ContainsFunc(r.Marks, isOwn) && !slices.ContainsFunc(f.marks, isOwn) && slices.ContainsFunc(f.marks, func(mark string) bool {
+		return isLetter(mark) && !slices.Contains(r.Marks, mark) && !slices.Contains(r.Negative, mark)
+	})
+}
+
 // A display that is out of range shows a word, or a row of one symbol.
 var rangeWords = regexp.MustCompile(`(?i)\b(?:H|L|HH|LL|HI|LO|HIGH|LOW|O-L|O-F)\b|-{3}|_{3}|\*{3}|={3}|>{2}|<{2}|o{3}|u{3}|E{3}|F{3}|^S ?I? ?[-+]\s*$`)
 

@@ -12,6 +12,7 @@ import (
 var presets = map[string]func(text, unit string) (general, reason string){
 	"toledo": toledo, "condec": condec, "sma": sma, "lutron": lutron, "imada": imada,
 	"sauter": sauter, "sylvac": sylvac, "xk3190": xk3190, "xk3190-reversed": reversed,
+	"laumas": laumas, "laurel": laurel,
 }
 
 var (
@@ -23,6 +24,8 @@ var (
 	sauterFrame   = regexp.MustCompile(`^([01])([\d.]{6})$`)
 	sylvacFrame   = regexp.MustCompile(`^[-+ ] *\d+\.\d+$`)
 	xk3190Frame   = regexp.MustCompile(`^([-+])(\d{6})([0-4])$`)
+	laumasFrame   = regexp.MustCompile(`^(?:T(.{6})P|N(.{6})L).{6}$`)
+	laurelFrame   = regexp.MustCompile(`^([-+ ][ \d.]{6,7})([A-P])$`)
 	reversedFrame = regexp.MustCompile(`^[\d.]{6,8}[- ]*$`)
 )
 
@@ -118,6 +121,29 @@ func imada(text, unit string) (string, string) {
 		return "", fmt.Sprintf(`its unit is %s or %s; give the display's as "unit"`, meant[0], meant[1])
 	}
 	return m[1] + " " + unit, ""
+}
+
+// laumas has the gross weight twice, or the net and the gross weight (TLU manual, p. 26).
+func laumas(text, _ string) (string, string) {
+	m := laumasFrame.FindStringSubmatch(text)
+	if m == nil {
+		return "", notLike("T001234P001234")
+	}
+	return m[1] + m[2], ""
+}
+
+// laurel ends in a letter that counts from A, with two bits for alarms and the
+// next for an overload (Laureate serial communications manual, p. 9).
+func laurel(text, _ string) (string, string) {
+	const overloadBit = 4
+	m := laurelFrame.FindStringSubmatch(text)
+	switch {
+	case m == nil:
+		return "", notLike("+012.34A")
+	case (m[2][0]-'A')&overloadBit != 0:
+		return "OL", ""
+	}
+	return m[1], ""
 }
 
 // sauter starts with 1 for a pull and 0 for a push (FH manual, 7.1).

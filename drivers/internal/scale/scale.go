@@ -111,6 +111,8 @@ func (r *reader) judge(f frame) (v float64, reason string) {
 		return 0, `it has more or fewer numbers than expected; see "decimal", "checksum" and "marks"`
 	case meanings[unknown] != "":
 		return 0, fmt.Sprintf(`it has the unknown mark %q; add that to "marks", "negative" or "overload"`, meanings[unknown])
+	case r.hasOtherLetter(f):
+		return 0, `it has another status letter than those in "marks", which may mean anything on this device`
 	case f.signs > 1 || f.signs > 0 && meanings[minus] != "":
 		return 0, "it has more than one sign"
 	case f.digits() > mostDigits || errorCode.MatchString(whole):
