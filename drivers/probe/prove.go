@@ -36,7 +36,7 @@ type Readings struct {
 	Lowest    float64 `json:"lowest"`
 	Highest   float64 `json:"highest"`
 
-	step float64 // the least change between two readings
+	step float64 // the least change between two readings, or from zero
 }
 
 // A Refusal is a frame that gave no reading, with escapes for what is not printable.
@@ -116,8 +116,11 @@ func (p *prover) take(name string, b *drivers.Batch) {
 func (r *Readings) add(v float64) {
 	if r.Count++; r.Count == 1 {
 		r.Lowest, r.Highest = v, v
-	} else if step := math.Abs(v - r.Last); step > 0 && (r.step == 0 || step < r.step) {
-		r.step = step
+	}
+	for _, step := range []float64{math.Abs(v - r.Last), math.Abs(v)} {
+		if step > 0 && (r.step == 0 || step < r.step) {
+			r.step = step
+		}
 	}
 	r.Last, r.Lowest, r.Highest = v, min(r.Lowest, v), max(r.Highest, v)
 }
