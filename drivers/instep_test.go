@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"slices"
 	"strings"
 	"sync"
 	"testing"
@@ -123,7 +124,7 @@ var polledDevices = map[string]struct {
 	"sics":   {"driver = 'sics'\nmode = 'poll'", false, answering("SI\r\n", "S D %d N\r\n", nil)},
 	"and":    {"driver = 'and'\nmode = 'poll'", false, answering("RW\r\n", "ST,+%08d  N\r\n", nil)},
 	"sauter": {"driver = 'scale'\npreset = 'sauter'", false, answering("9", "1%04d.0", nil)},
-	"imada":  {"driver = 'scale'\npreset = 'imada'", false, answering("D\r", "+%04d.NTO\r", nil)},
+	"imada":  {"driver = 'scale'\npreset = 'imada'", false, answering("D\r", "+%04d.0NTL\r", nil)},
 	"sylvac": {"driver = 'scale'\npreset = 'sylvac'", false, answering("?\r", "+%04d.0\r", nil)},
 	"hbm":    {"driver = 'hbm'\nmode = 'poll'", false, answering("MSV?;", "+%07d,31,008\r\n", aedAnswers)},
 	"hbm binary": {"driver = 'hbm'\nformat = 2", false, func(request string, random *rand.Rand) string {
@@ -202,6 +203,23 @@ func TestCorruptAnswerCostsAboutOneFrame(t *testing.T) {
 			}
 		})
 	}
+}
+
+// Some devices say nothing to a request for registers that they lack.
+func TestDeviceThatIgnoresTheMarkerIsRead(t *testing.T) {
+	synctest.Test(t, func(t *testing.T) {
+		p, random := polledDevices["modbus int32"], rand.New(rand.NewPCG(1, 1))
+		d := &queueingDevice{answer: func(request string) string { return map[byte]string{2: p.answer(request, random)}[request[5]] }}
+		d.fate = func(answer string) (time.Duration, []string) {
+			if d.requests%500 == 0 {
+				return 0, nil
+			}
+			return 8 * ms, []string{answer}
+		}
+		if r := play(t, p.keys, d, time.Minute); len(r.Times) < 1000 || slices.Max(r.steps()) > 2*time.Second {
+			t.Errorf("got %d frames, up to %v apart", len(r.Times), slices.Max(r.steps()))
+		}
+	})
 }
 
 func TestSlowMeterIsAskedOneAtATime(t *testing.T) {

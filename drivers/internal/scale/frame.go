@@ -83,7 +83,7 @@ func (r *reader) split(text string) frame {
 			f.number, marksBefore = strings.ToUpper(strings.Replace(token, ",", ".", 1)), len(f.marks)
 			f.padded = span[0] > 1 && text[span[0]-1] == ' ' || len(token) > 1 && token[0] == '0' && token[1]-'0' <= 9
 		case r.Tare && isAfter && (i == tare || isSign || vocabulary[token] == notLoad):
-		case isSign && !(isAfter && (len(f.marks) > marksBefore || slices.Contains(r.Marks, token))):
+		case isSign && (!isAfter || len(f.marks) == marksBefore && !slices.Contains(r.Marks, token)):
 			// Among the status letters, a dash may only fill a place.
 			f.signs, f.negative = f.signs+1, token == "-"
 		case isAfter && i == at+1 && (len(token) > 1 || lastUnit <= i || lastUnit > tare):

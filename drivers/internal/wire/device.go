@@ -20,13 +20,17 @@ type Device struct {
 	Marker   Request
 	OnMarker func(answer []byte, out *Frames)
 
-	open          []Request // those whose answers may still come, oldest first
-	doubtSince    time.Time // when the last of them that is no marker was sent
-	markerSeen    bool      // the device has shown that it answers the marker
+	open     []Request // those whose answers may still come, oldest first
+	timedOut Request   // where there is no marker
+
+	markerSeen    bool      // the device has answered the marker
 	markerRefused bool      // and does so with an exception
-	timedOut      Request   // where there is no marker
+	markerIgnored bool      // it has been seen to answer other requests, and not the marker
+	markerDue     bool      // the last one was not answered in time
+	trustAt       time.Time // when a device that has never answered the marker is asked again
 
 	previous []byte            // the last frame that was taken
+	damaged  []byte            // the last frame, where it was a damaged answer
 	last     map[string][]byte // the last answer to each request
 	unproven bool              // an answer was taken that may have been a copy of the one before
 }
@@ -35,6 +39,8 @@ const (
 	// markerPatience is how long a device that has never answered the marker is
 	// sent nothing else. After that, it is taken to ignore the marker.
 	markerPatience = 10 * time.Second
+	// shortPatience, in timeouts, serves for a device that is known to ignore it, and for a suspected copy.
+	shortPatience = 4
 	// mostOpen bounds the markers that are remembered while a device is off.
 	mostOpen = 32
 )
@@ -46,30 +52,46 @@ func (d *Device) Exchange(b Bus, r Request, out *Frames) ([]byte, error) {
 		return d.exchangeSame(b, r, out)
 	}
 	for {
-		marked := d.inDoubt()
-		if marked {
+		wasInDoubt := d.inDoubt() || d.markerDue
+		if wasInDoubt && !d.markerSeen && time.Now().After(d.trustAt) {
+			d.open, d.markerIgnored = d.open[:0], true
+		} else if wasInDoubt {
 			if ok, err := d.mark(b, out); !ok {
 				return nil, err
 			}
 		}
 		answer, err := d.ask(b, r, out)
 		if len(answer) != r.Size {
+			d.markerIgnored = d.markerIgnored && (err == nil || !wasInDoubt) // or it is switched off
 			return answer, err
 		}
 		// An answer that was sent twice looks like the next one. Where both readings
 		// were equal before, it changes no value, and the proof waits until one changes.
-		isCopy, isNew := bytes.Equal(answer, d.previous), !bytes.Equal(answer, d.last[string(r.Bytes)])
-		if !marked && isNew && (isCopy || d.unproven) {
-			d.open = append(d.open, r)
+		isCopy := bytes.Equal(answer, d.previous) || alike(answer, d.damaged)
+		isNew, canProve := !bytes.Equal(answer, d.last[string(r.Bytes)]), d.markerSeen || !d.markerIgnored
+		if d.damaged = nil; !wasInDoubt && canProve && isNew && (isCopy || d.unproven) {
+			d.open, d.trustAt = append(d.open, r), time.Now().Add(shortPatience*b.Timeout)
 			continue
 		}
 		if d.last == nil {
 			d.last = map[string][]byte{}
 		}
-		d.unproven, d.previous = !marked && (isCopy || d.unproven), bytes.Clone(answer)
+		d.unproven, d.previous = !wasInDoubt && (isCopy || d.unproven), bytes.Clone(answer)
 		d.last[string(r.Bytes)] = d.previous
 		return answer, nil
 	}
+}
+
+// alike reports whether one frame may be a damaged copy of another. Two different
+// answers differ in their data and in both bytes of the CRC, as a rule.
+func alike(a, b []byte) bool {
+	differing := 0
+	for i := range min(len(a), len(b)) {
+		if a[i] != b[i] {
+			differing++
+		}
+	}
+	return len(a) == len(b) && differing <= 2
 }
 
 // exchangeSame serves a device that is always asked the same. An answer after a
@@ -89,27 +111,38 @@ func (d *Device) exchangeSame(b Bus, r Request, out *Frames) ([]byte, error) {
 }
 
 func (d *Device) inDoubt() bool {
-	if !d.markerSeen && time.Since(d.doubtSince) > markerPatience {
-		d.open = d.open[:0]
-	}
 	return slices.ContainsFunc(d.open, func(r Request) bool { return !r.is(d.Marker) })
 }
 
-// mark sends the marker, and reports whether the device is in step again.
+// mark sends markers until the device is in step again, or one is not answered.
 func (d *Device) mark(b Bus, out *Frames) (ok bool, err error) {
-	answer, err := d.send(b, d.Marker, out, func(frame []byte) bool {
-		isMarker := bytes.HasPrefix(frame, d.Marker.Head) || frame[1] == d.Marker.Bytes[1]|ExceptionBit
-		d.markerRefused = d.markerRefused || isMarker && len(frame) == exceptionSize
-		if d.markerSeen = d.markerSeen || isMarker; isMarker && d.OnMarker != nil {
-			d.OnMarker(frame, out)
+	for {
+		answer, err := d.send(b, d.Marker, out, func(frame []byte) bool {
+			if !bytes.HasPrefix(frame, d.Marker.Head) && frame[1] != d.Marker.Bytes[1]|ExceptionBit {
+				d.previous = bytes.Clone(frame) // a late answer can come twice too
+				return false
+			}
+			return true
+		})
+		if d.markerDue = answer == nil && d.markerSeen; answer == nil {
+			return false, err
 		}
-		return isMarker && !d.inDoubt()
-	})
-	return answer != nil, err
+		d.markerSeen, d.markerRefused = true, d.markerRefused || len(answer) == exceptionSize
+		if d.OnMarker != nil {
+			d.OnMarker(answer, out)
+		}
+		if !d.inDoubt() {
+			// Each marker that is still open may be answered twice, and a copy must not pass for a later one's.
+			d.open = slices.Repeat(d.open, 2)[:min(2*len(d.open), mostOpen/2)]
+			return true, nil
+		}
+	}
 }
 
 func (d *Device) ask(b Bus, r Request, out *Frames) ([]byte, error) {
-	d.doubtSince = time.Now()
+	if d.trustAt = time.Now().Add(markerPatience); d.markerIgnored {
+		d.trustAt = time.Now().Add(shortPatience * b.Timeout)
+	}
 	var exception []byte // it may be an earlier marker's, so a better answer is waited for
 	answer, err := d.send(b, r, out, func(frame []byte) bool {
 		if frame[1] == r.Bytes[1]|ExceptionBit {
@@ -125,47 +158,4 @@ func (d *Device) ask(b Bus, r Request, out *Frames) ([]byte, error) {
 		d.open = append(d.open, r) // it may be a copy of the marker's
 	}
 	return answer, err
-}
-
-func (d *Device) send(b Bus, r Request, out *Frames, take func([]byte) bool) ([]byte, error) {
-	if len(d.open) < mostOpen || !r.is(d.Marker) {
-		d.open = append(d.open, r)
-	}
-	answer, junk, err := b.converse(d.Seal(slices.Clone(r.Bytes)), r, func(heard []byte) ([]byte, []byte) { return d.next(heard, r) }, take)
-	if errors.Is(err, ErrNoAnswer) && len(junk) > 0 {
-		reason := "its checksum or length is wrong"
-		if b.Echo {
-			reason += `, or the echo that "echo" promises is missing`
-		}
-		out.Reject(junk, reason)
-		return nil, nil
-	}
-	return answer, err
-}
-
-// next finds the first answer to an open request, and closes the oldest request
-// that it fits and all before that. It goes by length and CRC, because a USB adapter
-// hides the pauses between frames, and switching a line's direction can leave a stray byte.
-func (d *Device) next(heard []byte, current Request) (frame, rest []byte) {
-	for ; len(heard) >= exceptionSize; heard = heard[1:] {
-		for i := range len(d.open) + 1 {
-			r := current // its answer is a frame also when it comes twice
-			if i < len(d.open) {
-				r = d.open[i]
-			}
-			n := r.Size
-			if heard[0] == r.Bytes[0] && heard[1] == r.Bytes[1]|ExceptionBit {
-				n = exceptionSize
-			} else if !bytes.HasPrefix(heard, r.Head) {
-				continue
-			}
-			if len(heard) >= n && bytes.Equal(d.Seal(bytes.Clone(heard[:n-2])), heard[:n]) {
-				if i < len(d.open) {
-					d.open = slices.Delete(d.open, 0, i+1)
-				}
-				return heard[:n], heard[n:]
-			}
-		}
-	}
-	return nil, nil
 }
