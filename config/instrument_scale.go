@@ -28,13 +28,16 @@ type Scale struct {
 
 // scalePresets are values for the keys that a lab file leaves out.
 var scalePresets = map[string]map[string]any{
-	"toledo": {"framing": "7E1", "frame_end": "\r"},
-	"condec": {},
-	"sma":    {},
-	"lutron": {},
-	"laurel": {},
-	"laumas": {"checksum": "xor"},
-	"imada":  {"baud": int64(19200), "poll": "D", "terminator": "\r"},
+	"toledo":    {"framing": "7E1", "frame_end": "\r"},
+	"condec":    {},
+	"sma":       {},
+	"lutron":    {},
+	"laurel":    {},
+	"nci":       {"framing": "7E1", "frame_end": "\x03", "poll": "W", "terminator": "\r"},
+	"pavone":    {"checksum": "xor", "frame_end": "\x04"},
+	"bilanciai": {"baud": int64(4800), "framing": "7E2"},
+	"laumas":    {"checksum": "xor"},
+	"imada":     {"baud": int64(19200), "poll": "D", "terminator": "\r"},
 	// Its answer has no terminator. The gap is longer than the 16 ms for which a USB adapter holds bytes.
 	"sauter": {"poll": "9", "terminator": "", "idle_gap": "25 ms"},
 	// The duplex cable takes its negative supply from RTS.
@@ -44,7 +47,7 @@ var scalePresets = map[string]map[string]any{
 }
 
 // presetsWithUnit name the unit of force or mass in each frame.
-var presetsWithUnit = []string{"toledo", "sma", "lutron", "imada"}
+var presetsWithUnit = []string{"toledo", "sma", "lutron", "imada", "nci", "bilanciai"}
 
 func applyScalePreset(t *table) {
 	preset := maps.Clone(scalePresets[t.choice("preset", "", slices.Sorted(maps.Keys(scalePresets))...)])

@@ -54,7 +54,7 @@ var symbols = func() map[string]unit {
 		}
 	}
 	add(pure, map[string]float64{"1": 1, "%": 0.01, "ppm": 1e-6, "rad": 1, "deg °": math.Pi / 180})
-	add(mass, map[string]float64{"kg": 1, "g": 1e-3, "mg": 1e-6, "t": 1e3, "lbm": pound})
+	add(mass, map[string]float64{"kg kilogram kilograms": 1, "g gram grams": 1e-3, "mg": 1e-6, "t": 1e3, "lbm": pound})
 	add(length, map[string]float64{
 		"m": 1, "cm": 1e-2, "mm": 1e-3, "um µm μm": 1e-6, "km": 1e3,
 		"in inch inches": inch, "mil thou": inch / 1000, "ft": 12 * inch, "yd": 36 * inch,

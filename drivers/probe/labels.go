@@ -13,8 +13,9 @@ import (
 var (
 	labelled = regexp.MustCompile(`^[\s,;|]*([A-Za-z_][^:=,;\t]*?)\s*[:=]\s*(?:[-+] +)?(?:` + number + `)`)
 	// nextWord is a word after a number that is not itself a label.
-	nextWord  = regexp.MustCompile(`^ *([\pL°%]+)(?:\s*$|\s*[,;|\t]| +[^\s:=])`)
-	forceName = regexp.MustCompile(`(?i)force|load|weight|mass|value`)
+	nextWord      = regexp.MustCompile(`^ *([\pL°%]+)(?:\s*$|\s*[,;|\t]| +[^\s:=])`)
+	numberAndUnit = regexp.MustCompile(`^([-+]?[\d.]+) ?(\pL+)$`)
+	forceName     = regexp.MustCompile(`(?i)force|load|weight|mass|value`)
 )
 
 // byLabels finds the readings that have names, and their units.
@@ -49,6 +50,11 @@ func byLabels(lines [][]byte) (l layout) {
 func itemsOf(line []byte) []named.Item {
 	items, ok := named.Split(line)
 	if ok {
+		for i, item := range items {
+			if m := numberAndUnit.FindStringSubmatch(item.Value); m != nil {
+				items[i].Value, items[i].Unit = m[1], m[2]
+			}
+		}
 		items = slices.DeleteFunc(items, func(i named.Item) bool { return !wholeNumber.MatchString(i.Value) })
 		for i, item := range items {
 			// An object has one unit, which is not that of its clock or its temperature.

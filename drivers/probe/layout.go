@@ -26,12 +26,13 @@ var (
 	// A digit that ends a word, as in "HX711", is no reading.
 	looseNumber = regexp.MustCompile(`[A-Za-z_]+\d{1,3}\b(?:[^.]|$)|((?:[-+] +)?(?:` + number + `))`)
 	// steady stands for "moving" too, which a device at rest does not show.
-	steady        = regexp.MustCompile(`\b(?:ST|US)\b`)
-	telling       = regexp.MustCompile(`\d\.\d|\d{3}|\pL{3}`) // more than noise would repeat
-	wrapped       = regexp.MustCompile(`^\s*(?:\((.*)\)|\[(.*)\]|\$(.*);)\s*$`)
-	paddedCount   = regexp.MustCompile(`(?m)^(?:\+\d|[- ]0)\d{6}`)
-	numberAndWord = regexp.MustCompile(`^[-+]? *[\d.]+ *\pL+$`)
-	notInName     = regexp.MustCompile(`\W+`)
+	steady          = regexp.MustCompile(`\b(?:ST|US)\b`)
+	telling         = regexp.MustCompile(`\d\.\d|\d{3}|\pL{3}`) // more than noise would repeat
+	wrapped         = regexp.MustCompile(`^\s*(?:\((.*)\)|\[(.*)\]|\$(.*);)\s*$`)
+	paddedCount     = regexp.MustCompile(`(?m)^(?:\+\d|[- ]0)\d{6}`)
+	numberAndWord   = regexp.MustCompile(`^[-+]? *[\d.]+ *\pL+$`)
+	commaBeforeUnit = regexp.MustCompile(`^[^.,]*\d,\d+ *\pL[^.,]*$`)
+	notInName       = regexp.MustCompile(`\W+`)
 )
 
 // layouts lists the ways to read some lines, after those given. Any one line may be damaged.
@@ -88,6 +89,9 @@ const patternNumber = `[-+]? *(?:[\d.]+(?:[eE][-+]?\d+)?|nan|inf|ovf)`
 func byPattern(line string) (l layout) {
 	if line = strings.TrimSpace(line); !telling.MatchString(line) || !wire.IsText([]byte(line)) {
 		return l
+	}
+	if commaBeforeUnit.MatchString(line) {
+		return l // its two halves would pass for two readings
 	}
 	from := 0
 	for _, m := range looseNumber.FindAllStringSubmatchIndex(line, -1) {

@@ -105,7 +105,7 @@ func (l deviceLayout) check(t *testing.T, probed []byte) {
 				got = append(got, out.Values[i])
 			}
 		}
-		if f.Value == nil && (len(got) > 0 || len(out.Values) == 0) ||
+		if f.Value == nil && (len(got) > 0 || (len(out.Values) == 0) != (f.State == "unknown_mark")) ||
 			f.Value != nil && (len(got) != 2 || out.Bad > 0 || math.Abs(got[1]-*f.Value*factor) > 1e-6*math.Abs(got[1])) {
 			t.Errorf("%s %q gives %v and %d bad (%s) with\n%s", f.State, f.Bytes, out.Values, out.Bad, out.Reason, found.Config)
 		}

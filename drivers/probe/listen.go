@@ -7,6 +7,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strings"
 	"time"
 
 	"rigd/drivers/internal/port"
@@ -124,7 +125,8 @@ func share(data []byte, is func(byte) bool) float64 {
 }
 
 func isPlain(b byte) bool {
-	return b >= ' ' && b <= '~' || b == '\t' || b == '\r' || b == '\n' || b == wire.STX || b == wire.ETX
+	const controls = "\t\r\n\x01\x02\x03\x04\x11\x13" // with SOH to EOT, XON and XOFF
+	return b >= ' ' && b <= '~' || strings.IndexByte(controls, b) >= 0
 }
 
 var padding = regexp.MustCompile(`([\r\n\x03])\x00+`)

@@ -19,6 +19,9 @@ type sample struct {
 // idleGap ends a frame that has no terminator. It is longer than the 16 ms for which a USB adapter holds bytes.
 const idleGap = 25 * time.Millisecond
 
+// sumAfterETX is a checksum that stands between ETX and the true end of a frame.
+var sumAfterETX = regexp.MustCompile(`\x03[\dA-Fa-f]{2}([\r\x04])`)
+
 // after returns when the next bytes came.
 func (c *capture) after(r read) time.Time {
 	for _, next := range c.reads {
@@ -49,6 +52,11 @@ func (c *capture) samples() (all []sample) {
 		if len(s.lines) > 0 {
 			all = append(all, s)
 		}
+	}
+	if m := sumAfterETX.FindAllSubmatch(c.data, -1); len(m) > bytes.Count(c.data, []byte{wire.ETX})/2 {
+		end := string(m[0][1])
+		add("frame_end = "+quote(end), end+"\n", regexp.MustCompile(`[^\r\n\x04]+[\r\n\x04]*`).FindAllIndex(c.data, -1))
+		return all
 	}
 	if add("", "\r\n\x03", lineEnd.FindAllIndex(c.data, -1)); len(all) > 0 {
 		return all

@@ -89,9 +89,9 @@ func (p *parser) put(i int, cell, word []byte, out *wire.Frames) (reason string)
 	if !math.IsInf(p.row[i], -1) {
 		return `it has the label "` + p.Labels[i] + `" twice`
 	}
-	if _, n := wire.LeadingNumber(cell, p.point); n > 0 && n < len(cell) && (p.words.Standard(string(cell[n:])) != "" || isUnit(cell[n:])) {
+	if _, n := wire.LeadingNumber(cell, p.point); n > 0 && n < len(cell) && (p.words.Standard(string(wire.Trim(cell[n:]))) != "" || isUnit(cell[n:])) {
 		if len(word) == 0 || !p.isOverload(word) {
-			word = cell[n:]
+			word = wire.Trim(cell[n:])
 		}
 		cell = cell[:n]
 	}

@@ -138,15 +138,11 @@ func (p *parser) check(i int, v float64) float64 {
 			v -= 1 << 24
 		}
 	}
-	const scpiNaN, leastCode = 9.91e37, 1e25 // overloads are 9.9E37 in SCPI, 9999999E+19 from A&D
-	const allNines = 99999999                // an overload in A&D's NU format
-	switch {
-	case v == scpiNaN:
-		return wire.Invalid
-	case v == lowRail || v == highRail || math.Abs(v) >= leastCode || math.Abs(v) == allNines || slices.Contains(p.codes, v):
+	const allNines = 99999999 // an overload in A&D's NU format
+	if v == lowRail || v == highRail || math.Abs(v) == allNines || slices.Contains(p.codes, v) {
 		return wire.Overload
 	}
-	return v
+	return wire.Uncode(v)
 }
 
 func (p *parser) isOverload(cell []byte) bool {

@@ -28,7 +28,7 @@ func (c *checker) unwrap(line []byte) (body []byte, ok bool) {
 	if at := bytes.LastIndexByte(line[:min(len(line)-1, 3)], wire.STX); at > 0 {
 		line = line[at:]
 	}
-	const framing = "\x01\x02\x03\x04\x06"
+	const framing = "\x01\x02\x03\x04\x06\x11\x13" // SOH to EOT, ACK, XON and XOFF
 	n := len(line)
 	switch {
 	case c.kind == "":
@@ -41,7 +41,7 @@ func (c *checker) unwrap(line []byte) (body []byte, ok bool) {
 		return nil, false
 	}
 	want, err := strconv.ParseUint(string(line[n-2:]), 16, 8)
-	body = bytes.TrimRight(line[:n-2], `*\`)
+	body = bytes.TrimRight(line[:n-2], "*\\\x03")
 	return bytes.Trim(body, framing+"&"), err == nil && c.check(body, line[:n-2], byte(want), 0xFF)
 }
 

@@ -41,10 +41,12 @@ var (
 	lastDigit = regexp.MustCompile(`([.,]\d*)(?:\[(\d)\]|/(\d))`)
 	// CAS indicators send an address and a byte of lamps after their status.
 	casHeader  = regexp.MustCompile(`(?s)^((?:ST|US|OL),(?:GS|NT),)[^-+]{2},`)
-	timeOrDate = regexp.MustCompile(`\b\d\d?:\d\d:\d\d\b(?: ?[AP]M)?|\b(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d\.\d\d\.\d{4})\b`)
+	timeOrDate = regexp.MustCompile(`\b\d\d?:\d\d(?::\d\d(?:\.\d+)?\b| )(?: ?[AP]M)?|\b(?:\d{4}-\d\d-\d\d|\d\d?/\d\d?/\d{2,4}|\d\d\.\d\d\.\d{4})\b`)
 	// Status letters may follow that for gross or net, or stand on both sides of the unit.
 	statusLetters = regexp.MustCompile(`^[GN][GNMSZIOUE]{1,3}$`)
 	aroundUnit    = regexp.MustCompile(`^([MOZ]?)((?i:kg|lb|oz)|g)([A-Z]*|[mo])$`)
+	// A dash within a label, as in "LC-1" or "->", is no sign.
+	hyphen = regexp.MustCompile(`^(?:\pL-\w|.?->)`)
 	// Mark-10 gauges and others answer a wrong command so.
 	errorCode = regexp.MustCompile(`^[*?]\d\d?$`)
 )
@@ -78,6 +80,9 @@ func (r *reader) split(text string) frame {
 	for i, span := range all {
 		token, isAfter := text[span[0]:span[1]], at >= 0 && i > at
 		isSign := token == "+" || token == "-"
+		if isSign && i+1 < at && hyphen.MatchString(text[max(0, span[0]-1):]) {
+			isSign = false
+		}
 		switch {
 		case i == at:
 			f.number, marksBefore = strings.ToUpper(strings.Replace(token, ",", ".", 1)), len(f.marks)
@@ -91,7 +96,7 @@ func (r *reader) split(text string) frame {
 		case (len(token) > 1 || isAfter && (token == "g" || token == "t")) && r.isUnit(token) && (f.unit == "" || i > tare):
 			f.unit = cmp.Or(f.unit, token)
 		default:
-			f.marks = append(f.marks, token)
+			f.marks = append(f.marks, r.knownMarks(token)...)
 		}
 	}
 	return f

@@ -25,7 +25,7 @@ const (
 var vocabulary = func() map[string]meaning {
 	all := map[string]meaning{}
 	for m, words := range map[meaning]string{
-		motion:   "ST US S D SD M MO MOT MOTION ? * ~ STABLE UNSTABLE Z ZR CZ COZ BZ ZERO",
+		motion:   "ST US S D SD M MO MOT MOTION ? * ~ STB STAB STABLE UNST UNSTABLE DYN DYNAMIC MOVING Z ZR CZ COZ BZ ZERO",
 		harmless: "G N B W GS NT GR GW NW WT WG WN WW GRS GROSS NET NETT BRUTTO NETTO SI SU SUI",
 		overload: "OL UL O U OV OF OC OVR OVF OVER OVERLOAD OVERFLOW UNDER UNDERLOAD HELP FULL ^",
 		invalid:  "E I ER ERR ERROR NAN INF",
@@ -49,6 +49,12 @@ func (r *reader) meaning(mark string, f frame) meaning {
 		return minus
 	case slices.Contains(r.Marks, mark) || mark == r.Select:
 		return harmless
+	case mark == "-" && f.negative && strings.HasSuffix(f.text, "-"): // a status that repeats the sign
+		return motion
+	case mark == "m" && f.unit != "":
+		return motion
+	case (mark == "?" || mark == "*") && f.unit == "" && r.unit == "":
+		return unknown // motion on balances, but a fault or an overflow on meters, which name no unit
 	case isNumber(mark):
 		return secondNumber
 	case mark == "v": // below the range, on Radwag's balances
@@ -70,6 +76,22 @@ func (r *reader) meaning(mark string, f frame) meaning {
 		}
 	}
 	return harmless
+}
+
+// knownMarks splits a word that is made of known marks, such as "STGS" or "GrossM".
+// It returns any other word whole.
+func (r *reader) knownMarks(word string) []string {
+	if upper := strings.ToUpper(word); len(word) > 3 && vocabulary[upper] == unknown && !slices.Contains(r.Marks, word) {
+		for n := len(word) - 1; n > 1; n-- {
+			head, tail := word[:n], word[n:]
+			// In a word of one case, a last letter is no mark of its own.
+			isMark := len(tail) > 1 && word == upper || tail == strings.ToUpper(tail) && head != strings.ToUpper(head)
+			if isMark && vocabulary[strings.ToUpper(head)] != unknown && vocabulary[tail] != unknown {
+				return []string{head, tail}
+			}
+		}
+	}
+	return []string{word}
 }
 
 // hasOtherLetter knows a device with an alphabet of its own. Where it sends G in

@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
+	"strconv"
 	"strings"
 )
 
@@ -12,21 +13,24 @@ import (
 var presets = map[string]func(text, unit string) (general, reason string){
 	"toledo": toledo, "condec": condec, "sma": sma, "lutron": lutron, "imada": imada,
 	"sauter": sauter, "sylvac": sylvac, "xk3190": xk3190, "xk3190-reversed": reversed,
-	"laumas": laumas, "laurel": laurel,
+	"laumas": laumas, "laurel": laurel, "nci": nci, "bilanciai": bilanciai, "pavone": pavone,
 }
 
 var (
-	toledoFrame   = regexp.MustCompile(`^([ -?])([ -~])([ -?])([ \d]{5}\d)(?:[ \d]{6})?$`)
-	condecFrame   = regexp.MustCompile(`^([-+ ^\]] *[\d.,]+)([LKTGO])([GN])([ IMOZ]?)$`)
-	smaFrame      = regexp.MustCompile(`^([ ZOUEIT])\d([GNTgn])([ M]) ([- \d.]{10})([ A-Za-z]{1,3})$`)
-	lutronFrame   = regexp.MustCompile(`^4([1-4])(\d\d)([01])([0-4])(.{8})$`)
-	imadaFrame    = regexp.MustCompile(`^([-+][\d.]{5,6})([NKO])([A-Z])([HOLE]?)$`)
-	sauterFrame   = regexp.MustCompile(`^([01])([\d.]{6})$`)
-	sylvacFrame   = regexp.MustCompile(`^[-+ ] *\d+\.\d+$`)
-	xk3190Frame   = regexp.MustCompile(`^([-+])(\d{6})([0-4])$`)
-	laumasFrame   = regexp.MustCompile(`^(?:T(.{6})P|N(.{6})L).{6}$`)
-	laurelFrame   = regexp.MustCompile(`^([-+ ][ \d.]{6,7})([A-P])$`)
-	reversedFrame = regexp.MustCompile(`^[\d.]{6,8}[- ]*$`)
+	toledoFrame    = regexp.MustCompile(`^([ -?])([ -~])([ -?])([ \d]{5}\d)(?:[ \d]{6})?$`)
+	condecFrame    = regexp.MustCompile(`^([-+ ^\]] *[\d.,]+)([LKTGO])([GN])([ IMOZ]?)$`)
+	smaFrame       = regexp.MustCompile(`^([ ZOUEIT])\d([GNTgn])([ M]) ([- \d.]{10})([ A-Za-z]{1,3})$`)
+	lutronFrame    = regexp.MustCompile(`^4([1-4])(\d\d)([01])([0-4])(.{8})$`)
+	imadaFrame     = regexp.MustCompile(`^([-+][\d.]{5,6})([NKO])([A-Z])([HOLE]?)$`)
+	sauterFrame    = regexp.MustCompile(`^([01])([\d.]{6})$`)
+	sylvacFrame    = regexp.MustCompile(`^[-+ ] *\d+\.\d+$`)
+	xk3190Frame    = regexp.MustCompile(`^([-+])(\d{6})([0-4])$`)
+	laumasFrame    = regexp.MustCompile(`^(?:T(.{6})P|N(.{6})L).{6}$`)
+	laurelFrame    = regexp.MustCompile(`^([-+ ][ \d.]{6,7})([A-P])$`)
+	nciFrame       = regexp.MustCompile(`^([^\r\n]+)\r\nS?([0-?])([0-?p-~])([0-?p-~]{0,3})$`)
+	bilanciaiFrame = regexp.MustCompile(`^\$(.{9}) .{9} ([ A-Za-z]{2}) ([\dA-F]{4})$`)
+	pavoneFrame    = regexp.MustCompile(`^[0-?](.{8})$`)
+	reversedFrame  = regexp.MustCompile(`^[\d.]{6,8}[- ]*$`)
 )
 
 func notLike(example string) string { return fmt.Sprintf("it is not a frame such as %q", example) }
@@ -142,6 +146,46 @@ func laurel(text, _ string) (string, string) {
 		return "", notLike("+012.34A")
 	case (m[2][0]-'A')&overloadBit != 0:
 		return "OL", ""
+	}
+	return m[1], ""
+}
+
+// nci has a second line of status bytes (Ohaus Aviator 7000 service manual, p. 49).
+func nci(text, _ string) (string, string) {
+	const faults, outOfRange = 0b1100, 0b11
+	m := nciFrame.FindStringSubmatch(text)
+	switch {
+	case m == nil:
+		return "", notLike("012.34lb\r\n00")
+	case m[3][0]&outOfRange != 0:
+		return "OL", ""
+	case (m[2][0]|m[3][0])&faults != 0:
+		return "ERR", ""
+	}
+	return m[1], ""
+}
+
+// bilanciai has the net weight, the tare, the unit and 16 status bits (D70 manual, 9.2.2).
+func bilanciai(text, _ string) (string, string) {
+	const overloadBit, faults = 0x0400, 0x0046
+	m := bilanciaiFrame.FindStringSubmatch(text)
+	if m == nil {
+		return "", notLike("$    12.34      0.00 kg 0200")
+	}
+	switch status, _ := strconv.ParseUint(m[3], 16, 16); { // the pattern allows only digits
+	case status&overloadBit != 0:
+		return "OL", ""
+	case status&faults != 0:
+		return "ERR", ""
+	}
+	return strings.Replace(m[1], ",", ".", 1) + " " + m[2], ""
+}
+
+// pavone starts with a character of status bits, which looks like a digit (JBX8 manual, p. 31).
+func pavone(text, _ string) (string, string) {
+	m := pavoneFrame.FindStringSubmatch(text)
+	if m == nil {
+		return "", notLike("2   12.34")
 	}
 	return m[1], ""
 }

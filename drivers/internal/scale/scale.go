@@ -122,6 +122,9 @@ func (r *reader) judge(f frame) (v float64, reason string) {
 	if !ok {
 		return 0, "it holds no number"
 	}
+	if code := wire.Uncode(v); code != v {
+		return code, ""
+	}
 	if v != 0 && (f.negative || meanings[minus] != "") {
 		v = -v
 	}

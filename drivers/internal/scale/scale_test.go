@@ -24,6 +24,8 @@ var layouts = map[string][]drivertest.Case{
 		good("OL,GS,  300.90,Kg", over), good("UL,GS,  -30.90,Kg", over), good("SI ^     0.000 kg", over), good("-------", over),
 		good("      L       ", over), good("Stat     Err 54", spoilt), good("+9999999E+19", over),
 		good("  1.00 lb\r\n  2.00   ", 1*lb, 2*lb), good("   999.99 g", 999.99*g), good("+001.00 g\r\n+999.99 g", g, over),
+		good("USGS+ 1.5kg", 1.5*kg), good("OLGS+ 1.5kg", over), good("1.5 lb GrossM", 1.5*lb), good("1.5 lb GrossO", over), good("10:23 -1.5 grams", -1.5*g),
+		good("- 1.5 KG GR -", -1.5*kg), bad("  1.5 KG GR -"), bad("STTR+ 1.5kg"), bad("G-W 1.5 kg"), bad("1.5 kg GROSSE"),
 		bad("ST,TR,+0012.34kg"), bad("  12 pcs"), bad("12.34 ct"), bad("12.34 GN"), bad("12.34 N"), bad("12.34KN"), bad("1.5 mm"), bad("X 1.5 kg"),
 		bad("1,234 kg"), bad("1 2.5 kg"), bad("--1.5 kg"), bad("WG004.139kg3D"), bad("*10"), bad("12.34G - kg"), bad("1\xff.5 kg"), bad("\x00 1.5 kg"), bad("4.5 kg Peak"),
 		{Bytes: "  1.00 kg\r\n  2000   \r\n", Want: []float64{kg}, Bad: 1},
@@ -55,11 +57,16 @@ var layouts = map[string][]drivertest.Case{
 		{Bytes: "\x02,0   1234     0\r\x1b\x02,0   1235     0\r\x1b", Want: []float64{12.34 * kg}, Bad: 1},
 	},
 	"preset = 'condec'\nunit = 'kg'": {good("\x02-   5.67KNM", -5.67*kg), good("\x02   10.00LG ", 10*lb), good("\x02^^^^^^^^LGO", over)},
-	"preset = 'sma'":                 {good(" 1GM      -5.67kg ", -5.67*kg), good("O1G      999.00lb ", over), bad(" 1T        5.67kg ")},
-	"preset = 'lutron'":              {good("\x0241591100001234", -123.4), good("\x0241570000000250", 250*g), bad("\x0241010100000235")},
-	"preset = 'imada'":               {good("-005.67NTL", -5.67), good("+999.99NTE", over), bad("+012.34NPO"), bad("+012.34KTO")},
-	"preset = 'sauter'":              {{Bytes: "1021.15", Want: []float64{21.15}}, good("0011.70", -11.7), bad("021.15")},
-	"preset = 'sylvac'":              {good("-005.67", -5.67), good("ERR3", over), good("SY233.1"), bad("ERR1")},
+	"preset = 'nci'": {
+		{Bytes: "\n-005.67lb\r\n10\r\x03\n 300.90lb\r\n0r0\r\x03\n  12.34kg\r\nS80\r\x03\n00\r\x03", Want: []float64{-5.67 * lb, over, spoilt}, Bad: 1},
+	},
+	"preset = 'bilanciai'": {good("$    -5.67      1.00 kg 0010", -5.67*kg), good("$    12.34      0.00  g 0202", spoilt), bad("$    12.34 kg 0200")},
+	"unit = 'mm'":          {good("+ 5.23", 5.23), good("+9.9E+37", over), good("+9.91E+37", spoilt), bad("+ 5.23 ?"), bad("*  5.23"), bad("01:12 mm"), bad("01:12.34")},
+	"preset = 'sma'":       {good(" 1GM      -5.67kg ", -5.67*kg), good("O1G      999.00lb ", over), bad(" 1T        5.67kg ")},
+	"preset = 'lutron'":    {good("\x0241591100001234", -123.4), good("\x0241570000000250", 250*g), bad("\x0241010100000235")},
+	"preset = 'imada'":     {good("-005.67NTL", -5.67), good("+999.99NTE", over), bad("+012.34NPO"), bad("+012.34KTO")},
+	"preset = 'sauter'":    {{Bytes: "1021.15", Want: []float64{21.15}}, good("0011.70", -11.7), bad("021.15")},
+	"preset = 'sylvac'":    {good("-005.67", -5.67), good("ERR3", over), good("SY233.1"), bad("ERR1")},
 }
 
 func open(t testing.TB, keys string) func() wire.Decoder {

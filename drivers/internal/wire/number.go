@@ -3,6 +3,7 @@ package wire
 import (
 	"bytes"
 	"fmt"
+	"math"
 	"strconv"
 	"strings"
 
@@ -95,6 +96,18 @@ func longNumber(b []byte, point byte) (float64, bool) {
 	}
 	v, err := strconv.ParseFloat(string(text), 64)
 	return v, err == nil
+}
+
+// Uncode turns a number that is too large for any reading into what it stands for.
+func Uncode(v float64) float64 {
+	const scpiNaN, leastCode = 9.91e37, 1e25 // overloads are 9.9E37 in SCPI, 9999999E+19 from A&D
+	switch {
+	case v == scpiNaN:
+		return Invalid
+	case math.Abs(v) >= leastCode:
+		return Overload
+	}
+	return v
 }
 
 // Measure returns what a word measures if it is a unit, and the standard unit of
