@@ -27,6 +27,8 @@ type Study struct {
 	Bootstrap Bootstrap
 	Sweeps    []Sweep
 	Solve     *Solve
+	// Target is nil unless the study gives one. A structure needs it.
+	Target *Target
 
 	doc *document
 }
@@ -103,6 +105,7 @@ func ParseStudy(path string, data []byte) (*Study, error) {
 	if t.has("solve") {
 		s.Solve = readSolve(t.table("solve"))
 	}
+	s.readTarget(t)
 	t.done()
 	if err := t.doc.err(); err != nil {
 		return nil, err

@@ -110,20 +110,7 @@ func readSolve(t *table) *Solve {
 	if t.has("from") != t.has("to") {
 		t.fail("", `give both "from" and "to", or neither`)
 	}
-	targets := 0
-	for _, key := range []string{"pf", "beta", "eta"} {
-		if t.has(key) {
-			s.Target, s.Value = key, t.number(key, 0.5)
-			targets++
-		}
-	}
-	switch {
-	case targets != 1:
-		t.fail("", "[solve] needs one target: pf, beta or eta, as in pf = 1e-6")
-	case s.Target == "pf" && !(s.Value >= 1e-100 && s.Value < 1):
-		t.fail("pf", "the target pf is %g; it must be at least 1e-100 and below 1", s.Value)
-	case s.Target == "eta" && s.Value <= 0:
-		t.fail("eta", "the target eta is %g; it must be above zero", s.Value)
-	}
+	goal := t.target("[solve]")
+	s.Target, s.Value = goal.Measure, goal.Value
 	return s
 }

@@ -21,6 +21,8 @@ type Variable struct {
 	Data []Data
 	// Result and Condition pick among the results and the runs of a series.
 	Result, Condition string
+	// Duration, in seconds, makes the variable the strength after that time under load. Its Data are creep tests.
+	Duration float64
 
 	// Epistemic marks a variable that is fixed but not known.
 	Epistemic bool
@@ -85,7 +87,9 @@ func readVariable(all *table, name string) Variable {
 		return v
 	}
 	t := all.table(name)
-	if t.require("dist", `"normal"`) {
+	if v.Duration = t.positive("duration", "s", 0); t.has("duration") && !t.has("dist") {
+		v.Dist = "normal"
+	} else if t.require("dist", `"normal"`) {
 		v.Dist = t.choice("dist", "", slices.Collect(maps.Keys(parameters))...)
 	}
 	if v.Dist == "" {
@@ -103,6 +107,10 @@ func readVariable(all *table, name string) Variable {
 	v.Epistemic = t.boolean("epistemic", false)
 	v.Coverage, v.Confidence, v.Basis = t.share("coverage", 0, 0.5), t.share("confidence", 0, 0.5), t.text("basis", "")
 	switch {
+	case t.has("duration") && !t.has("series") && !t.has("file"):
+		t.fail("duration", `"duration" needs creep tests: a "series" or a "file"`)
+	case t.has("duration") && (t.has("result") || t.has("basis") || v.Dist == "interval"):
+		t.fail("duration", `with "duration", %s follows the line of the creep tests, and takes no result, basis or interval`, name)
 	case v.Data == nil:
 	case len(v.Parameters) > 0:
 		t.fail("", "%s has both parameters and data to fit them to; give one or the other", name)

@@ -56,6 +56,7 @@ func (r *rig) finish(ctx context.Context) error {
 		if err != nil {
 			return err
 		}
+		s.structures.Wake(run.Series)
 		// In a replay the next run has often ended already, and would outdate the
 		// series' figures at once. Their cost grows with the series.
 		r.mu.Lock()

@@ -23,6 +23,7 @@ import (
 	"rigd/daq/record"
 	"rigd/daq/review"
 	"rigd/daq/store"
+	"rigd/daq/structure"
 	"rigd/drivers"
 )
 
@@ -34,14 +35,15 @@ type Station struct {
 	bench   string
 	closers []io.Closer
 
-	store     *store.Store
-	archive   *archive.Archive
-	forwarder *influx.Forwarder // nil without [influx]
-	watchers  []*files.Watcher
-	ports     *drivers.Ports
-	rigs      []*rig
-	byName    map[string]*rig
-	routes    map[string][]route // by instrument
+	store      *store.Store
+	archive    *archive.Archive
+	structures *structure.Keeper
+	forwarder  *influx.Forwarder // nil without [influx]
+	watchers   []*files.Watcher
+	ports      *drivers.Ports
+	rigs       []*rig
+	byName     map[string]*rig
+	routes     map[string][]route // by instrument
 
 	stopping    chan struct{}
 	commitSoon  chan struct{}
@@ -84,6 +86,7 @@ func open(ctx context.Context, lab *config.Lab, log *slog.Logger, wall func() ti
 	}
 	err := s.openData(ctx)
 	if err == nil {
+		s.openStructures()
 		s.ports, err = drivers.New(lab.Instruments, s.clock.now, s.accept)
 	}
 	if err == nil {
@@ -161,6 +164,7 @@ func (s *Station) Run(ctx context.Context) error {
 	wg.Go(func() { s.commitLoop(background) })
 	wg.Go(func() { s.refreshLoop(background) })
 	wg.Go(func() { s.logProblems(background) })
+	wg.Go(func() { s.structures.Follow(background, s.log) })
 	for _, r := range s.rigs {
 		wg.Go(func() { r.finishLoop(background) })
 	}

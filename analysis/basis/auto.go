@@ -50,6 +50,9 @@ func tryAll(s Sample, o Options) (map[string]Result, []Alternative) {
 }
 
 func alternative(method string, r Result, err error) Alternative {
+	if err == nil {
+		err = r.Unusable()
+	}
 	if err != nil {
 		return Alternative{Method: method, Reason: err.Error()}
 	}

@@ -81,6 +81,8 @@ func evaluate(s Sample, o Options) (Result, error) {
 		err = r.nonparametric(s, o)
 	case ANOVA:
 		err = r.anova(s, o)
+	case EN1990, EN1990Lognormal:
+		err = r.en1990(s, o)
 	}
 	if err != nil {
 		return Result{}, err
@@ -99,6 +101,10 @@ func distribution(method string) string {
 		return method
 	case WeibullHandbook, WeibullTabulated:
 		return Weibull
+	case EN1990:
+		return Normal
+	case EN1990Lognormal:
+		return Lognormal
 	}
 	return ""
 }

@@ -22,11 +22,13 @@ type LongTermFit struct {
 	Intercept   float64 `json:"intercept"`
 	Slope       float64 `json:"slope"`
 	Correlation float64 `json:"correlation"`
-	Runouts     int     `json:"runouts"` // left out of the line
+	Runouts     int     `json:"runouts"` // left out of this line, and used in TimeOnLoad
 	// PaperBasis is Barbero and Gutierrez's value, which takes the line as known.
 	PaperBasis float64 `json:"paper_basis"`
 	// RegressionBasis allows for the error of the line too. It is the result's Basis.
 	RegressionBasis float64 `json:"regression_basis"`
+	// TimeOnLoad is nil where the tests do not clearly show that higher loads break sooner.
+	TimeOnLoad *TimeOnLoad `json:"time_on_load,omitempty"`
 }
 
 // LongTerm returns the load that can be held for a duration, from creep ruptures:
@@ -70,7 +72,11 @@ func LongTerm(s Sample, seconds []float64, duration float64, o Options) (Result,
 	if err := r.finish(); err != nil {
 		return Result{}, err
 	}
+	if err := r.Unusable(); err != nil {
+		return Result{}, err
+	}
 	r.reviewLongTerm(s, slices.Min(times))
+	r.addTimeOnLoad(s, seconds, o)
 	r.grade(r.N)
 	return r, nil
 }
@@ -115,11 +121,25 @@ func (r *Result) reviewLongTerm(s Sample, shortest float64) {
 		r.warn("load and time are only weakly related (correlation %s), which flattens the line and overstates the strength at long times", number(fit.Correlation))
 	}
 	if fit.Runouts > 0 {
-		r.warn("%s left out of the line, which needs times to rupture", plural(fit.Runouts, "runout"))
+		r.warn("%s left out of the line of load on time; the time-on-load value counts each as a lower bound", plural(fit.Runouts, "runout"))
 	}
 	if n := len(s.conditions()); n > 1 {
 		r.Condition = ""
 		r.warn("tests under %d conditions share one line; give each condition a series of its own", n)
+	}
+}
+
+func (r *Result) addTimeOnLoad(s Sample, seconds []float64, o Options) {
+	other, err := TimeOnLoadLimit(s, seconds, r.LongTerm.Duration, o)
+	if err != nil {
+		r.warn("there is no time-on-load value: %v", err)
+		return
+	}
+	switch r.LongTerm.TimeOnLoad = &other; {
+	case other.Basis == 0:
+		r.warn("by the regression of time on load, which is how a creep test works, these tests support no strength at that duration; test more, for longer")
+	case other.Basis < r.Basis:
+		r.warn("the regression of time on load, which is how a creep test works, gives a lower limit (%s); design with that one", number(other.Basis))
 	}
 }
 

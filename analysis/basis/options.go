@@ -24,13 +24,15 @@ const (
 	ANOVA            = "anova"
 	PooledSD         = "pooled-sd"
 	PooledCV         = "pooled-cv"
+	EN1990           = "en1990"
+	EN1990Lognormal  = "en1990-lognormal"
 )
 
 // Methods lists the names that Options.Method takes.
 func Methods() []string {
 	return []string{
 		Auto, Normal, Lognormal, Weibull, WeibullHandbook, WeibullTabulated,
-		HansonKoopmans, WoodwardFrawley, Nonparametric, ANOVA, PooledSD, PooledCV,
+		HansonKoopmans, WoodwardFrawley, Nonparametric, ANOVA, PooledSD, PooledCV, EN1990, EN1990Lognormal,
 	}
 }
 
@@ -95,8 +97,8 @@ func (o Options) complete() (Options, error) {
 		return o, errors.New("a known standard deviation cannot also be modified; choose one of the two")
 	case o.Sigma > 0 && o.Method == Auto:
 		o.Method = Normal
-	case o.Sigma > 0 && o.Method != Normal && o.Method != Lognormal:
-		return o, fmt.Errorf("a known standard deviation needs the normal or lognormal method, not %s", o.Method)
+	case o.Sigma > 0 && o.Method != Normal && o.Method != Lognormal && !isEN1990(o.Method):
+		return o, fmt.Errorf("a known standard deviation needs the normal or lognormal method, or one of EN 1990, not %s", o.Method)
 	case o.ModifiedCV && !slices.Contains([]string{Auto, Normal, PooledSD, PooledCV}, o.Method):
 		return o, fmt.Errorf("the modified CV needs the auto, normal, pooled-sd or pooled-cv method, not %s", o.Method)
 	}

@@ -58,6 +58,9 @@ func (r *Result) Title() string {
 	if r.Confidence == 1 {
 		return r.Tail + " " + units.Format(100*r.Coverage, 10) + "% limit of a known population"
 	}
+	if isEN1990(r.Method) {
+		return r.Tail + " " + units.Format(100*(1-r.Coverage), 6) + "% characteristic value"
+	}
 	title := r.Level + "-"
 	if r.Level == "" {
 		title = units.Format(100*r.Coverage, 10) + "/" + units.Format(100*r.Confidence, 10) + " "

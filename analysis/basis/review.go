@@ -80,6 +80,9 @@ func (r *Result) reviewLabels(kind string, groups []Sample, labelOf func(Observa
 // grade calls the value an estimate if it rests on less than CMH-17 asks for. The
 // handbook has no C-basis, so the B-basis's minimum serves up to 95% coverage.
 func (r *Result) grade(specimens int) {
+	if isEN1990(r.Method) {
+		return // that standard asks for no batches
+	}
 	specimens -= r.Censored
 	needSpecimens, needBatches := 18, 3
 	if r.Coverage > levels["C"] {

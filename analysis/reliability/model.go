@@ -91,6 +91,23 @@ func FromFormula(name, unit string, f *formula.Formula) LimitState {
 	return ls
 }
 
+// FailingWhereUndefined returns the limit state with a margin of -1 wherever it has no finite value.
+func (ls LimitState) FailingWhereUndefined() LimitState {
+	plain := ls.New
+	ls.branches, ls.New = nil, func() formula.Evaluator {
+		evaluate := plain()
+		return func(margins []float64, inputs [][]float64) {
+			evaluate(margins, inputs)
+			for i, g := range margins {
+				if !finite(g) {
+					margins[i] = -1
+				}
+			}
+		}
+	}
+	return ls
+}
+
 // Options steer an analysis.
 type Options struct {
 	Method Method

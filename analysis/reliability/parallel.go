@@ -29,6 +29,8 @@ const (
 	forNested
 	forRefitting
 	forAxisFit
+	forRepeats
+	forOverlap
 )
 
 // stream returns the random numbers of one task.

@@ -17,7 +17,8 @@ import (
 type Spread struct {
 	// Lower and Upper bound it with SpreadConfidence; each alone holds with 95%.
 	Lower, Upper float64
-	// Mean averages it over the parameters that the specimens allow.
+	// Mean averages it over the drawn parameters. They miss rare tails, so it can be
+	// far too low; an analysis with the distributions of package predictive is exact.
 	Mean float64
 }
 
@@ -97,11 +98,7 @@ func (a Analysis) probabilitiesIn(ctx context.Context, models []*Model, o Option
 			if beta, ok := s.indexNear(designPoints); ok {
 				return fromIndex(FORM, beta+shift).PF
 			}
-			run := newModeChains(s.failureModes(), 500).run(ctx, stream(o.Seed, forSubset, i), false)
-			if run.pf == 0 {
-				return run.bound
-			}
-			return run.pf
+			return s.quickSubset(ctx, stream(o.Seed, forSubset, i))
 		}
 	})
 }
@@ -129,11 +126,14 @@ func (s *space) indexNear(designPoints []surfacePoint) (beta float64, ok bool) {
 }
 
 // withDrawnParameters returns the model with parameters that could as well have given the specimens.
+// A distribution that was not fitted to a plain sample brings a Draw method of its own.
 func (m *Model) withDrawnParameters(rng *rand.Rand, specimens map[string]int) *Model {
 	out := *m
 	out.variables = slices.Clone(m.variables)
 	for i, v := range out.variables {
-		if n := specimens[v.Name]; n > 1 {
+		if own, ok := v.Dist.(interface{ Draw(*rand.Rand) dist.Dist }); ok {
+			out.variables[i].Dist = own.Draw(rng)
+		} else if n := specimens[v.Name]; n > 1 {
 			out.variables[i].Dist = drawParameters(rng, v.Dist, n)
 		}
 	}

@@ -20,7 +20,7 @@ type System struct {
 	// Lower and Upper are the simple bounds: the largest probability, and the sum.
 	Lower, Upper float64
 	// Ditlevsen holds narrower bounds, from the tangent planes at the design
-	// points. It is nil unless the limit states that matter have one each.
+	// points. It is nil unless the limit states that matter have one each, and it holds the Estimate.
 	Ditlevsen *[2]float64
 	Warnings  []string
 }
@@ -43,8 +43,12 @@ func (s *space) system(ctx context.Context, parts []Analysis, plain *sampler, o 
 	case Importance:
 		out.Estimate, err = s.importanceEstimate(ctx, centresOf(s.jointPoints(parts)), o)
 	case Auto:
-		s.scales = scalesOf(parts, o.Seed)
 		work := s.automatic(o)
+		if e, ok := s.byOverlap(parts, work.target, o.Seed); ok && o.Samples == 0 {
+			out.Estimate = e
+			break
+		}
+		s.scales = scalesOf(parts, o.Seed)
 		work.designPoints, work.search = s.jointPoints(parts), false
 		var estimates []Estimate
 		estimates, err = work.run(ctx)
@@ -57,7 +61,17 @@ func (s *space) system(ctx context.Context, parts []Analysis, plain *sampler, o 
 		out.Bound = out.Lower == 0
 	}
 	// The bounds are often closer together than the sampling error.
-	if pf := min(max(out.PF, out.Lower), out.Upper); pf != out.PF {
+	pf := min(max(out.PF, out.Lower), out.Upper)
+	if d := out.Ditlevsen; d != nil {
+		// Ditlevsen's rest on tangent planes. Where sampling clearly contradicts them, they are no bounds.
+		const standardErrors = 3.5
+		if within := min(max(pf, d[0]), d[1]); math.Abs(within-pf) <= standardErrors*out.CoV*pf {
+			pf = within
+		} else {
+			out.Ditlevsen = nil
+		}
+	}
+	if pf != out.PF {
 		out.PF, out.Beta = pf, 0-dist.PhiInverse(pf)
 	}
 	return out, err

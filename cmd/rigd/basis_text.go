@@ -77,10 +77,17 @@ func basisRows(r *service.Basis, unit display.Unit) [][]string {
 		meaning += fmt.Sprintf(", with %s%% confidence", units.Format(100*r.Confidence, 10))
 	}
 	rows := [][]string{{"basis value", unit.Text(r.Basis) + "  (" + r.Title() + ")"}, {"meaning", meaning}}
+	if err := r.Unusable(); err != nil {
+		return [][]string{{"basis value", "none: " + err.Error()}, {"data", r.Describe() + ": " + sampleSize(&r.Result)}}
+	}
 	if fit := r.LongTerm; fit != nil {
 		rows = append(rows,
 			[]string{"method", fmt.Sprintf("regression of load on ln(time), allowing for the line's error (correlation %.4f)", fit.Correlation)},
-			[]string{"paper's value", unit.Text(fit.PaperBasis) + "  (Barbero and Gutierrez's method, which takes the line as exact)"})
+			[]string{"paper's value", strengthText(unit, fit.PaperBasis) + "  (Barbero and Gutierrez's method, which takes the line as exact)"})
+		if other := fit.TimeOnLoad; other != nil {
+			rows = append(rows, []string{"time on load", fmt.Sprintf("%s  (regression of ln(time) on load, with runouts; median %s, predictive %s%% point %s)",
+				strengthText(unit, other.Basis), strengthText(unit, other.Median), units.Format(100*(1-r.Coverage), 6), strengthText(unit, other.Prediction))})
+		}
 	} else {
 		rows = append(rows, []string{"method", r.Method + " (" + listParameters(r.Parameters) + unit.Unconverted() + ")"})
 	}
@@ -94,6 +101,13 @@ func basisRows(r *service.Basis, unit display.Unit) [][]string {
 	return append(rows,
 		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s)", unit.Text(r.Mean), unit.Digits(4).Number(r.SD), display.Percent(r.CoV))},
 		[]string{factor, units.Format(r.ResistanceFactor, 4)})
+}
+
+func strengthText(unit display.Unit, strength float64) string {
+	if strength <= 0 {
+		return "none"
+	}
+	return unit.Text(strength)
 }
 
 func sampleSize(r *basis.Result) string {
@@ -127,6 +141,9 @@ func resultRow(name string, r *basis.Result, unit display.Unit, governs bool) []
 	row := []string{
 		name, fmt.Sprint(r.N), unit.Number(r.Mean), display.Percent(r.CoV),
 		r.Method, unit.Text(r.Basis), r.Title(),
+	}
+	if r.Unusable() != nil {
+		row[5] = "none above zero"
 	}
 	if governs {
 		row = append(row, "governs")

@@ -17,6 +17,7 @@ import (
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
+	"rigd/daq/structure"
 	"rigd/simulator"
 )
 
@@ -34,8 +35,9 @@ func (a *app) demoCommand() *cobra.Command {
 		Long: `Run a simulated lab: four rigs on pseudo-terminals, read by the real driver.
 
 It first tests a campaign of simulated specimens, whose true values are published
-ones, at full speed. With --once it then prints the results and exits. Otherwise
-it serves the page, and every rig tests specimens for as long as it is armed.
+ones, at full speed. With --once it then prints the results, and the verdicts on
+a plug and a beam, and exits. Otherwise it serves the page, and every rig tests
+specimens for as long as it is armed. Each specimen moves those verdicts.
 
 The demo reads no lab file, and keeps its runs in a new temporary folder unless
 --data names one. If its series' names are taken there, it numbers its own.`,
@@ -88,6 +90,9 @@ func (a *app) demo(ctx context.Context, o demoOptions) (err error) {
 		return err
 	}
 	if !o.once {
+		if _, err := b.addStructures(ctx); err != nil {
+			return err
+		}
 		err = a.print(map[string]string{"url": b.daemon.url, "data": lab.Data}, func(w io.Writer) {
 			fmt.Fprintf(w, "The simulated lab is at %s\nIts runs are in %s. Ctrl-C ends it.\n", b.daemon.url, lab.Data)
 		})
@@ -100,10 +105,14 @@ func (a *app) demo(ctx context.Context, o demoOptions) (err error) {
 	if err := b.work(ctx, b.testCampaign); err != nil {
 		return err
 	}
+	structures, err := b.addStructures(ctx)
+	if err != nil {
+		return err
+	}
 	if err := b.daemon.Forward(ctx); err != nil {
 		return fmt.Errorf("the runs are in %s, but not all in InfluxDB: %w", lab.Data, err)
 	}
-	return a.printDemo(ctx, b, lab.Data)
+	return a.printDemo(ctx, b, lab.Data, structures)
 }
 
 // demoLab builds the lab around the simulated rigs' tables.
@@ -134,7 +143,7 @@ func (a *app) demoLab(ctx context.Context, text string, o demoOptions) (*config.
 	return lab, nil
 }
 
-func (a *app) printDemo(ctx context.Context, b *bench, data string) error {
+func (a *app) printDemo(ctx context.Context, b *bench, data string, structures []structure.Status) error {
 	var all []series.Summary
 	for _, s := range b.campaign {
 		runs, err := b.daemon.Store().Runs(ctx, record.Query{Series: s.Name})
@@ -147,13 +156,16 @@ func (a *app) printDemo(ctx context.Context, b *bench, data string) error {
 		}
 		all = append(all, summary)
 	}
-	return a.print(map[string]any{"data": data, "series": all}, func(w io.Writer) {
+	return a.print(map[string]any{"data": data, "series": all, "structures": structures}, func(w io.Writer) {
 		a.printSeries(w, all)
 		fmt.Fprintf(w, "\nThe runs are in %s. Try:\n", data)
 		for _, next := range []string{
 			"runs --series " + all[0].Name, "basis --series " + all[0].Name, "interval --series " + all[len(all)-1].Name,
+			"structure show " + structures[0].Name,
 		} {
 			fmt.Fprintf(w, "  rigd --data %s %s\n", data, next)
 		}
+		fmt.Fprintln(w)
+		printStructures(w, structures)
 	})
 }

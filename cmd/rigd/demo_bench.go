@@ -4,7 +4,6 @@ import (
 	"context"
 	"errors"
 	"fmt"
-	"slices"
 	"strings"
 	"time"
 
@@ -148,14 +147,14 @@ func (b *bench) testCampaign(ctx context.Context, kind string) error {
 // keepTesting follows the campaign with more specimens, whenever the rig is armed.
 func (b *bench) keepTesting(ctx context.Context, kind string, speed float64) error {
 	err := b.testCampaign(ctx, kind)
+	live := b.seriesToContinue(kind)
 	if err == nil {
-		err = b.arm(ctx, kind, "live-"+kind+b.suffix)
+		err = b.arm(ctx, kind, live.Name)
 	}
 	if err != nil && !errors.Is(err, daq.ErrConflict) { // a conflict is a person at the page
 		return err
 	}
-	first := slices.IndexFunc(b.campaign, func(s simulator.Series) bool { return s.Kind == kind })
-	specimens := b.campaign[first].Specimens
+	specimens := live.Specimens
 	for n := 0; ; n++ {
 		if err := b.await(ctx, kind, func(rig daq.RigStatus) bool { return rig.State != daq.Idle }); err != nil {
 			return err

@@ -9,11 +9,13 @@ import (
 	"rigd/daq/influx/influxtest"
 	"rigd/daq/record"
 	"rigd/daq/series"
+	"rigd/daq/structure"
 )
 
 type demoResult struct {
-	Data   string
-	Series []series.Summary
+	Data       string
+	Series     []series.Summary
+	Structures []structure.Status
 }
 
 type basisValue struct {
@@ -24,7 +26,11 @@ type basisValue struct {
 func TestTheDemoMeasuresThePublishedValues(t *testing.T) {
 	t.Parallel()
 	f := newFolder(t, `data = "real"`)
-	data := ask[demoResult](f, "demo", "--once").Data
+	first := ask[demoResult](f, "demo", "--once")
+	data, plug, beam := first.Data, first.Structures[0], first.Structures[1]
+	if f.near("the plug's probability", *plug.PredictivePF, 3.538e-3, 1e-4); plug.Verdict != "not_met" || beam.Verdict != "met" {
+		t.Errorf("the plug is %s, and the beam %s", plug.Verdict, beam.Verdict)
+	}
 	if _, err := os.Stat(f.path("real")); err == nil {
 		t.Error("the demo wrote into the lab's data folder")
 	}

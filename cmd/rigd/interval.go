@@ -68,6 +68,13 @@ func (a *app) writeSeriesInterval(w io.Writer, r *series.IntervalResult) {
 		loadNote = "the theoretical wrinkle load; give --load for another"
 	}
 	rows := indexRows(r.Index, a.style.Unit(r.ResultName, r.Unit), fmt.Sprintf("%s: n = %d", service.Source{Origin: &r.Origin}.Describe(), r.N), loadNote)
+	if t := r.Tolerance; t != nil {
+		unit := a.style.Unit(r.ResultName, r.Unit)
+		text := unit.Number(t.Resistance.Lo) + ".." + unit.Text(t.Resistance.Hi) + "  (normal; each limit has 95% coverage and 95% confidence)"
+		if rows = append(rows, []string{"tolerance limits", text}); t.Eta != nil {
+			rows = append(rows, []string{"eta from them", etaVerdict(*t.Eta) + " against the same load"})
+		}
+	}
 	if r.Wrinkle != nil {
 		rows = append(rows, []string{"wrinkling", fmt.Sprintf("eta %s against the theoretical wrinkle load of %s N", etaVerdict(*r.Wrinkle.Eta), r.Wrinkle.Resistance)})
 	}

@@ -18,13 +18,14 @@ import (
 // subjectFlags say what a report or a plot is of.
 type subjectFlags struct {
 	analysisFlags
-	study, output string
+	study, structure, output string
 }
 
 func (f *subjectFlags) add(cmd *cobra.Command, output string) {
 	flags := cmd.Flags()
 	flags.StringVar(&f.Series, "series", "", "a series, in place of a run")
 	flags.StringVar(&f.study, "study", "", "a study file to run, in place of a run")
+	flags.StringVar(&f.structure, "structure", "", "a structure, in place of a run")
 	flags.StringVarP(&f.output, "output", "o", "", "the file to write (default: standard output, or "+output+" at a terminal)")
 	f.addLevel(cmd)
 	flags.StringVar(&f.Method, "method", "", "of a series' basis value: "+strings.Join(basis.Methods(), ", "))
@@ -36,7 +37,7 @@ func (f *subjectFlags) add(cmd *cobra.Command, output string) {
 func (a *app) reportCommand() *cobra.Command {
 	var f subjectFlags
 	cmd := &cobra.Command{
-		Use:   "report (RUN | --series NAME | --study FILE)",
+		Use:   "report (RUN | --series NAME | --study FILE | --structure NAME)",
 		Short: "Write one HTML file that needs nothing else, and prints well",
 		Example: `  rigd report k7q2x -o specimen.html
   rigd report --series vectran-warp --level B -o warp.html
@@ -61,8 +62,8 @@ func (a *app) reportOn(cmd *cobra.Command, args []string, f *subjectFlags) (r se
 	if len(args) == 1 && f.study == "" && strings.EqualFold(filepath.Ext(args[0]), ".toml") {
 		f.study, args = args[0], nil
 	}
-	if len(args)+min(1, len(f.Series))+min(1, len(f.study)) != 1 {
-		return r, usagef("name one run, or one --series, or one --study")
+	if len(args)+min(1, len(f.Series))+min(1, len(f.study))+min(1, len(f.structure)) != 1 {
+		return r, usagef("name one run, or one --series, or one --study, or one --structure")
 	}
 	if f.Series != "" {
 		return a.service.SeriesReport(cmd.Context(), f.Analysis)
@@ -71,6 +72,10 @@ func (a *app) reportOn(cmd *cobra.Command, args []string, f *subjectFlags) (r se
 		if cmd.Flags().Changed(name) {
 			return r, usagef("--%s is for the basis value of a --series", name)
 		}
+	}
+	if f.structure != "" {
+		r, _, err = a.service.StructureReport(cmd.Context(), f.structure, "")
+		return r, err
 	}
 	if f.study == "" {
 		return a.service.RunReport(cmd.Context(), args[0])

@@ -45,7 +45,7 @@ func (a *app) rootCommand() *cobra.Command {
 	group("Design values", a.basisCommand(), a.intervalCommand(), a.compareCommand(), a.equivalencyCommand(),
 		a.longTermCommand(), a.outlookCommand())
 
-	group("Structures", a.studyCommand(), a.exampleCommand())
+	group("Structures", a.studyCommand(), a.exampleCommand(), a.structureCommand(), a.structuresCommand())
 
 	group("Reports", a.reportCommand(), a.plotCommand())
 

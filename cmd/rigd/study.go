@@ -60,21 +60,21 @@ func (a *app) runStudy(ctx context.Context, path string, overrides service.Overr
 }
 
 func (a *app) readStudy(path string) (*config.Study, error) {
-	if path != "-" {
-		return config.LoadStudy(path)
-	}
-	// Anything near this size is refused by the reader, with its own limit.
-	data, err := io.ReadAll(io.LimitReader(a.stdin, 16<<20))
+	name, text, err := a.studyText(path)
 	if err != nil {
 		return nil, err
 	}
-	return config.ParseStudy("standard input", data)
+	return config.ParseStudy(name, text)
 }
 
 // printStudy writes the tables and notes of a result. Its charts are for pages and reports.
 func printStudy(w io.Writer, result *study.Result) {
 	fmt.Fprintln(w, printable(result.Title))
-	for _, s := range result.Sections {
+	printSections(w, result.Sections)
+}
+
+func printSections(w io.Writer, sections []study.Section) {
+	for _, s := range sections {
 		title := printable(s.Title)
 		fmt.Fprintf(w, "\n%s\n%s\n", title, strings.Repeat("-", columns(title)))
 		for i, t := range s.Tables {

@@ -56,6 +56,9 @@ func (r *Report) addBasis(b *series.BasisResult, runs []record.Run, o series.Opt
 	s.Tables, s.Notes = []table{conditions}, b.Explanation
 	if b.LongTerm != nil {
 		s.fact("Taking the line as exact", unit.Text(b.LongTerm.PaperBasis)+" (Barbero and Gutierrez's method)")
+		if other := b.LongTerm.TimeOnLoad; other != nil && other.Basis > 0 {
+			s.fact("By time on load", unit.Text(other.Basis)+", with a median of "+unit.Text(other.Median)+" (regression of ln(time) on load; runouts count as lower bounds)")
+		}
 		s.Charts = append(s.Charts, charts.LongTerm(r.style, b, runs))
 	} else if p, err := series.Plot(runs, o); err == nil {
 		s.Charts = append(s.Charts, charts.Probability(r.style, b, p))
@@ -93,6 +96,8 @@ func methodName(method string) string {
 		"hanson-koopmans":   "Hanson-Koopmans, which assumes no distribution",
 		"woodward-frawley":  "Woodward-Frawley, which assumes no distribution",
 		"nonparametric":     "An order statistic, which assumes no distribution",
+		"en1990":            "EN 1990, Annex D, for a normal distribution",
+		"en1990-lognormal":  "EN 1990, Annex D, for a lognormal distribution",
 		"anova":             "ANOVA, for batches that differ",
 	}[method]; ok {
 		return name

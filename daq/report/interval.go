@@ -31,6 +31,11 @@ func (r *Report) addInterval(runs []record.Run, o series.Options) {
 		s.fact("Theoretical wrinkle load", span(*v.Load, unit))
 		s.fact("Index η between them", v.Eta.String())
 	}
+	if t := v.Tolerance; t != nil {
+		if s.fact("Tolerance limits", span(t.Resistance, unit)+" (normal; each with 95% coverage and 95% confidence)"); t.Eta != nil {
+			s.fact("Index η from those limits", t.Eta.String()+", against the same load")
+		}
+	}
 	s.Notes = []string{"The index is η = (Rc − Sc) / (Rr + Sr), from the centres and radii of a resistance R and a load S. " +
 		"It is above 1 exactly when the two ranges do not overlap."}
 

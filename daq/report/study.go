@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"maps"
 	"slices"
+	"strings"
 
 	"rigd/analysis/units"
 	"rigd/daq/internal/charts"
@@ -23,11 +24,7 @@ func OfStudy(result *study.Result) *Report {
 	for _, from := range result.Sections {
 		s := section{Title: from.Title, Notes: from.Notes}
 		for _, t := range from.Tables {
-			out := table{Header: t.Header}
-			for _, cells := range t.Rows {
-				out.add(cells...)
-			}
-			s.Tables = append(s.Tables, out)
+			s.Tables = append(s.Tables, studyTable(t))
 		}
 		for _, c := range from.Charts {
 			out := charts.Study(c)
@@ -75,6 +72,7 @@ func studyTerms(result *study.Result) section {
 	s.fact("system", "all the limit states in series: it fails when any of them does")
 	if result.System.PF != nil {
 		s.fact("pf", "failure probability, which is also what a sweep gives under a limit state's name")
+		s.fact("predictive", "averaged over all the parameters that the specimens allow; \"as fitted\" takes their best estimates as exact")
 		s.fact("error, ±", "standard error of a sampled failure probability, as a share of it")
 		s.fact("beta", "reliability index β = −Φ⁻¹(pf)")
 	}
@@ -87,25 +85,30 @@ func studyTerms(result *study.Result) section {
 	return s
 }
 
+const targetLabel = "target"
+
 func studyHeadlines(result *study.Result) (all []headline) {
-	probability := func(p float64, upperBound bool) string {
-		if upperBound {
-			return "< " + fmt.Sprintf("%.3g", p)
-		}
-		return fmt.Sprintf("%.3g", p)
-	}
 	system := result.System
-	if system.PF != nil {
-		all = append(all, headline{"failure probability", probability(*system.PF, system.UpperBound), "of the system, by " + cmp.Or(studyMethods[system.Method], system.Method)})
+	if j := result.Judgement; j != nil {
+		all = append(all, headline{targetLabel, strings.ReplaceAll(j.Verdict, "_", " "), study.TargetText(*result.Target)})
 	}
-	if system.Beta != nil && !system.UpperBound {
-		all = append(all, headline{Label: "reliability index β", Value: units.Format(*system.Beta, 3)})
+	if p := system.Predictive; p != nil {
+		first := headline{"failure probability", study.Probability(*p.PF, p.UpperBound), "of the system, by " + cmp.Or(studyMethods[p.Method], p.Method)}
+		if *p.PF != *system.PF {
+			first.Label, first.Note = "predictive failure probability", first.Note+"; as fitted, "+study.Probability(*system.PF, system.UpperBound)
+		}
+		if all = append(all, first); p.Beta != nil && !p.UpperBound {
+			all = append(all, headline{Label: "reliability index β", Value: units.Format(*p.Beta, 3)})
+		}
 	}
 	if system.Eta != nil {
-		all = append(all, headline{"interval index η", system.Eta.String(), "reliable above 1"})
+		all = append(all, headline{"interval index η", system.Eta.String(), "for " + result.IndexLoad + "; reliable above 1"})
+	}
+	if system.ToleranceEta != nil {
+		all = append(all, headline{"η from tolerance limits", system.ToleranceEta.String(), "in place of the specimens' range"})
 	}
 	if b := result.Bootstrap; b != nil {
-		all = append(all, headline{"conservative failure probability", probability(b.Limit, b.UpperBound), fmt.Sprintf("from %d loads", b.Loads)})
+		all = append(all, headline{"conservative failure probability", study.Probability(b.Limit, b.UpperBound), fmt.Sprintf("from %d loads", b.Loads)})
 	}
 	return all
 }

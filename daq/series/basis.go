@@ -97,31 +97,31 @@ func (a *analysis) load(runs []record.Run, kind procedure.Kind, o Options) (err 
 }
 
 func (a *analysis) loadCreep(runs []record.Run) (err error) {
-	if a.Data, err = usable(runs); err != nil {
-		return err
-	}
-	a.ResultName = "load"
-	if err := a.require("time_to_failure"); err != nil {
-		return err
-	}
-	if err := a.collect(); err != nil {
-		return err
-	}
+	a.Data, a.seconds, err = Creep(runs)
 	a.sample = a.Sample()
-	for i := range a.sample {
-		a.sample[i].Censored = a.censored(&a.runs[i], "time_to_failure")
-	}
-	// Runouts reach the analysis so that it can count them, but its line leaves them out.
-	a.Runs = a.Runs[:0]
-	for i, r := range a.runs {
-		if a.sample[i].Censored {
-			a.LeftOut = append(a.LeftOut, LeftOut{r.ID, "a runout has no time to rupture"})
-		} else {
-			a.Runs = append(a.Runs, r.ID)
-		}
-	}
-	a.seconds, err = a.column("time_to_failure", "s")
 	return err
+}
+
+// Creep returns the load that each creep test held, and for how many seconds. Censored marks the runouts.
+func Creep(runs []record.Run) (d Data, seconds []float64, err error) {
+	if d, err = usable(runs); err != nil {
+		return Data{}, nil, err
+	}
+	if !d.kind.Analysis.LongTerm {
+		return Data{}, nil, fmt.Errorf("a duration needs creep tests, and these are %s tests", d.Test)
+	}
+	d.ResultName = "load"
+	if err = d.require("time_to_failure"); err == nil {
+		err = d.collect()
+	}
+	if err != nil {
+		return Data{}, nil, err
+	}
+	for i := range d.runs {
+		d.Censored[i] = d.censored(&d.runs[i], "time_to_failure")
+	}
+	seconds, err = d.column("time_to_failure", "s")
+	return d, seconds, err
 }
 
 // toStress normalises by thickness. Stress times measured over nominal thickness is
@@ -148,8 +148,11 @@ func (a *analysis) compute(n int) (r basis.Result, err error) {
 	} else {
 		r, err = basis.Compute(a.sample[:n], a.options)
 	}
+	if err == nil {
+		err = r.Unusable()
+	}
 	if err != nil {
-		return r, err
+		return basis.Result{}, err
 	}
 	r.SetUnit(a.Unit)
 	r.Warnings = append(slices.Clone(a.Warnings), r.Warnings...)

@@ -3,6 +3,7 @@ package series
 import (
 	"fmt"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/interval"
 	"rigd/daq/record"
 )
@@ -46,6 +47,9 @@ type IntervalResult struct {
 	// Containment is the chance that the next specimen falls in the range: (n-1)/(n+1).
 	Containment float64 `json:"containment"`
 
+	// Tolerance has the results' normal tolerance limits as its resistance. It is nil where they show no scatter.
+	Tolerance *Index `json:"tolerance,omitempty"`
+
 	// LoadIsWrinkle says that no load was given, and Load is the theoretical wrinkle load.
 	LoadIsWrinkle bool `json:"load_is_wrinkle,omitempty"`
 	// Wrinkle sets a given load against a beam series' theoretical wrinkle load.
@@ -80,6 +84,14 @@ func Interval(runs []record.Run, o IntervalOptions) (IntervalResult, error) {
 	d.reviewRange()
 	if d.kind.Analysis.Interval {
 		r.addBeams(&d)
+	}
+	if lo, hi, err := basis.ToleranceRange(d.Sample()); err == nil {
+		r.Tolerance = new(NewIndex(interval.Interval{Lo: min(lo, r.Resistance.Lo), Hi: max(hi, r.Resistance.Hi)}, r.Load))
+		if r.Load != nil && *r.Reliable && !*r.Tolerance.Reliable {
+			d.warn("the load is below the range of these specimens, but not below their tolerance limit; test more before you call it reliable")
+		}
+	} else if n > 1 {
+		d.warn("there is no index from tolerance limits: %v", err)
 	}
 	r.Warnings = d.Warnings
 	return r, nil

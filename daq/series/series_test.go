@@ -137,7 +137,7 @@ func creepRuns() []record.Run {
 func TestCreep(t *testing.T) {
 	r := mustBasis(t, creepRuns(), Options{})
 	near(t, "basis", r.Basis, 212.9936, 1e-3) // SciPy: linregress and nct on the five ruptures
-	if r.N != 5 || len(r.Runs) != 5 || r.LeftOut[0].Run != "r6" || r.Title() != "C-estimate at 28 days" {
+	if r.N != 5 || len(r.Runs) != 6 || r.LongTerm.Runouts != 1 || r.LongTerm.TimeOnLoad == nil || r.Title() != "C-estimate at 28 days" {
 		t.Errorf("%s from %v, without %v", r.Title(), r.Runs, r.LeftOut)
 	}
 	mentions(t, r.Warnings, "extrapolation")

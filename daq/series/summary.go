@@ -38,8 +38,11 @@ type Summary struct {
 	// Reason says why there is no basis value.
 	Reason string `json:"reason,omitempty"`
 	// Eta is a beam series' index: its collapse loads against its theoretical wrinkle load.
-	Eta      *interval.Eta `json:"eta,omitempty"`
-	Warnings []string      `json:"warnings"`
+	Eta *interval.Eta `json:"eta,omitempty"`
+	// EtaLoad is that load, and ToleranceEta the index with tolerance limits in place of the range.
+	EtaLoad      *interval.Interval `json:"eta_load,omitempty"`
+	ToleranceEta *interval.Eta      `json:"tolerance_eta,omitempty"`
+	Warnings     []string           `json:"warnings"`
 }
 
 // Summarise gives the default analysis of a series. It never fails: what stands in
@@ -66,7 +69,9 @@ func Summarise(runs []record.Run) Summary {
 	s.Test, s.Result, s.Unit, s.Simulated = a.Test, a.ResultName, a.Unit, a.Simulated
 	if a.kind.Analysis.Interval {
 		if index, err := Interval(runs, IntervalOptions{}); err == nil {
-			s.Eta = index.Eta
+			if s.Eta, s.EtaLoad = index.Eta, index.Load; index.Tolerance != nil {
+				s.ToleranceEta = index.Tolerance.Eta
+			}
 		}
 	}
 	r, err := a.compute(len(a.sample))
@@ -107,7 +112,19 @@ func (s *Summary) HeadlineIn(style display.Style) string {
 	case s.Eta == nil:
 		return text
 	case s.Basis == nil:
-		return "eta " + s.Eta.String()
+		return "eta " + s.Eta.String() + " " + s.EtaNote(style)
 	}
-	return text + ", eta " + s.Eta.String()
+	return text + ", eta " + s.Eta.String() + " " + s.EtaNote(style)
+}
+
+// EtaNote names the load that Eta holds for, and gives the index from tolerance limits.
+func (s *Summary) EtaNote(style display.Style) string {
+	text := "against the wrinkle load"
+	if unit := style.Unit("load", "N").Digits(4); s.EtaLoad != nil {
+		text += " of " + unit.Number(s.EtaLoad.Lo) + " to " + unit.Text(s.EtaLoad.Hi)
+	}
+	if s.ToleranceEta == nil {
+		return text + " (no tolerance limits yet)"
+	}
+	return text + " (" + s.ToleranceEta.String() + " from tolerance limits)"
 }

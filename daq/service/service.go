@@ -10,6 +10,7 @@ import (
 	"rigd/daq/display"
 	"rigd/daq/record"
 	"rigd/daq/store"
+	"rigd/daq/structure"
 )
 
 // A Service answers requests about a lab's runs. It opens only what a request
@@ -25,6 +26,8 @@ type Service struct {
 	Warn func(...string)
 	// Style is how reports write quantities.
 	Style display.Style
+	// Keeper is a daemon's, which follows the structures. Without one, each request has its own.
+	Keeper *structure.Keeper
 }
 
 func (s *Service) warn(warnings ...string) {

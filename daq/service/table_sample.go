@@ -5,7 +5,6 @@ import (
 	"fmt"
 	"regexp"
 	"slices"
-	"strings"
 
 	"rigd/analysis/basis"
 	"rigd/analysis/units"
@@ -95,14 +94,9 @@ func (s *fileSample) label(role, name string, apply func(*basis.Observation, str
 }
 
 func readCensored(o *basis.Observation, cell string) error {
-	switch strings.ToLower(cell) {
-	case "yes", "y", "true", "1", "x", "censored", "runout", "run-out", "suspended":
-		o.Censored = true
-	case "", "no", "n", "false", "0", "failed", "failure", "break", "rupture":
-	default:
-		return fmt.Errorf("%q does not say whether the value is censored; write yes for a specimen that had not failed, and no for one that had", cell)
-	}
-	return nil
+	censored, err := basis.ParseCensored(cell)
+	o.Censored = o.Censored || censored
+	return err
 }
 
 func (s *fileSample) censorAt(text string) error {

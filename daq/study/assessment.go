@@ -22,6 +22,13 @@ type assessment struct {
 	model      *reliability.Model
 	states     []reliability.LimitState
 	histograms []Chart
+	indexNotes []string
+
+	// predictive is the model with the predictive distributions; nil where nothing is fitted.
+	predictive *reliability.Model
+	// By variable: the candidate in that model, and each candidate's probability for each limit state.
+	chosen      map[string]int
+	candidatePF map[string][][]float64
 }
 
 func newAssessment(s setting) *assessment {
@@ -35,6 +42,9 @@ func (r *runner) randomVariables(s setting) ([]reliability.Variable, error) {
 			d, err := v.distribution()
 			if err != nil {
 				return nil, r.errorAt(v, "%s: %v", v.Name, err)
+			}
+			if v.creep != nil {
+				d = creepDist{d, v}
 			}
 			out = append(out, reliability.Variable{Name: v.Name, Dist: d})
 		}
@@ -66,40 +76,68 @@ func (r *runner) analyse(ctx context.Context, a *assessment, variables []reliabi
 	if q.only != "" {
 		states = slices.DeleteFunc(states, func(ls reliability.LimitState) bool { return ls.Name != q.only })
 	}
-	if a.states = states; len(r.loads) > 0 {
+	switch a.states = states; {
+	case q.checkOnly:
+		return errChecked
+	case len(r.loads) > 0:
 		return r.bootstrap(ctx, a, q)
+	case len(a.fitted()) == 0:
+		_, err = r.analyseAsFitted(ctx, a, variables, q)
+	default:
+		err = r.analyseBoth(ctx, a, variables, q)
 	}
-	var specimens map[string]int
-	if q.detailed {
-		specimens = a.setting.specimens()
+	if err != nil || !q.detailed {
+		return err
 	}
-	whole := q.progress
-	if len(specimens) > 0 {
-		q.progress = whole.span(0, 0.7)
-	}
-	outcome, err := a.model.Analyse(ctx, states, r.engineOptions(q))
-	if err != nil {
-		return r.engineError(err)
-	}
-	a.record(outcome, variables)
-	if len(specimens) > 0 {
-		q.progress = whole.span(0.7, 1)
-		spreads, err := outcome.Spreads(ctx, specimens, r.engineOptions(q))
+	for _, ls := range states {
+		margins, err := a.model.SampleMargins(ls, int(min(20000, 2e7/(ls.Cost+10*float64(len(ls.Variables))))), r.Seed)
 		if err != nil {
 			return err
 		}
-		a.recordSpreads(spreads)
-	}
-	for _, ls := range states {
-		if q.detailed {
-			margins, err := a.model.SampleMargins(ls, int(min(20000, 2e7/(ls.Cost+10*float64(len(ls.Variables))))), r.Seed)
-			if err != nil {
-				return err
-			}
-			a.histograms = append(a.histograms, histogram("Margin of "+ls.Name, label("margin", ls.Unit), margins, Mark{"failure", 0})...)
-		}
+		a.histograms = append(a.histograms, histogram("Margin of "+ls.Name, label("margin", ls.Unit), margins, Mark{"failure", 0})...)
 	}
 	return nil
+}
+
+func (r *runner) analyseAsFitted(ctx context.Context, a *assessment, variables []reliability.Variable, q request) (*reliability.Outcome, error) {
+	outcome, err := a.model.Analyse(ctx, a.states, r.engineOptions(q))
+	if err != nil {
+		return nil, r.engineError(err)
+	}
+	a.record(outcome, variables)
+	return outcome, nil
+}
+
+// analyseBoth finds the probabilities as fitted, and then the predictive ones.
+func (r *runner) analyseBoth(ctx context.Context, a *assessment, variables []reliability.Variable, q request) (err error) {
+	whole := q.progress
+	var asFitted *reliability.Outcome
+	// Point estimates stand for the limit states in which nothing is fitted, so they are always needed.
+	if q.progress = whole.span(0, 0.4); !q.predictiveOnly || r.Method == string(reliability.PointEstimates) {
+		if asFitted, err = r.analyseAsFitted(ctx, a, variables, q); err != nil {
+			return err
+		}
+	}
+	q.progress = whole.span(0.4, 0.8)
+	outcome, err := r.analysePredictive(ctx, a, q)
+	if err != nil {
+		return err
+	}
+	if asFitted == nil {
+		warnings := a.Warnings
+		a.record(outcome, variables)
+		a.Warnings = warnings // recordPredictive words them
+	}
+	if a.recordPredictive(outcome); !q.detailed {
+		return nil
+	}
+	q.progress = whole.span(0.8, 1)
+	spreads, err := asFitted.Spreads(ctx, a.setting.specimens(), r.engineOptions(q))
+	if err != nil {
+		return err
+	}
+	a.recordSpreads(spreads)
+	return r.compareFamilies(ctx, a)
 }
 
 // optional returns a number for JSON, which has none that is not finite.
@@ -143,6 +181,7 @@ func (a *assessment) record(outcome *reliability.Outcome, variables []reliabilit
 	for _, w := range system.Warnings {
 		a.warn("the system: %s", w)
 	}
+	a.predictAsFitted()
 }
 
 func (a *assessment) designPoint(p reliability.DesignPoint, variables []reliability.Variable) DesignPoint {
@@ -164,14 +203,16 @@ func (a *assessment) recordSpreads(spreads []*reliability.Spread) {
 		if s == nil {
 			continue
 		}
-		small := &SmallSample{reliability.SpreadConfidence, s.Lower, s.Upper, s.Mean}
+		small := &SmallSample{reliability.SpreadConfidence, s.Lower, s.Upper, *a.System.PredictivePF}
 		if i == len(a.states) {
+			small.Lower, small.Upper = min(small.Lower, *a.System.PF), max(small.Upper, *a.System.PF)
 			a.System.SmallSample = small
 			continue
 		}
 		ls := a.LimitStates[a.states[i].Name]
+		small.Mean = *ls.PredictivePF
 		// A wide interval far below the system's probability needs no warning.
-		if ls.SmallSample = small; s.Upper > 10**ls.PF && s.Upper > *a.System.PF/10 {
+		if ls.SmallSample = small; s.Upper > 10**ls.PF && s.Upper > *a.System.PredictivePF/10 {
 			a.warn("%s: with so few specimens, the failure probability may be as high as %.2g (at 95%% confidence); test more", a.states[i].Name, s.Upper)
 		}
 	}

@@ -1,9 +1,12 @@
 package study
 
 import (
+	"cmp"
 	"context"
 	"math"
 	"slices"
+
+	"gonum.org/v1/gonum/stat"
 
 	"rigd/analysis/design/beam"
 	"rigd/analysis/interval"
@@ -18,6 +21,8 @@ var beamInputs = []input{
 	{name: "wrinkle_load", unit: "N", forms: fixed | bounded, results: []string{"wrinkle_load"}},
 	{name: "collapse_load", unit: "N", forms: fixed | bounded, results: []string{"collapse_load"}},
 	{name: "target_eta", preset: 1},
+	{name: "stiffness", unit: "N/mm", forms: fixed | bounded, results: []string{"stiffness"}},
+	{name: "gauge_position", unit: "mm"},
 }
 
 func assessBeam(_ context.Context, r *runner, s setting, q request) (*assessment, error) {
@@ -53,10 +58,35 @@ func assessBeam(_ context.Context, r *runner, s setting, q request) (*assessment
 		a.warn("neither the pressure nor the load has any width, so the required pressure is that at which the beam just wrinkles, whatever the target eta")
 	}
 	a.checkMeasuredBeams(b)
+	a.addMembraneModulus(b, bounds)
 	if q.detailed {
 		a.chartBeams()
 	}
 	return a, nil
+}
+
+// addMembraneModulus gives the wall's modulus from the stiffness before wrinkling: that
+// of the input, or else the mean of the tested beams.
+func (a *assessment) addMembraneModulus(b beam.Beam, bounds map[string]interval.Interval) {
+	stiffness := bounds["stiffness"].Centre()
+	for _, v := range a.setting.variables {
+		set, _ := v.governing()
+		if v.Name == "stiffness" && v.values != nil {
+			stiffness = stat.Mean(v.values, nil)
+		} else if d, err := series.Values(set.runs, "stiffness"); err == nil && stiffness == 0 && d.Unit == "N/mm" {
+			stiffness = stat.Mean(d.Values, nil)
+		}
+	}
+	if !(stiffness > 0) {
+		return
+	}
+	gauge := cmp.Or(bounds["gauge_position"].Lo, b.Length)
+	a.add(newFigure("membrane_modulus", "membrane modulus", beam.MembraneModulus(stiffness, b.Radius, b.Length, gauge), "N/mm"))
+	note := "The membrane modulus is from a stiffness of " + digits(stiffness, 4) + " N/mm, with the deflection read " + digits(gauge, 5) + " mm from the root."
+	if _, given := bounds["gauge_position"]; !given {
+		note += " If the gauge was not at the load, give gauge_position."
+	}
+	a.notes = append(a.notes, note)
 }
 
 // checkMeasuredBeams warns where measured loads are those of another beam than the study's.

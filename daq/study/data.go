@@ -15,6 +15,7 @@ import (
 	"rigd/analysis/spelling"
 	"rigd/config"
 	"rigd/daq/files/table"
+	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
 )
@@ -23,10 +24,12 @@ import (
 type dataSet struct {
 	Data
 	sample basis.Sample
-	unit   string
-	file   string
-	runs   []record.Run // of its series
-	design basis.Result // its basis value, if the design takes one
+	// seconds holds the time of each creep test.
+	seconds []float64
+	unit    string
+	file    string
+	runs    []record.Run // of its series
+	design  basis.Result // its basis value, if the design takes one
 }
 
 func (d dataSet) series() string {
@@ -38,48 +41,75 @@ func (d dataSet) series() string {
 
 func sameSpecimen(a, b basis.Observation) bool { return a.Name == b.Name }
 
-func (r *runner) readData(ctx context.Context, v variable, d config.Data) (dataSet, error) {
-	switch {
+// readData reads the i-th set of a variable's data.
+func (r *runner) readData(ctx context.Context, v config.Variable, i int) (m Measurements, err error) {
+	switch d, kept := v.Data[i], r.options.Data[v.Name]; {
+	case i < len(kept) && kept[i].Missing != "":
+		err = errors.New(kept[i].Missing)
+	case i < len(kept):
+		m = kept[i]
 	case d.Series != "":
-		return r.readSeries(ctx, v, d.Series)
+		m, err = r.readSeries(ctx, v, d.Series)
 	case d.File != "":
-		return r.readFile(d.File, d.Column)
+		m, err = r.readFile(v, d)
+	default:
+		m.Name = cmp.Or(d.Name, "listed values")
+		m.add(basis.NewSample(d.Values...), nil)
 	}
-	return dataSet{Data: Data{Name: cmp.Or(d.Name, "listed values")}, sample: basis.NewSample(d.Values...)}, nil
+	r.warn("", m.Warnings...)
+	return m, err
 }
 
-func (r *runner) readSeries(ctx context.Context, v variable, name string) (dataSet, error) {
+func (r *runner) readSeries(ctx context.Context, v config.Variable, name string) (Measurements, error) {
 	if r.source == nil {
-		return dataSet{}, fmt.Errorf("there are no stored runs here to take the series %q from", name)
+		return Measurements{}, fmt.Errorf("there are no stored runs here to take the series %q from", name)
 	}
 	runs, err := r.source.Runs(ctx, record.Query{Series: name, Condition: v.Condition})
 	if err != nil {
-		return dataSet{}, err
+		return Measurements{}, err
 	}
 	// An archive answers from this bench alone when InfluxDB is down, and says so here.
 	if partial, ok := r.source.(interface{ Warnings() []string }); ok {
 		r.warn("", partial.Warnings()...)
 	}
 	if len(runs) == 0 {
-		return dataSet{}, r.noSuchSeries(ctx, name, v.Condition)
+		return Measurements{}, r.noSuchSeries(ctx, name, v.Condition)
 	}
+	return r.measure(v, name, runs)
+}
+
+// measure takes a variable's values from the runs of a series.
+func (r *runner) measure(v config.Variable, name string, runs []record.Run) (Measurements, error) {
+	m := Measurements{Name: name, runs: runs}
 	results := []string{v.Result}
 	if in, _ := r.kind.input(v.Name); v.Result == "" && in.results != nil {
 		results = in.results
 	}
-	set := dataSet{Data: Data{Name: name}, runs: runs}
 	for _, result := range results {
-		d, err := series.Values(runs, result)
-		if err != nil {
-			return set, fmt.Errorf("series %q: %w", name, err)
+		var d series.Data
+		var seconds []float64
+		var err error
+		if v.Duration > 0 {
+			d, seconds, err = series.Creep(runs)
+		} else {
+			d, err = series.Values(runs, result)
 		}
-		r.warn("series "+name+": ", d.Warnings...)
-		set.Origin, set.unit, set.sample = &d.Origin, d.Unit, append(set.sample, d.Sample()...)
+		if err != nil {
+			return m, fmt.Errorf("series %q: %w", name, err)
+		}
+		for _, w := range d.Warnings {
+			m.Warnings = append(m.Warnings, "series "+name+": "+w)
+		}
+		if v.Duration == 0 && procedure.KindOf(d.Test).Analysis.LongTerm && d.ResultName != "time_to_failure" {
+			m.Warnings = append(m.Warnings, fmt.Sprintf(`%s: it is fitted to the loads of the creep series %s, with no regard to how long each was held; for a strength, add duration = "28 d" or the time that you need`, v.Name, name))
+		}
+		m.Origin, m.Unit = &d.Origin, d.Unit
+		m.add(d.Sample(), seconds)
 	}
 	if len(results) > 1 {
-		set.ResultName = strings.Join(results, ", ")
+		m.Origin.ResultName = strings.Join(results, ", ")
 	}
-	return set, nil
+	return m, nil
 }
 
 func (r *runner) noSuchSeries(ctx context.Context, name, condition string) error {
@@ -113,33 +143,40 @@ func (r *runner) noSuchSeries(ctx context.Context, name, condition string) error
 	return fmt.Errorf("there is no series %q%s", name, spelling.Suggest(name, names))
 }
 
-func (r *runner) readFile(path, heading string) (dataSet, error) {
+func (r *runner) readFile(v config.Variable, d config.Data) (m Measurements, err error) {
 	if r.options.NoFiles {
-		return dataSet{}, errors.New("a study that is run from here cannot read files; list the numbers as values = [...], or use a series")
+		return m, errors.New("a study that is run from here cannot read files; list the numbers as values = [...], or use a series")
 	}
-	f, err := os.Open(path)
+	f, err := os.Open(d.File)
 	if err != nil {
-		return dataSet{}, fmt.Errorf("%w; a path counts from the study file's folder", err)
+		return m, fmt.Errorf("%w; a path counts from the study file's folder", err)
 	}
 	defer f.Close()
-	t, err := table.Read(path, f, table.Options{})
+	t, err := table.Read(d.File, f, table.Options{})
 	if err != nil {
-		return dataSet{}, err
+		return m, err
 	}
-	column, err := pickColumn(t, heading)
+	var column, times *table.Column
+	if v.Duration > 0 {
+		column, times, err = creepColumns(t, d.Column)
+	} else {
+		column, err = pickColumn(t, d.Column)
+	}
 	if err != nil {
-		return dataSet{}, err
+		return m, err
 	}
 	numbers, err := column.Numbers()
 	if err != nil {
-		return dataSet{}, err
+		return m, err
 	}
-	r.warn("", slices.Concat(t.Warnings, numbers.Warnings)...)
-	set := dataSet{Data: Data{Name: filepath.Base(path) + ", " + column.Name}, unit: column.Unit, file: path}
+	m = Measurements{Name: filepath.Base(d.File) + ", " + column.Name, Unit: column.Unit, File: d.File, Warnings: slices.Concat(t.Warnings, numbers.Warnings)}
 	for i, value := range numbers.Values {
-		set.sample = append(set.sample, basis.Observation{Value: value, Name: "line " + strconv.Itoa(t.Lines[numbers.Rows[i]])})
+		m.Specimens = append(m.Specimens, Specimen{Value: value, Name: "line " + strconv.Itoa(t.Lines[numbers.Rows[i]])})
 	}
-	return set, nil
+	if times != nil {
+		err = m.addTimes(t, times, numbers.Rows)
+	}
+	return m, err
 }
 
 // pickColumn returns the named column or, with no name, the only one that it can be.

@@ -62,7 +62,8 @@ func TestPlugChoices(t *testing.T) {
 	expectWarning(t, weak, "the mean fabric strength is 40.62")
 
 	solved := run(t, byFORM(unswept(example(t, "plug", `contact_length = "0.70 m"`, "")))+"[solve]\ninput = 'contact_length'\nlimit_state = 'sliding'\npf = 9.2129e-6", nil)
-	expect(t, "the length", solved.Solution.Value.Value, 700, 1e-3)
+	expect(t, "the length", solved.Solution.FittedValue.Value, 700, 1e-3)
+	expect(t, "the predictive probability at the solution", *solved.Solution.LimitStates["sliding"].PredictivePF, 9.2129e-6, 1e-3)
 }
 
 func TestBeam(t *testing.T) {

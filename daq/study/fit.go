@@ -5,11 +5,13 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 
 	"gonum.org/v1/gonum/stat"
 
 	"rigd/analysis/basis"
+	"rigd/analysis/predictive"
 	"rigd/analysis/units"
 )
 
@@ -17,11 +19,16 @@ import (
 func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 	in, _ := r.kind.input(v.Name)
 	governing, lowest := 0, basis.Result{}
-	for i, d := range v.Data {
-		set, err := r.readData(ctx, v, d)
+	if v.Duration > 0 && v.Dist != "normal" {
+		r.warn(v.Name+": ", "with a duration, the distribution follows from the creep line, so dist has no effect")
+		v.Dist = "normal"
+	}
+	for i := range v.Data {
+		read, err := r.readData(ctx, v.Variable, i)
 		if err != nil {
 			return v, err
 		}
+		set := read.dataSet()
 		if i == 0 {
 			v.Unit = cmp.Or(v.Unit, set.unit)
 		}
@@ -38,6 +45,8 @@ func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 		if set.Mean = stat.Mean(values, nil); set.Origin != nil {
 			set.N = len(set.Runs)
 		}
+		whole := set
+		whole.sample = slices.Clone(set.sample) // takeBasis keeps only one condition
 		if in.tail != "" {
 			if set.design, err = set.takeBasis(v, in.tail); err != nil {
 				return v, fmt.Errorf("%s: %w", set.Name, err)
@@ -45,6 +54,9 @@ func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 			if i == 0 || set.design.Governs(&lowest) {
 				governing, lowest = i, set.design
 			}
+		}
+		if err := r.addCandidates(&v, whole, len(set.design.Conditions) > 1); err != nil {
+			return v, fmt.Errorf("%s: %w", set.Name, err)
 		}
 		v.sets = append(v.sets, set)
 	}
@@ -58,6 +70,39 @@ func (r *runner) fit(ctx context.Context, v variable) (variable, error) {
 		return v, fmt.Errorf("%s: %w", set.Name, err)
 	}
 	return v, nil
+}
+
+// addCandidates finds the predictive distribution of a set or, with apart, of each of its conditions.
+func (r *runner) addCandidates(v *variable, set dataSet, apart bool) error {
+	if v.form() != random {
+		return nil
+	}
+	parts := map[string]basis.Sample{}
+	for _, o := range set.sample {
+		name := set.Name
+		if apart {
+			name += ", " + o.Condition
+		}
+		parts[name] = append(parts[name], o)
+	}
+	for _, name := range slices.Sorted(maps.Keys(parts)) {
+		c := candidate{name: name, sample: parts[name]}
+		values, censored := c.sample.Values()
+		var err error
+		if v.Duration > 0 {
+			c.fit, err = predictive.NewCreep(values, set.seconds, censored, v.Duration)
+		} else if _, err = fitParameters(v.Dist, values, censored); err == nil {
+			c.fit, err = predictive.New(v.Dist, values, censored)
+		}
+		if err != nil && apart {
+			r.warn(v.Name+": ", fmt.Sprintf("the predictive probability leaves out %s: %v", name, err))
+			continue
+		} else if err != nil {
+			return err
+		}
+		v.candidates = append(v.candidates, c)
+	}
+	return nil
 }
 
 // convert brings the values to a unit. Values that have none are taken to be in it.
@@ -75,12 +120,20 @@ func (d *dataSet) convert(unit string) error {
 
 // takeBasis finds the set's basis value. Of several test conditions, it keeps the one that governs.
 func (d *dataSet) takeBasis(v variable, tail string) (basis.Result, error) {
-	value, err := basis.Compute(d.sample, basis.Options{Method: cmp.Or(v.Basis, v.Dist), Tail: tail, Coverage: v.Coverage, Confidence: v.Confidence})
-	if err != nil {
-		return value, err
+	var value basis.Result
+	var err error
+	if v.Duration > 0 {
+		value, err = creepBasis(v, *d)
+	} else {
+		value, err = basis.Compute(d.sample, basis.Options{Method: cmp.Or(v.Basis, v.Dist), Tail: tail, Coverage: v.Coverage, Confidence: v.Confidence})
 	}
-	if !(value.Basis > 0) {
-		return value, fmt.Errorf("the basis value is %.4g, which no design can use; test more specimens, or use a lognormal or Weibull distribution", value.Basis)
+	switch {
+	case err != nil:
+		return value, err
+	case !(value.Basis > 0) && v.Duration > 0:
+		return value, fmt.Errorf("the creep tests support no strength at %s; test more specimens, at lower loads that last longer", basis.FormatDuration(v.Duration))
+	case !(value.Basis > 0):
+		return value, errors.New("the data support no basis value above zero; test more specimens, or use a lognormal or Weibull distribution")
 	}
 	if len(value.Conditions) > 1 {
 		d.sample = slices.DeleteFunc(d.sample, func(o basis.Observation) bool { return o.Condition != value.Condition })
@@ -97,20 +150,15 @@ func (d *dataSet) takeBasis(v variable, tail string) (basis.Result, error) {
 func (r *runner) estimate(v *variable, set dataSet) error {
 	values, censored := set.sample.Values()
 	v.values = values
-	switch v.Dist {
-	case "normal":
-		fit, err := basis.FitNormal(values, censored)
-		v.Parameters = map[string]float64{"mean": fit.Mean, "sd": fit.SD}
+	switch {
+	case v.Duration > 0:
+		r.reviewCreep(*v, set)
+		return v.fitCreep(set)
+	case v.form() == random:
+		var err error
+		v.Parameters, err = fitParameters(v.Dist, values, censored)
 		return err
-	case "lognormal":
-		fit, err := basis.FitLognormal(values, censored)
-		v.Parameters = map[string]float64{"log_mean": fit.LogMean, "log_sd": fit.LogSD}
-		return err
-	case "weibull":
-		fit, err := basis.FitWeibull(values, censored)
-		v.Parameters = map[string]float64{"shape": fit.Shape, "scale": fit.Scale}
-		return err
-	case "interval":
+	case v.form() == bounded:
 		v.Parameters = map[string]float64{"min": slices.Min(values), "max": slices.Max(values)}
 		r.warn(v.Name+": ", fmt.Sprintf("the range of %d specimens holds the next one with a probability of only %.0f%%", set.N, 100*float64(set.N-1)/float64(set.N+1)))
 		if slices.Contains(censored, true) {
@@ -122,6 +170,19 @@ func (r *runner) estimate(v *variable, set dataSet) error {
 		return errors.New("some values are only lower bounds, which would understate a load")
 	}
 	return nil
+}
+
+func fitParameters(family string, values []float64, censored []bool) (map[string]float64, error) {
+	switch family {
+	case "normal":
+		fit, err := basis.FitNormal(values, censored)
+		return map[string]float64{"mean": fit.Mean, "sd": fit.SD}, err
+	case "lognormal":
+		fit, err := basis.FitLognormal(values, censored)
+		return map[string]float64{"log_mean": fit.LogMean, "log_sd": fit.LogSD}, err
+	}
+	fit, err := basis.FitWeibull(values, censored)
+	return map[string]float64{"shape": fit.Shape, "scale": fit.Scale}, err
 }
 
 // governing returns the set of data that a variable was fitted to.

@@ -2,6 +2,7 @@ package study
 
 import (
 	"math"
+	"regexp"
 	"slices"
 	"strconv"
 	"strings"
@@ -31,6 +32,33 @@ func probability(p float64, bound bool) string {
 		return digits(p, 4)
 	}
 	return strconv.FormatFloat(p, 'e', 3, 64)
+}
+
+// Probability writes three digits, and an upper bound as such.
+func Probability(p float64, bound bool) string {
+	text := digits(p, 3)
+	if p < 0.01 && p != 0 {
+		text = strconv.FormatFloat(p, 'e', 2, 64)
+	}
+	if bound {
+		return "< " + text
+	}
+	return text
+}
+
+// Causes writes the error of a study on one line, without the places in its file.
+func Causes(err error) string {
+	return strings.ReplaceAll(filePlace.ReplaceAllString(err.Error(), ""), "\n", "; ")
+}
+
+var filePlace = regexp.MustCompile(`(?m)^.*?:\d+: `)
+
+// Rough writes a probability with two digits: "2.8e-03", or "0.12".
+func Rough(p float64) string {
+	if p >= 0.01 || p == 0 {
+		return digits(p, 2)
+	}
+	return strconv.FormatFloat(p, 'e', 1, 64)
 }
 
 // shown writes a figure that may not exist.

@@ -58,7 +58,7 @@ func assessFormulas(ctx context.Context, r *runner, s setting, q request) (*asse
 			}
 		}
 	}
-	if len(states) == 0 {
+	if len(states) == 0 || q.indicesOnly {
 		return a, nil
 	}
 	if len(states) < len(margins) {
@@ -72,7 +72,7 @@ func assessFormulas(ctx context.Context, r *runner, s setting, q request) (*asse
 		return a, err
 	}
 	best := newAssessment(s)
-	if err := r.analyse(ctx, best, variables, bestCases, request{progress: func(float64) {}, rough: true}); err != nil {
+	if err := r.analyse(ctx, best, variables, bestCases, request{progress: silent, rough: true, predictiveOnly: true}); err != nil {
 		a.warn("the best case over the intervals was not found: %v", err)
 	}
 	for name, ls := range best.LimitStates {
@@ -190,7 +190,7 @@ func (a *assessment) bound(ctx context.Context, m margin, intervals map[string]i
 // recordIndex records the index of a limit state, and keeps the system's at the lowest.
 func (a *assessment) recordIndex(name, unit string, margin interval.Interval, eta interval.Eta) {
 	reliable := eta.Reliable()
-	index := Index{&eta, &reliable}
+	index := Index{Eta: &eta, Reliable: &reliable}
 	a.LimitStates[name] = &LimitState{Estimate: Estimate{Method: "interval"}, Index: index, Unit: unit, Margin: &margin}
 	if a.System.Eta == nil || eta < *a.System.Eta {
 		a.System.Index, a.System.Method = index, "interval"

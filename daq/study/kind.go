@@ -19,14 +19,16 @@ type kind struct {
 	inputs []input
 	// correlated says that the study may hold [[correlation]].
 	correlated bool
-	assess     func(context.Context, *runner, setting, request) (*assessment, error)
+	// random says that the design makes random variables of fixed inputs.
+	random bool
+	assess func(context.Context, *runner, setting, request) (*assessment, error)
 }
 
 var kinds = map[string]kind{
 	"reliability": {title: "Reliability study", correlated: true, assess: assessFormulas},
 	"plug":        {title: "Confined plug", inputs: plugInputs, correlated: true, assess: assessPlug},
 	"beam":        {title: "Inflated beam", inputs: beamInputs, assess: assessBeam},
-	"pipe":        {title: "Buried flexible pipe", inputs: pipeInputs, assess: assessPipe},
+	"pipe":        {title: "Buried flexible pipe", inputs: pipeInputs, random: true, assess: assessPipe},
 	"cladding":    {title: "Sacrificial cladding", inputs: claddingInputs, correlated: true, assess: assessCladding},
 }
 
@@ -53,6 +55,8 @@ type input struct {
 	// tail is the end from which a design value is taken, and several allows more than one set of data.
 	tail    string
 	several bool
+	// lasting allows a strength after a duration under load.
+	lasting bool
 	// results are those that a series gives by default, where not its main one.
 	results []string
 }
@@ -183,6 +187,8 @@ type figure struct {
 	units.Quantity
 	// swept figures have a column in the tables of sweeps.
 	swept bool
+	// axis is the one against which a sweep charts it, if any.
+	axis Axis
 }
 
 func newFigure(key, label string, value float64, unit string) figure {

@@ -5,6 +5,7 @@ import (
 	"math"
 
 	"rigd/analysis/design/pipe"
+	"rigd/analysis/dist"
 	"rigd/analysis/reliability"
 	"rigd/config"
 )
@@ -34,9 +35,11 @@ var pipeInputs = []input{
 	}},
 }
 
+var scatterAxis = Axis{Label: "coefficient of variation"}
+
 func pipeCoV(cov float64) string {
-	if cov <= 0 || cov >= 1 {
-		return "it must be above 0 and below 1, as in 0.3"
+	if cov < 0 || cov >= 1 {
+		return "it must be at least 0 and below 1, as in 0.3"
 	}
 	return ""
 }
@@ -63,22 +66,69 @@ func assessPipe(ctx context.Context, r *runner, s setting, q request) (*assessme
 	if !ok {
 		loadCoV = v["cov"]
 	}
-	normal := func(name, unit string, mean, cov float64) variable {
-		return variable{Variable: config.Variable{Name: name, Dist: "normal", Unit: unit, Parameters: map[string]float64{"mean": mean, "cov": cov}}}
+	var variables []reliability.Variable
+	add := func(name, unit string, mean, cov float64) {
+		given := config.Variable{Name: name, Dist: "normal", Unit: unit, Parameters: map[string]float64{"mean": mean, "cov": cov}}
+		if cov == 0 {
+			given = config.Variable{Name: name, Unit: unit, Value: mean}
+		}
+		s, variables = s.with(variable{Variable: given}), append(variables, reliability.Variable{Name: name, Dist: dist.Normal{Mean: mean, SD: mean * cov}})
 	}
-	s = s.with(normal(pipe.Load, "kN/m", p.Load(), loadCoV)).with(normal(pipe.SoilModulus, "kPa", v[pipe.SoilModulus], v["cov"]))
-	s.correlations = []config.Correlation{{Between: [2]string{pipe.Load, pipe.SoilModulus}, Rho: v["correlation"]}}
+	add(pipe.SoilModulus, "kPa", v[pipe.SoilModulus], v["cov"])
+	add(pipe.Load, "kN/m", p.Load(), loadCoV)
+	if v["cov"] > 0 && loadCoV > 0 {
+		s.correlations = []config.Correlation{{Between: [2]string{pipe.Load, pipe.SoilModulus}, Rho: v["correlation"]}}
+	}
 
 	a := newAssessment(s)
 	a.add(newFigure("load", "Marston load", p.Load(), "N/mm"))
-	variables, err := r.randomVariables(s)
-	if err != nil {
-		return nil, err
+	if v["cov"] == 0 && loadCoV == 0 {
+		a.recordCertain(p, q.only)
+		return a, nil
 	}
 	if err := r.analyse(ctx, a, variables, p.LimitStates(), q); err != nil {
 		return nil, err
 	}
 	return a, r.comparePointEstimates(ctx, a, p, q)
+}
+
+// recordCertain assesses a pipe in which nothing scatters. It fails for certain, or not at all.
+func (a *assessment) recordCertain(p pipe.Pipe, only string) {
+	values := a.setting.fixedValues()
+	a.System.Estimate = Estimate{PF: new(0.0), Method: "exact"}
+	for _, ls := range p.LimitStates() {
+		if only != "" && only != ls.Name {
+			continue
+		}
+		var inputs [][]float64
+		for _, name := range ls.Variables {
+			inputs = append(inputs, []float64{values[name]})
+		}
+		margin, e := []float64{0}, Estimate{PF: new(0.0), Method: "exact"}
+		if ls.New()(margin, inputs); margin[0] < 0 {
+			e.PF, a.System.PF = new(1.0), new(1.0)
+		}
+		a.states, a.order = append(a.states, ls), append(a.order, ls.Name)
+		a.LimitStates[ls.Name] = &LimitState{Estimate: e, Unit: ls.Unit, Checks: []Estimate{e}}
+		a.describeMargin(p, ls.Name, reliability.Moments{Mean: margin[0]})
+	}
+	a.System.Lower, a.System.Upper = a.System.PF, a.System.PF
+	a.predictAsFitted()
+}
+
+// describeMargin adds the mean and the scatter of a limit state's output.
+func (a *assessment) describeMargin(p pipe.Pipe, name string, m reliability.Moments) {
+	a.LimitStates[name].MarginMean, a.LimitStates[name].MarginSD = &m.Mean, &m.SD
+	scatter := newFigure("buckling_margin_cov", "cov of the buckling margin", m.SD/math.Abs(m.Mean), "")
+	if name == "deflection" {
+		a.add(newFigure("deflection_mean", "mean deflection", p.DeflectionLimit-m.Mean, "%").inSweeps(), newFigure("deflection_sd", "sd of the deflection", m.SD, "%"))
+		scatter = newFigure("deflection_cov", "cov of the deflection", m.SD/(p.DeflectionLimit-m.Mean), "")
+	} else {
+		a.add(newFigure("buckling_margin_mean", "mean buckling margin", m.Mean, "kPa"), newFigure("buckling_margin_sd", "sd of the buckling margin", m.SD, "kPa"))
+	}
+	if scatter.axis = scatterAxis; optional(scatter.Value) != nil {
+		a.add(scatter.inSweeps())
+	}
 }
 
 // comparePointEstimates sets the paper's method beside a sampled value, since it can be far too low.
@@ -97,14 +147,7 @@ func (r *runner) comparePointEstimates(ctx context.Context, a *assessment, p pip
 	for i, found := range points.LimitStates {
 		name := a.states[i].Name
 		ls := a.LimitStates[name]
-		ls.MarginMean, ls.MarginSD = &found.Moments.Mean, &found.Moments.SD
-		if name == "deflection" {
-			a.add(newFigure("deflection_mean", "mean deflection", p.DeflectionLimit-found.Moments.Mean, "%").inSweeps(),
-				newFigure("deflection_sd", "sd of the deflection", found.Moments.SD, "%"))
-		} else {
-			a.add(newFigure("buckling_margin_mean", "mean buckling margin", found.Moments.Mean, "kPa"),
-				newFigure("buckling_margin_sd", "sd of the buckling margin", found.Moments.SD, "kPa"))
-		}
+		a.describeMargin(p, name, *found.Moments)
 		if sampled == nil {
 			ls.Checks = append(ls.Checks, newEstimate(found.Estimate))
 			continue

@@ -25,7 +25,7 @@ var plugInputs = []input{
 	{name: "contact_length", unit: "mm"},
 	{name: plug.External, unit: "kPa", forms: fixed | random, tail: basis.Upper, example: `{ dist = "normal", mean = "207 kPa", cov = 0.05 }`},
 	{name: plug.Inflation, unit: "kPa", forms: random, tail: basis.Lower, example: `{ dist = "normal", mean = "310 kPa", cov = 0.10 }`},
-	{name: plug.Strength, unit: "N/mm", forms: fixed | random, tail: basis.Lower, several: true, example: `{ dist = "weibull", series = "vectran-warp" }`},
+	{name: plug.Strength, unit: "N/mm", forms: fixed | random, tail: basis.Lower, several: true, lasting: true, example: `{ dist = "weibull", series = "vectran-warp" }`},
 	{name: plug.Friction, forms: fixed | random, tail: basis.Lower, several: true, example: `{ dist = "lognormal", series = "smooth-wet" }`},
 }
 

@@ -15,7 +15,10 @@ func (r *runner) present(result *Result, a *assessment) {
 	for _, v := range inputs {
 		result.Variables[v.Name] = v.describe()
 	}
-	sections := []Section{a.designSection(), a.limitStateSection(), a.smallSampleSection()}
+	sections := []Section{a.limitStateSection(), a.designSection(), a.familySection(), a.smallSampleSection()}
+	if j := result.Judgement; j != nil {
+		sections[0].Notes = slices.Insert(sections[0].Notes, 0, "The target is "+strings.ReplaceAll(j.Verdict, "_", " ")+": "+j.Reason+".")
+	}
 	sections = append(append(sections, a.extra...), a.checkSection(), a.designPointSection())
 	for _, s := range result.Sweeps {
 		sections = append(sections, s.section(a))
@@ -41,7 +44,7 @@ func (a *assessment) designSection() Section {
 
 func (e Estimate) row(name string) []string {
 	beta, standardError := shown(e.Beta, 4), "-"
-	if e.UpperBound {
+	if e.UpperBound && e.Beta != nil {
 		beta = "> " + beta
 	}
 	if e.CoV != nil {
@@ -54,49 +57,11 @@ func estimateTable() Table {
 	return Table{Header: []string{"limit state", "pf", "error", "beta", "method"}}
 }
 
-func (a *assessment) limitStateSection() Section {
-	probabilities, indices := estimateTable(), Table{Header: []string{"limit state", "margin", "eta", "reliable"}}
-	verdict := map[bool]string{true: "yes", false: "NO"}
-	out := Section{Title: "Limit states", Charts: a.histograms}
-	for _, name := range a.order {
-		ls := a.LimitStates[name]
-		if ls.PF == nil {
-			margin := strings.TrimSpace(digits(ls.Margin.Lo, 5) + " to " + digits(ls.Margin.Hi, 5) + " " + ls.Unit)
-			indices.Rows = append(indices.Rows, []string{name, margin, ls.Eta.String(), verdict[*ls.Reliable]})
-			continue
-		}
-		if probabilities.Rows = append(probabilities.Rows, ls.row(name)); ls.BestCase != nil {
-			probabilities.Rows = append(probabilities.Rows, ls.BestCase.row(name+", best case"))
-		}
-		if ls.Method == "pem" {
-			out.Notes = append(out.Notes, fmt.Sprintf("The %s of %s has a mean of %s and an sd of %s, and is taken as normal.",
-				label("margin", ls.Unit), name, shown(ls.MarginMean, 5), shown(ls.MarginSD, 5)))
-		}
-	}
-	system := a.System
-	if len(a.states) > 1 {
-		probabilities.Rows = append(probabilities.Rows, system.row("system"))
-		note := "The system lies between " + probability(*system.Lower, false) + " and " + probability(*system.Upper, false)
-		if d := system.Ditlevsen; d != nil {
-			note += "; by Ditlevsen's bounds, between " + probability(d[0], false) + " and " + probability(d[1], false)
-		}
-		if system.Samples == 0 {
-			note += ". This method samples nothing, so the system's row is the tightest upper bound"
-		}
-		out.Notes = append(out.Notes, note+".")
-	}
-	if len(indices.Rows) > 1 {
-		indices.Rows = append(indices.Rows, []string{"system", "-", system.Eta.String(), verdict[*system.Reliable]})
-	}
-	out.Tables = []Table{probabilities, indices}
-	return out
-}
-
 func (a *assessment) smallSampleSection() Section {
-	table := Table{Header: []string{"limit state", "pf as fitted", "90% confidence interval", "mean pf"}}
+	table := Table{Header: []string{"limit state", "pf as fitted", "90% confidence interval"}}
 	add := func(name string, e Estimate, s *SmallSample) {
 		if s != nil {
-			table.Rows = append(table.Rows, []string{name, probability(*e.PF, e.UpperBound), fmt.Sprintf("%.1e to %.1e", s.Lower, s.Upper), fmt.Sprintf("%.1e", s.Mean)})
+			table.Rows = append(table.Rows, []string{name, probability(*e.PF, e.UpperBound), fmt.Sprintf("%.1e to %.1e", s.Lower, s.Upper)})
 		}
 	}
 	for _, name := range a.order {
@@ -110,7 +75,7 @@ func (a *assessment) smallSampleSection() Section {
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		fitted = append(fitted, fmt.Sprintf("%s (n = %d)", name, counts[name]))
 	}
-	note := "The interval and the mean allow for the parameters of " + strings.Join(fitted, ", ") + " being estimates. They take the choice of distribution as right."
+	note := "The interval allows for the parameters of " + strings.Join(fitted, ", ") + " being estimates. The predictive probability is the mean over all such parameters, and rare ones can lift it above this interval."
 	return Section{Title: "Uncertainty from small samples", Tables: []Table{table}, Notes: []string{note}}
 }
 
@@ -127,7 +92,7 @@ func (a *assessment) checkSection() Section {
 func (a *assessment) designPointSection() Section {
 	const listed = 12
 	table := Table{Header: []string{"limit state", "variable", "value", "importance", "partial factor"}}
-	notes := []string{"A partial factor is the value at the design point over the mean."}
+	notes := []string{"These are of the distributions as fitted. A partial factor is the value at the design point over the mean."}
 	for _, name := range a.order {
 		points := a.LimitStates[name].DesignPoints
 		if len(points) == 0 {

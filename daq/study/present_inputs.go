@@ -8,11 +8,12 @@ import (
 	"strconv"
 	"strings"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/units"
 )
 
 func (v variable) describe() Variable {
-	out := Variable{Dist: cmp.Or(v.Dist, "fixed"), Unit: v.Unit, Parameters: v.Parameters, Epistemic: v.Epistemic}
+	out := Variable{Dist: cmp.Or(v.Dist, "fixed"), Unit: v.Unit, Parameters: v.Parameters, Epistemic: v.Epistemic, Duration: v.Duration}
 	if v.load {
 		out.Dist = "sample"
 	}
@@ -50,6 +51,9 @@ func variableSection(inputs []variable, s setting) Section {
 		}
 		if d.Epistemic {
 			d.Dist += ", epistemic"
+		}
+		if d.Duration > 0 {
+			d.Dist = "strength at " + basis.FormatDuration(d.Duration)
 		}
 		sd := digits(d.SD, 4)
 		if v.form() == bounded {

@@ -14,8 +14,13 @@ import (
 
 // read turns the study's variables into a setting, and reports all that is wrong with them.
 func (r *runner) read(ctx context.Context) (setting, error) {
+	s, faults := r.readAll(ctx)
+	return s, errors.Join(faults...)
+}
+
+func (r *runner) readAll(ctx context.Context) (setting, []error) {
 	if r.kind.assess == nil || !slices.Contains(config.StudyMethods(), r.Method) {
-		return setting{}, fmt.Errorf("unknown kind %q or method %q", r.Kind, r.Method)
+		return setting{}, []error{fmt.Errorf("unknown kind %q or method %q", r.Kind, r.Method)}
 	}
 	var all []variable
 	for i, v := range slices.Concat(r.Variables, r.Loads) {
@@ -24,14 +29,17 @@ func (r *runner) read(ctx context.Context) (setting, error) {
 	r.plain = r.kind.inputs == nil && !slices.ContainsFunc(all, func(v variable) bool { return v.Unit != "" })
 	if r.kind.inputs != nil {
 		if err := r.checkInputs(all); err != nil {
-			return setting{}, err
+			return setting{}, []error{err}
 		}
 	}
 	var errs []error
 	for i, v := range all {
 		err := r.checkVariable(v, all[:i])
 		if err == nil && v.Data != nil {
-			all[i], err = r.fit(ctx, v)
+			if all[i], err = r.fit(ctx, v); err != nil && v.Data[0].Series != "" {
+				errs = append(errs, seriesError{r.errorAt(v, "%s: %v", v.Name, err)})
+				continue
+			}
 		}
 		if in, _ := r.kind.input(v.Name); err == nil && (!v.hasOnlyCoV() || in.name != designedMean) {
 			_, _, err = all[i].moments()
@@ -49,10 +57,13 @@ func (r *runner) read(ctx context.Context) (setting, error) {
 			}
 		}
 	}
-	if err := errors.Join(errs...); err != nil {
-		return s, err
+	if len(errs) > 0 {
+		return s, errs
 	}
-	return s, r.checkPairs()
+	if err := r.checkPairs(); err != nil {
+		return s, []error{err}
+	}
+	return s, nil
 }
 
 // checkVariable refuses a key that would have no effect in this study.
@@ -67,6 +78,8 @@ func (r *runner) checkVariable(v variable, earlier []variable) error {
 		return errors.New("confidence and basis need data: a series, a file or values")
 	case len(v.Data) > 1 && !in.several:
 		return errors.New("only a plug's strength and friction choose among several sets of data; give one")
+	case v.Duration > 0 && r.kind.inputs != nil && !in.lasting:
+		return errors.New("only a strength takes a duration")
 	case v.Epistemic && (len(r.Loads) == 0 || v.form() != random):
 		return errors.New("only a distribution can be epistemic, and only in a study with [loads]")
 	}

@@ -3,6 +3,7 @@ package study
 import (
 	"rigd/analysis/interval"
 	"rigd/analysis/units"
+	"rigd/config"
 	"rigd/daq/series"
 )
 
@@ -12,6 +13,9 @@ type Result struct {
 	Title  string `json:"title"`
 	Method string `json:"method"` // as asked for
 	Seed   uint64 `json:"seed"`
+	// Target and Judgement are nil unless the study gives a target.
+	Target *config.Target `json:"target,omitempty"`
+	*Judgement
 	Assessment
 	Variables map[string]Variable `json:"variables"`
 	Sweeps    []Sweep             `json:"sweeps,omitempty"`
@@ -26,7 +30,10 @@ type Assessment struct {
 	// Design holds the figures of a design kind, such as "required_length".
 	Design    map[string]units.Quantity `json:"design,omitempty"`
 	Bootstrap *Bootstrap                `json:"bootstrap,omitempty"`
-	Warnings  []string                  `json:"warnings"`
+	// IndexLoad says in words what the interval indices hold for: "a load of 7 to 8 N".
+	IndexLoad string   `json:"index_load,omitempty"`
+	Families  []Family `json:"families,omitempty"`
+	Warnings  []string `json:"warnings"`
 }
 
 // An Estimate is a failure probability. A figure that does not exist is nil: PF
@@ -42,14 +49,34 @@ type Estimate struct {
 	Samples    int64 `json:"samples,omitempty"`
 }
 
+// A Prediction is the failure probability that allows for how few specimens the
+// variables were fitted to. Where nothing is fitted, it is the one as fitted.
+type Prediction struct {
+	PredictivePF   *float64    `json:"predictive_pf"`
+	PredictiveBeta *float64    `json:"predictive_beta"`
+	Predictive     *Predictive `json:"predictive,omitempty"`
+}
+
+// Predictive holds the method and the error of a Prediction. The rest is set only for a system.
+type Predictive struct {
+	Estimate
+	Lower *float64 `json:"lower,omitempty"`
+	Upper *float64 `json:"upper,omitempty"`
+	// Governing names, for each variable with several sets of data, the one with the highest probability.
+	Governing map[string]string `json:"governing,omitempty"`
+}
+
 // An Index is the verdict on limit states whose variables are all intervals.
 type Index struct {
 	Eta      *interval.Eta `json:"eta,omitempty"`
 	Reliable *bool         `json:"reliable,omitempty"`
+	// ToleranceEta is the index with tolerance limits in place of each range of specimens.
+	ToleranceEta *interval.Eta `json:"tolerance_eta,omitempty"`
 }
 
 // A LimitState is the result for one way to fail.
 type LimitState struct {
+	Prediction
 	Estimate
 	Index
 	// Formula is the margin as the study file has it. A design's own limit states have none.
@@ -87,11 +114,12 @@ type SmallSample struct {
 	Confidence float64 `json:"confidence"`
 	Lower      float64 `json:"lower"`
 	Upper      float64 `json:"upper"`
-	Mean       float64 `json:"mean"`
+	Mean       float64 `json:"mean"` // the predictive probability
 }
 
 // A System is the result for all the limit states in series.
 type System struct {
+	Prediction
 	Estimate
 	Index
 	// Lower and Upper are the simple bounds: the largest probability, and the sum.
@@ -122,7 +150,9 @@ type Variable struct {
 	SD         float64            `json:"sd"`
 	Parameters map[string]float64 `json:"parameters,omitempty"`
 	Epistemic  bool               `json:"epistemic,omitempty"`
-	Data       []Data             `json:"data,omitempty"`
+	// Duration, in seconds, is the time under load after which a long-term strength holds.
+	Duration float64 `json:"duration,omitempty"`
+	Data     []Data  `json:"data,omitempty"`
 }
 
 // Data are a set of measured values behind a variable. Those of a stored series name their runs.
@@ -160,6 +190,8 @@ type Solution struct {
 	Target      string  `json:"target"`
 	TargetValue float64 `json:"target_value"`
 	LimitState  string  `json:"limit_state,omitempty"`
+	// FittedValue meets the target by the probability as fitted, where Value meets it by the predictive one.
+	FittedValue *units.Quantity `json:"fitted_value,omitempty"`
 	Assessment
 }
 

@@ -17,6 +17,8 @@ import (
 type Options struct {
 	// NoFiles refuses a study that names a data file, as a server must for text that it is sent.
 	NoFiles bool
+	// Data, if set, take the place of the files and series that they hold.
+	Data Snapshot
 	// Progress, if set, is told the stage and the share of all the work that is
 	// done. It is called from the goroutine that called Run.
 	Progress func(stage string, done float64)
@@ -86,7 +88,7 @@ func (r *runner) run(ctx context.Context) (*Result, error) {
 		}
 	}
 
-	a, err := r.kind.assess(ctx, r, base, request{progress: stage("limit states", mainWork), detailed: true})
+	a, err := r.assessMain(ctx, base, request{progress: stage("limit states", mainWork), detailed: true})
 	if err != nil {
 		return nil, err
 	}
@@ -107,6 +109,9 @@ func (r *runner) run(ctx context.Context) (*Result, error) {
 		if result.Solution, err = solver.run(ctx, r, a, stage("solving for "+solver.input.name, solveWork)); err != nil {
 			return nil, err
 		}
+	}
+	if r.Target != nil {
+		result.Target, result.Judgement = r.Target, new(a.Judge(*r.Target))
 	}
 	result.Warnings = append([]string{}, slices.Concat(r.warnings, a.Warnings)...)
 	r.present(result, a)
@@ -144,7 +149,13 @@ type request struct {
 	detailed bool
 	rough    bool
 	only     string // the one limit state that matters, if any
+	// predictiveOnly spares the analysis as fitted, and gives the predictive one in its place.
+	predictiveOnly bool
+	// indicesOnly leaves out the limit states that have a probability, and checkOnly all long work.
+	indicesOnly, checkOnly bool
 }
+
+func silent(float64) {}
 
 func (r *runner) engineOptions(q request) reliability.Options {
 	return reliability.Options{Method: reliability.Method(r.Method), Samples: r.Samples, Seed: r.Seed, Rough: q.rough, Progress: q.progress}

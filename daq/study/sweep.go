@@ -127,6 +127,9 @@ func (s Sweep) section(main *assessment) Section {
 	if len(warned) > 0 {
 		out.Notes = []string{fmt.Sprintf("%d of %d points have warnings, which the JSON lists. At %s.", len(warned), len(s.Points), warned[0])}
 	}
+	if main.predictive != nil {
+		out.Notes = append(out.Notes, "The probabilities are predictive, except where a heading says otherwise.")
+	}
 	out.Tables, out.Charts = []Table{table}, s.charts(x, columns)
 	return out
 }
@@ -139,7 +142,7 @@ func (s Sweep) charts(x string, columns []column) []Chart {
 			continue
 		}
 		title := "Sweep over " + s.Input
-		if s.ForEach != "" {
+		if s.ForEach != "" || c.axis == scatterAxis {
 			title += ": " + c.heading
 		}
 		i := slices.IndexFunc(charts, func(chart Chart) bool { return chart.Title == title && chart.Y == c.axis })

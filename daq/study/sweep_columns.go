@@ -19,7 +19,10 @@ func (a *assessment) columns() []column {
 	var columns []column
 	for _, f := range a.figures {
 		if f.swept {
-			columns = append(columns, column{label(f.label, f.Unit), Axis{}, func(b Assessment) (float64, string) {
+			columns = append(columns, column{label(f.label, f.Unit), f.axis, func(b Assessment) (float64, string) {
+				if _, ok := b.Design[f.key]; !ok {
+					return math.NaN(), "-"
+				}
 				return b.Design[f.key].Value, digits(b.Design[f.key].Value, 5)
 			}})
 		}
@@ -44,7 +47,7 @@ func (a *assessment) columns() []column {
 			index(name, func(b Assessment) Index { return b.LimitStates[name].Index })
 			continue
 		}
-		estimate(name, probabilityAxis, func(b Assessment) Estimate { return b.LimitStates[name].Estimate })
+		estimate(name, probabilityAxis, func(b Assessment) Estimate { return b.LimitStates[name].Predictive.Estimate })
 		// Point estimates are shown beside a sampled value, which is the last check.
 		if last := len(ls.Checks) - 1; ls.MarginMean != nil && last >= 0 {
 			estimate(name+map[bool]string{true: ", sampled", false: ", pem"}[ls.Method == "pem"], Axis{}, func(b Assessment) Estimate {
@@ -54,7 +57,11 @@ func (a *assessment) columns() []column {
 		}
 	}
 	if len(a.states) > 1 {
-		estimate("system", probabilityAxis, func(b Assessment) Estimate { return b.System.Estimate })
+		estimate("system", probabilityAxis, func(b Assessment) Estimate { return b.System.Predictive.Estimate })
+	}
+	if a.predictive != nil {
+		heading := map[bool]string{true: "system as fitted", false: "as fitted"}[len(a.states) > 1]
+		estimate(heading, probabilityAxis, func(b Assessment) Estimate { return b.System.Estimate })
 	}
 	if len(a.order)-len(a.states) > 1 {
 		index("system", func(b Assessment) Index { return b.System.Index })

@@ -1,6 +1,7 @@
 package study
 
 import (
+	"cmp"
 	"errors"
 	"fmt"
 	"maps"
@@ -11,6 +12,7 @@ import (
 
 	"rigd/analysis/dist"
 	"rigd/analysis/interval"
+	"rigd/analysis/predictive"
 	"rigd/config"
 )
 
@@ -21,6 +23,11 @@ type variable struct {
 	// sets are its data, and values those of the set that governs.
 	sets   []dataSet
 	values []float64
+	// candidates are the predictive distributions of its data, and creep the line of the set that governs.
+	candidates []candidate
+	creep      *predictive.Creep
+	// factor is what the variable has been scaled by since its data were read; 0 stands for 1.
+	factor float64
 }
 
 // A setting is a value for every input. It is never changed, only copied.
@@ -147,6 +154,7 @@ func (v variable) scaled(factor float64) variable {
 		}
 	}
 	v.Value *= factor
+	v.factor = cmp.Or(v.factor, 1) * factor
 	v.values = slices.Clone(v.values)
 	for i := range v.values {
 		v.values[i] *= factor

@@ -67,5 +67,6 @@ func (s *server) collect(out chan<- prometheus.Metric) {
 	for severity, fault := range map[string]bool{"fault": true, "warning": false} {
 		emit(gauge, "problems", "Problems that the status names.", problems[fault], labels{"severity": severity})
 	}
+	s.collectStructures(emit)
 	emit(gauge, "event_streams", "Pages and programs that follow the events.", float64(len(s.streams.places)), nil)
 }

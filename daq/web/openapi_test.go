@@ -162,6 +162,8 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"GET /api/v1/examples"}, {"GET /api/v1/examples/plug"},
 		{"POST /api/v1/study?method=form", example("plug")}, {"POST /api/v1/study", strings.ReplaceAll(example("beam-demo"), "beam-10kpa", "beams")},
 		{"POST /api/v1/study/report", example("beam")}, {"POST /api/v1/study/plot?method=form", example("plug")},
+		{"POST /api/v1/structures", structureJSON("strap", strap)}, {"GET /api/v1/structures?all=true"}, {"GET /api/v1/structures/strap"},
+		{"GET /api/v1/structures/strap/report"}, {"GET /api/v1/structures/strap/plot?name=history"}, {"POST /api/v1/structures/strap/retire"},
 	} {
 		method, path, _ := strings.Cut(c[0], " ")
 		req, err := http.NewRequestWithContext(t.Context(), method, l.url()+path, strings.NewReader(c[1]))

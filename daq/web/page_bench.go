@@ -25,6 +25,8 @@ type rigView struct {
 	Specimen, Rules []field
 	SeriesNames     []string
 	Earlier         []curveRef
+	// Feeds are the structures that use the series of its last specimen or, before one, the series that it is armed for.
+	Feeds []feed
 	// Doubts are the unsettled runs before the latest. They stand below the curve, out of the next specimen's way.
 	Doubts []record.Run
 }
@@ -95,6 +97,9 @@ func (s *server) rigPage(r *http.Request) (page, error) {
 		runs, _ = s.station.Store().Runs(r.Context(), record.Query{Series: series, Newest: true, Limit: mostEarlier})
 	}
 	v.Earlier = curveRefs(runs)
+	if v.Feeds = s.feeds(series, ""); v.Latest != nil {
+		v.Feeds = s.feeds(v.Latest.Run.Series, v.Latest.Run.ID)
+	}
 	v.Doubts = slices.DeleteFunc(runs, func(run record.Run) bool {
 		return run.Rig != v.Name || !run.Unsettled() || v.Latest != nil && run.ID == v.Latest.Run.ID
 	})

@@ -63,6 +63,9 @@ func (s *server) addPages() error {
 		"GET /import":                   s.importPage,
 		"GET /series":                   within(s.readers, s.allSeriesPage),
 		"GET /series/{series}":          within(s.readers, s.seriesPage),
+		"GET /structures":               s.structuresPage,
+		"GET /structures/{structure}":   s.structurePage,
+		"GET /structure-form":           s.structureFormPage,
 		"GET /studies":                  s.studiesPage,
 		"POST /studies":                 s.studyResultPage,
 	} {
@@ -75,6 +78,7 @@ func (s *server) addPages() error {
 		})
 	}
 	s.handle("POST /studies/report", guard.Viewer, sendFile(subject(s.studyReport).html))
+	s.handle("POST /structure-form", guard.Engineer, s.postStructureForm)
 	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
 	s.handle("GET /login", guard.Stranger, s.loginPage)
 	s.handle("POST /login", guard.Stranger, s.logIn)

@@ -83,6 +83,7 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 		service: &service.Service{
 			Archive: func() (*archive.Archive, error) { return station.Archive(), nil },
 			Store:   func(bool) (*store.Store, error) { return station.Store(), nil },
+			Keeper:  station.Structures(),
 		},
 		streams: newGate(maxStreams, 0, "event streams"), readers: newGate(maxReaders, queueTime, "curves and analyses"),
 		downloads: newGate(maxDownloads, queueTime, "downloads"), imports: newGate(1, queueTime, "imports"), studies: newGate(1, queueTime, "studies"),

@@ -4,15 +4,19 @@ import (
 	"fmt"
 	"math"
 	"math/rand/v2"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 	"sync"
 	"testing"
 	"time"
 
+	"rigd/config"
 	"rigd/daq"
 	"rigd/daq/record"
 	"rigd/daq/store"
+	"rigd/daq/structure"
 	"rigd/simulator"
 	"rigd/simulator/specimen"
 )
@@ -42,6 +46,21 @@ func BenchmarkOpenTenMillionSamples(b *testing.B) {
 // From the simulator's sending the sample that confirms a break, in real time, to
 // the page's holding the series' new basis value.
 func BenchmarkEndToPage(b *testing.B) {
+	endToPage(b, func(*testLab) {}, "true")
+}
+
+// The same, until the page says how the specimen moved a plug on the published data.
+func BenchmarkEndToStructure(b *testing.B) {
+	example, err := config.Example("plug")
+	must(b, err)
+	text := regexp.MustCompile(`(?s)values\.warp = .*?\n\n`).ReplaceAllString(string(example), "series = 'warp'\n\n")
+	endToPage(b, func(l *testLab) {
+		call[structure.Status](l, "POST /api/v1/structures", structureJSON("plug", "target = { pf = 1e-3 }\n"+strings.Replace(text, `basis = "weibull-tabulated"`, "", 1)))
+	}, "document.querySelector('.feed .move')")
+}
+
+// endToPage stops the clock when the page counts the specimen, and a script's condition holds.
+func endToPage(b *testing.B, prepare func(*testLab), condition string) {
 	l := newLab(b, "")
 	var mu sync.Mutex
 	var forces []float64
@@ -71,17 +90,18 @@ func BenchmarkEndToPage(b *testing.B) {
 	}
 	l.start().series("warp", strip(390), strip(400), strip(410), strip(420), strip(380), strip(395), strip(405), strip(415), strip(385))
 	must(b, l.Arm(b.Context(), "tensile", daq.Arming{Labels: record.Labels{Series: "warp"}, Repeat: true}))
+	prepare(l)
 	tab := l.browse("/rigs/tensile")
 	tab.see("#counted", "9 included")
-	tab.eval(`(window.shown = {}, new MutationObserver(() => { shown[document.querySelector('#counted').textContent] ??= Date.now(); })
-		.observe(document.querySelector('#outcome'), {childList: true}))`)
+	tab.eval(`(window.shown = {}, new MutationObserver(() => { if (%s) shown[document.querySelector('#counted').textContent] ??= Date.now(); })
+		.observe(document.querySelector('#outcome'), {childList: true}))`, condition)
 	var total, worst time.Duration
 	for n := 10; b.Loop(); n++ {
 		s, err := specimen.Short("tensile", uint64(n))
 		must(b, err)
 		must(b, l.rigs["tensile"].Play(b.Context(), s, 1))
 		included := fmt.Sprint(n, " included")
-		tab.see("#counted", included)
+		tab.until("the time of "+included, func() string { return tab.eval("%q in shown", included) }, "true")
 		shown, err := strconv.ParseInt(tab.eval("shown[%q]", included), 10, 64)
 		must(b, err)
 		took := time.UnixMilli(shown).Sub(confirmed())
