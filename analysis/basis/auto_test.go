@@ -50,9 +50,14 @@ func TestFlow(t *testing.T) {
 		r := compute(t, c.s, Options{Level: c.level})
 		mentions(t, r.Explanation, c.why)
 		i := slices.IndexFunc(r.Alternatives, func(a Alternative) bool { return a.Method == c.method })
-		if r.Method != c.method || i < 0 || *r.Alternatives[i].Basis != r.Basis {
+		if r.Method != c.method || i < 0 {
 			t.Errorf("%s: chose %s, want %s: %v", c.why, r.Method, c.method, r.Explanation)
 			continue
+		}
+		if listed := r.Alternatives[i]; r.Basis <= 0 { // two specimens give that
+			mentions(t, listed.Reason, "no value above zero")
+		} else if listed.Basis == nil || *listed.Basis != r.Basis {
+			t.Errorf("%s: the value is %g, but is listed as %+v", c.why, r.Basis, listed)
 		}
 		near(t, c.method+" asked for by name", compute(t, c.s, Options{Level: c.level, Method: c.method}).Basis, r.Basis, 0)
 	}
