@@ -27,7 +27,9 @@ type Lab struct {
 	Rigs        []Rig
 	Watches     []Watch
 
-	doc *document
+	doc    *document
+	file   string // empty unless it was read from a file
+	asRead *Lab   // before any flag replaced a setting
 }
 
 // A Buffer bounds the rolling record of idle channels.
@@ -52,7 +54,7 @@ func LoadLab(path string) (*Lab, error) {
 	if err != nil {
 		return nil, err
 	}
-	return ParseLab(path, data)
+	return parseLabFile(path, data)
 }
 
 // ParseLab checks the contents of the lab file at path. The names of specimen
@@ -90,6 +92,7 @@ func ParseLab(path string, data []byte) (*Lab, error) {
 	if err := t.doc.err(); err != nil {
 		return nil, err
 	}
+	lab.asRead = new(*lab)
 	return lab, nil
 }
 

@@ -64,7 +64,7 @@ func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (reco
 	if err := s.archive.CheckKindAtHand(ctx, labels.Series, r.config.Test); err != nil {
 		return labels, refusal{ErrInvalid, err}
 	}
-	for _, other := range s.rigs {
+	for _, other := range s.rigs() {
 		other.mu.Lock()
 		taken := other != r && other.arming != nil && other.arming.Series == labels.Series
 		other.mu.Unlock()
@@ -84,7 +84,10 @@ func (s *Station) label(ctx context.Context, r *rig, labels record.Labels) (reco
 // change does something to a rig under its lock, and returns once that is durable.
 func (r *rig) change(do func() error) error {
 	r.mu.Lock()
-	err := do()
+	err := conflict("the settings of %s have just changed; try again", r.config.Name)
+	if !r.retired {
+		err = do()
+	}
 	r.mu.Unlock()
 	if err != nil {
 		return err

@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"log/slog"
 	"math"
+	"os"
 	"path/filepath"
 	"sync"
 	"testing"
@@ -52,7 +53,8 @@ type testBench struct {
 
 func startBench(t testing.TB, dir, labText string, wall func() time.Time) *testBench {
 	t.Helper()
-	lab, err := config.ParseLab(filepath.Join(dir, "lab.toml"), []byte(labText))
+	must(t, os.WriteFile(filepath.Join(dir, "lab.toml"), []byte(labText), 0o644))
+	lab, err := config.LoadLab(filepath.Join(dir, "lab.toml"))
 	must(t, err)
 	s, err := open(t.Context(), lab, slog.New(slog.DiscardHandler), wall)
 	must(t, err)
@@ -93,6 +95,10 @@ func (b *testBench) send(seconds, from, to float64) {
 		batch.Values = append(batch.Values, from+(to-from)*float64(i)/float64(n), 0)
 	}
 	b.accept("in", &batch)
+}
+
+func (b *testBench) accept(instrument string, batch *drivers.Batch) {
+	b.Station.accept(b.layout.Load().lineOf(instrument), instrument, batch)
 }
 
 // pull sends one specimen that breaks at a peak above a resting reading.

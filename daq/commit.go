@@ -70,7 +70,7 @@ func (s *Station) commit() error {
 	defer s.commitMu.Unlock()
 	now := s.clock.now()
 	var jobs []job
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		r.tick(now)
 		jobs = r.appendJobs(jobs, now)
 	}

@@ -9,9 +9,10 @@ import (
 
 // A feed is the part of one instrument's frames that one rig uses.
 type feed struct {
-	width    int   // of the instrument's rows
-	channels []int // the rig's channels that it feeds
-	fields   []int // and the place of each in a row
+	instrument string
+	width      int   // of the instrument's rows
+	channels   []int // the rig's channels that it feeds
+	fields     []int // and the place of each in a row
 
 	// Frames and events wait here until they are next in time.
 	times  []int64

@@ -130,7 +130,7 @@ func (s *Station) refreshLoop(ctx context.Context) {
 
 // refresh works out again the outcomes that are older than a revision of the store.
 func (s *Station) refresh(ctx context.Context, revision int64) {
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		r.mu.Lock()
 		old, finishing := r.latest, len(r.open) > 0 && r.open[0].stored
 		r.mu.Unlock()

@@ -41,7 +41,7 @@ func (s *Station) Restore(ctx context.Context, add bool, progress func(done, tot
 		return out, conflict("the bench is being restored already")
 	}
 	defer s.restoring.Unlock()
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		r.mu.Lock()
 		armed := r.arming != nil
 		r.mu.Unlock()
@@ -61,7 +61,7 @@ func (s *Station) Restore(ctx context.Context, add bool, progress func(done, tot
 	}
 	calibrations, failed := s.store.Calibrations(ctx)
 	err = errors.Join(err, failed)
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		err = errors.Join(err, r.change(func() error { return r.useNewest(calibrations) }))
 	}
 	return out, err

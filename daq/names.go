@@ -29,6 +29,17 @@ func (n *specimenNames) put(r *rig, series, name string) {
 	n.given[[2]string{series, name}] = r
 }
 
+// handOver gives the names of a rig to the one that replaces it.
+func (n *specimenNames) handOver(from, to *rig) {
+	n.mu.Lock()
+	defer n.mu.Unlock()
+	for name, owner := range n.given {
+		if owner == from {
+			n.given[name] = to
+		}
+	}
+}
+
 // unused counts on from a name to the first that no other rig has had, and takes it.
 func (n *specimenNames) unused(r *rig, series, name string) string {
 	n.mu.Lock()

@@ -16,7 +16,7 @@ import (
 type Problem struct {
 	// Fault is true where samples are being lost or cannot be had; else it is a warning.
 	Fault  bool   `json:"fault"`
-	Where  string `json:"where"` // "store", "influx", "instrument NAME", "rig NAME" or "folder PATH"
+	Where  string `json:"where"` // "store", "influx", "lab file", "instrument NAME", "rig NAME" or "folder PATH"
 	Text   string `json:"text"`
 	Remedy string `json:"remedy,omitempty"`
 }
@@ -24,14 +24,14 @@ type Problem struct {
 // lowDisk is more than a day of ten channels at 500 samples a second.
 const lowDisk = 2_000_000_000
 
-func (s *Station) problems(status *Status) []Problem {
-	all := storeProblems(status.Store)
-	for _, in := range s.lab.Instruments {
+func (s *Station) problems(l *layout, status *Status) []Problem {
+	all := append(storeProblems(status.Store), l.unapplied...)
+	for _, in := range l.lab.Instruments {
 		if h := status.Instruments[in.Name]; h.Problem != "" {
 			all = append(all, Problem{true, "instrument " + in.Name, h.Problem, h.Remedy})
 		}
 	}
-	for _, r := range s.rigs {
+	for _, r := range l.rigs {
 		for _, c := range r.config.Channels {
 			all = append(all, channelProblems(r.config.Name, status.Rigs[r.config.Name].Channels[c.Name], s.clock.wall())...)
 		}

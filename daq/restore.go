@@ -44,11 +44,20 @@ func sameConversion(a, b record.Channel) bool {
 
 // restore picks up where the last station on this store left off, however it ended.
 func (s *Station) restore(ctx context.Context) error {
+	return s.restoreRigs(ctx, s.rigs(), func(run *record.Run) bool {
+		// A demo, or a daemon with no rigs, must not end weeks of creep.
+		return !review.Resumable(run) || run.Simulated || slices.ContainsFunc(s.rigs(), func(r *rig) bool { return !r.simulated })
+	})
+}
+
+// restoreRigs gives rigs that read nothing yet what the store has of them. Of the
+// runs that were cut short, it carries on or ends those that take selects.
+func (s *Station) restoreRigs(ctx context.Context, rigs []*rig, take func(*record.Run) bool) error {
 	calibrations, err := s.store.Calibrations(ctx)
 	if err != nil {
 		return err
 	}
-	for _, r := range s.rigs {
+	for _, r := range rigs {
 		if err := r.restore(ctx, calibrations); err != nil {
 			return err
 		}
@@ -58,10 +67,10 @@ func (s *Station) restore(ctx context.Context) error {
 		return err
 	}
 	for _, run := range cut {
-		if review.Resumable(&run) && !run.Simulated && !slices.ContainsFunc(s.rigs, func(r *rig) bool { return !r.simulated }) {
-			continue // a demo, or a daemon with no rigs, must not end weeks of creep
+		if !take(&run) {
+			continue
 		}
-		if r := s.byName[run.Rig]; r != nil && review.Resumable(&run) && r.resume(ctx, run) {
+		if r := rigNamed(rigs, run.Rig); r != nil && review.Resumable(&run) && r.resume(ctx, run) {
 			s.log.Info("run resumed", "rig", run.Rig, "run", run.ID)
 			continue
 		}
@@ -70,7 +79,7 @@ func (s *Station) restore(ctx context.Context) error {
 		}
 		s.log.Warn("a run was cut short, and is kept", "rig", run.Rig, "run", run.ID, "end", run.End)
 	}
-	for _, r := range s.rigs {
+	for _, r := range rigs {
 		last, err := s.store.Runs(ctx, record.Query{Rig: r.config.Name, Newest: true, Limit: 1})
 		if err != nil {
 			return err
@@ -92,18 +101,7 @@ func (r *rig) restore(ctx context.Context, calibrations []record.Calibration) er
 	if err := r.station.store.State(ctx, r.stateName(), &saved); err != nil {
 		return err
 	}
-	for i := range r.channels {
-		c := &r.channels[i]
-		for j, with := range calibrations {
-			if with.Rig == r.config.Name && with.Channel == c.Name && with.From == c.From && with.Unit == c.Unit {
-				c.calibrate(&calibrations[j])
-			}
-		}
-		// A tare means nothing under another scale.
-		if j := slices.IndexFunc(saved.Channels, func(old record.Channel) bool { return sameConversion(old, c.Channel) }); j >= 0 {
-			c.Tare, c.staleTare = saved.Channels[j].Tare, slices.Contains(saved.StaleTares, c.Name)
-		}
-	}
+	r.restoreChannels(&saved, calibrations)
 	r.stepped = saved.Stepped
 	if saved.Arming == nil {
 		return nil
@@ -117,6 +115,22 @@ func (r *rig) restore(ctx context.Context, calibrations []record.Calibration) er
 		r.station.log.Warn("the lab file has changed, so the rig is no longer armed", "rig", r.config.Name, "error", err)
 	}
 	return nil
+}
+
+// restoreChannels gives each channel its newest calibration, and its tare if that still holds.
+func (r *rig) restoreChannels(saved *settings, calibrations []record.Calibration) {
+	for i := range r.channels {
+		c := &r.channels[i]
+		for j, with := range calibrations {
+			if with.Rig == r.config.Name && with.Channel == c.Name && with.From == c.From && with.Unit == c.Unit {
+				c.calibrate(&calibrations[j])
+			}
+		}
+		// A tare means nothing under another scale.
+		if j := slices.IndexFunc(saved.Channels, func(old record.Channel) bool { return sameConversion(old, c.Channel) }); j >= 0 {
+			c.Tare, c.staleTare = saved.Channels[j].Tare, slices.Contains(saved.StaleTares, c.Name)
+		}
+	}
 }
 
 // resume carries on a run that outlives a restart, with the time between as a gap.

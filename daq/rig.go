@@ -24,6 +24,7 @@ type rig struct {
 	ended     chan struct{} // wakes the rig's finisher
 
 	mu       sync.Mutex
+	retired  bool // a reload has replaced or removed it
 	feeds    []*feed
 	channels []channel
 	buffer   buffer

@@ -8,7 +8,6 @@ import (
 	"fmt"
 	"io"
 	"log/slog"
-	"maps"
 	"slices"
 	"sync"
 	"sync/atomic"
@@ -17,33 +16,33 @@ import (
 	"rigd/analysis/spelling"
 	"rigd/config"
 	"rigd/daq/archive"
-	"rigd/daq/files"
 	"rigd/daq/influx"
-	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/review"
 	"rigd/daq/store"
 	"rigd/daq/structure"
-	"rigd/drivers"
 )
 
 // A Station records a lab's rigs. Its methods are safe for concurrent use.
 type Station struct {
-	lab     *config.Lab
+	lab     *config.Lab // as at the start; Lab has what a reload has changed
 	log     *slog.Logger
 	clock   *clock
 	bench   string
 	closers []io.Closer
 
+	structures *structure.Keeper
 	store      *store.Store
 	archive    *archive.Archive
-	structures *structure.Keeper
 	forwarder  *influx.Forwarder // nil without [influx]
-	watchers   []*files.Watcher
-	ports      *drivers.Ports
-	rigs       []*rig
-	byName     map[string]*rig
-	routes     map[string][]route // by instrument
+
+	layout    atomic.Pointer[layout]
+	reloads   chan reloadRequest
+	reloading sync.Mutex
+	// routing is held for reading while a batch goes to its rigs, and for writing while
+	// the layout is replaced. Like a rig's lock, it is never held while anything waits.
+	routing sync.RWMutex
+	taps    map[*tap]bool
 
 	stopping    chan struct{}
 	commitSoon  chan struct{}
@@ -61,11 +60,6 @@ type Station struct {
 	changed    atomic.Pointer[chan struct{}]
 }
 
-type route struct {
-	rig  *rig
-	feed *feed
-}
-
 // Open claims the lab's data folder, and puts right what a crash left there.
 func Open(ctx context.Context, lab *config.Lab, log *slog.Logger) (*Station, error) {
 	return open(ctx, lab, log, time.Now)
@@ -77,17 +71,14 @@ func open(ctx context.Context, lab *config.Lab, log *slog.Logger, wall func() ti
 	}
 	s := &Station{
 		lab: lab, log: log, clock: newClock(wall), bench: record.BenchName(lab.Bench),
-		byName: map[string]*rig{}, routes: map[string][]route{},
+		reloads: make(chan reloadRequest), taps: map[*tap]bool{},
 		stopping: make(chan struct{}), commitSoon: make(chan struct{}, 1), refreshSoon: make(chan struct{}, 1),
 	}
 	s.notify()
-	for _, c := range lab.Rigs {
-		s.addRig(c)
-	}
 	err := s.openData(ctx)
 	if err == nil {
 		s.openStructures()
-		s.ports, err = drivers.New(lab.Instruments, s.clock.now, s.accept)
+		err = s.openLayout()
 	}
 	if err == nil {
 		err = s.restore(ctx)
@@ -114,46 +105,7 @@ func (s *Station) openData(ctx context.Context) error {
 			return err
 		}
 	}
-	for _, watch := range s.lab.Watches {
-		w, err := files.NewWatcher(watch, s.bench, s.store, s.log)
-		if err != nil {
-			return err
-		}
-		s.watchers = append(s.watchers, w)
-	}
 	return s.openArchive()
-}
-
-func (s *Station) addRig(c config.Rig) {
-	r := &rig{station: s, config: c, leads: procedure.KindOf(c.Test).Leads, ended: make(chan struct{}, 1), buffer: buffer{
-		length: int64(s.lab.Buffer.Length), budget: s.lab.Buffer.Bytes / len(s.lab.Rigs), open: make([]record.Block, len(c.Channels)),
-	}}
-	for _, conversion := range blankRun(c).Channels {
-		r.channels = append(r.channels, channel{Channel: conversion})
-	}
-	for _, in := range s.lab.Instruments {
-		f := &feed{width: len(in.Fields)}
-		for i, ch := range c.Channels {
-			if ch.Instrument == in.Name {
-				f.channels, f.fields = append(f.channels, i), append(f.fields, slices.Index(in.Fields, ch.Field))
-			}
-		}
-		if len(f.channels) > 0 {
-			r.feeds, r.simulated = append(r.feeds, f), r.simulated || in.Simulated
-			s.routes[in.Name] = append(s.routes[in.Name], route{r, f})
-		}
-	}
-	s.rigs, s.byName[c.Name] = append(s.rigs, r), r
-}
-
-func (s *Station) accept(instrument string, b *drivers.Batch) {
-	now := s.clock.now()
-	for _, to := range s.routes[instrument] {
-		to.rig.accept(to.feed, b, now)
-	}
-	if n := len(b.Times); n > 0 && b.Times[n-1] > now+aheadBy {
-		s.throttle()
-	}
 }
 
 // Run records until ctx ends. It then stores all that it has read, and ends runs
@@ -165,26 +117,19 @@ func (s *Station) Run(ctx context.Context) error {
 	wg.Go(func() { s.refreshLoop(background) })
 	wg.Go(func() { s.logProblems(background) })
 	wg.Go(func() { s.structures.Follow(background, s.log) })
-	for _, r := range s.rigs {
-		wg.Go(func() { r.finishLoop(background) })
-	}
-	for _, w := range s.watchers {
-		wg.Go(func() { w.Run(background) })
-	}
 	if s.forwarder != nil {
 		wg.Go(func() { s.forwarder.Run(background) })
 		wg.Go(func() { s.archive.Follow(background) })
 	}
 	context.AfterFunc(ctx, func() { close(s.stopping) })
-	s.ports.Run(ctx)
-	<-ctx.Done()
+	s.runLayout(ctx)
 	stop()
 	wg.Wait()
 	return s.shutDown(context.WithoutCancel(ctx))
 }
 
 func (s *Station) shutDown(ctx context.Context) error {
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		r.mu.Lock()
 		for _, f := range r.feeds {
 			f.live = false
@@ -201,7 +146,7 @@ func (s *Station) shutDown(ctx context.Context) error {
 		return fmt.Errorf("%d samples were lost, as they could not be stored: %w", s.pending.Load(), err)
 	}
 	var errs []error
-	for _, r := range s.rigs {
+	for _, r := range s.rigs() {
 		errs = append(errs, r.finish(ctx))
 	}
 	ctx, cancel := context.WithTimeout(ctx, 3*time.Second)
@@ -229,8 +174,8 @@ func (s *Station) Close() error {
 	return errors.Join(errs...)
 }
 
-// Lab returns the lab file that the station runs on.
-func (s *Station) Lab() *config.Lab { return s.lab }
+// Lab returns the settings that the station runs on now.
+func (s *Station) Lab() *config.Lab { return s.layout.Load().lab }
 
 // Store returns the station's own store.
 func (s *Station) Store() *store.Store { return s.store }
@@ -239,7 +184,12 @@ func (s *Station) Store() *store.Store { return s.store }
 func (s *Station) Archive() *archive.Archive { return s.archive }
 
 // Recent returns the last raw bytes from an instrument.
-func (s *Station) Recent(instrument string) []byte { return s.ports.Recent(instrument) }
+func (s *Station) Recent(instrument string) []byte {
+	if l := s.layout.Load().lineOf(instrument); l != nil {
+		return l.ports.Recent(instrument)
+	}
+	return nil
+}
 
 // Changed returns a channel that is closed at the next change of a rig's state,
 // of its outcome, or of the stored runs. Live values are not changes.
@@ -253,8 +203,13 @@ func (s *Station) notify() {
 }
 
 func (s *Station) rig(name string) (*rig, error) {
-	if r := s.byName[name]; r != nil {
+	l := s.layout.Load()
+	if r := l.rig(name); r != nil {
 		return r, nil
 	}
-	return nil, refusal{ErrUnknown, fmt.Errorf("there is no rig %q%s", name, spelling.Suggest(name, slices.Collect(maps.Keys(s.byName))))}
+	var names []string
+	for _, r := range l.rigs {
+		names = append(names, r.config.Name)
+	}
+	return nil, refusal{ErrUnknown, fmt.Errorf("there is no rig %q%s", name, spelling.Suggest(name, names))}
 }

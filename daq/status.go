@@ -27,6 +27,8 @@ type Status struct {
 	Watches     []files.WatchStatus       `json:"watches,omitempty"`
 	Store       StoreStatus               `json:"store"`
 	Problems    []Problem                 `json:"problems"`
+	// Reloads counts the times that the settings have changed since the start.
+	Reloads int `json:"reloads"`
 }
 
 // RigStatus is one rig at one moment.
@@ -74,8 +76,9 @@ type StoreStatus struct {
 
 // Status returns the station's state. It waits for no network, and for no write.
 func (s *Station) Status() Status {
+	l := s.layout.Load()
 	status := Status{
-		Bench: s.bench, Version: record.Version(), Rigs: map[string]RigStatus{}, Instruments: s.ports.Health(),
+		Bench: s.bench, Version: record.Version(), Rigs: map[string]RigStatus{}, Instruments: l.health(), Reloads: l.reloads,
 		Store: StoreStatus{
 			Folder: s.store.Dir(), Bytes: s.store.Size(), FreeBytes: s.store.Free(),
 			Durable: s.durable.Load(), Pending: s.pending.Load(), CommitSeconds: time.Duration(s.commitTime.Load()).Seconds(),
@@ -88,13 +91,13 @@ func (s *Station) Status() Status {
 		forwarding := s.forwarder.Status()
 		status.Influx = &forwarding
 	}
-	for _, w := range s.watchers {
+	for _, w := range l.watchers {
 		status.Watches = append(status.Watches, w.Status())
 	}
-	for _, r := range s.rigs {
+	for _, r := range l.rigs {
 		status.Rigs[r.config.Name] = r.status()
 	}
-	status.Problems = s.problems(&status)
+	status.Problems = s.problems(l, &status)
 	return status
 }
 

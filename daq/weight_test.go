@@ -61,7 +61,7 @@ func TestWeightsAfterAnUnnoticedEndStartNoRun(t *testing.T) {
 	b.hang(bends[:3]...)
 	b.accept("in", &drivers.Batch{Events: []drivers.Event{{Kind: drivers.Lost, Time: b.at}}})
 	b.at += 15e9
-	b.rigs[0].tick(b.clock.now() + 15e9)
+	b.rigs()[0].tick(b.clock.now() + 15e9)
 	b.send(5, 15, 15)
 	if run := b.ended("s", 1)[0]; run.End != record.Faulted {
 		t.Fatalf("the run ends in %s", run.End)

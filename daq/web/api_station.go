@@ -27,6 +27,9 @@ func (s *server) stationRoutes() []route {
 			s.stream, "text/event-stream").through(s.streams),
 		raw(http.MethodGet, "/instruments/{instrument}/bytes", "instrumentBytes", "The last bytes that an instrument sent",
 			s.recentBytes, "application/octet-stream"),
+		post("/reload", "reload", "Take up the lab file again; if it is invalid, nothing changes", func(r *http.Request, _ struct{}) (daq.Reloaded, error) {
+			return s.station.Reload(r.Context())
+		}),
 		get("/calibrations", "calibrations", "Every calibration, oldest first", func(r *http.Request) ([]record.Calibration, error) {
 			all, err := s.station.Store().Calibrations(r.Context())
 			return orEmpty(all), err

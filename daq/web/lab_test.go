@@ -8,6 +8,7 @@ import (
 	"log/slog"
 	"net"
 	"net/http"
+	"os"
 	"path/filepath"
 	"strings"
 	"sync"
@@ -86,7 +87,10 @@ func (l *testLab) addRig(kind string, o simulator.Options) {
 }
 
 func (l *testLab) open() {
-	lab, err := config.ParseLab(filepath.Join(l.dir, "lab.toml"), []byte(l.text))
+	if strings.TrimSpace(l.text) != "" {
+		must(l.t, os.WriteFile(filepath.Join(l.dir, "lab.toml"), []byte(l.text), 0o644))
+	}
+	lab, err := config.OpenLab(filepath.Join(l.dir, "lab.toml"))
 	must(l.t, err)
 	l.Station, err = daq.Open(l.t.Context(), lab, slog.New(slog.DiscardHandler))
 	must(l.t, err)

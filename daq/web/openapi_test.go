@@ -143,7 +143,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"GET /api/v1/rigs/tensile/buffer?points=50"}, {"GET /api/v1/rigs/tensile/stretches"}, {"POST /api/v1/rigs/tensile/capture", string(capture)},
 		{"POST /api/v1/rigs/tensile/channels/force/measure", `{"seconds":1}`},
 		{"POST /api/v1/rigs/tensile/channels/force/calibrate", `{"points":[{"raw":0},{"reference":{"value":1,"unit":"kN"},"raw":990}]}`},
-		{"GET /api/v1/calibrations"},
+		{"GET /api/v1/calibrations"}, {"POST /api/v1/reload"},
 		{"GET /api/v1/rejudge?series=warp"}, {"POST /api/v1/rejudge", `{"series":"fill","apply":true}`}, {"POST " + run + "/correct-zero"},
 		{"POST " + run + "/exclude", `{"reason":"slipped","by":"A"}`}, {"POST " + run + "/include"}, {"POST " + run + "/note", `{"text":"frayed"}`},
 		{"POST " + run + "/amend", `{"set":{"width":{"value":25,"unit":"mm"}},"labels":{"batch":"7"}}`},
