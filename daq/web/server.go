@@ -32,6 +32,8 @@ type server struct {
 	mux     *http.ServeMux
 	events  broadcast
 	views   map[string]*template.Template
+	// patterns lists all that the mux has.
+	patterns []string
 	// These keep the work of browsers from crowding out acquisition.
 	streams, readers, downloads, imports, studies gate
 	// working is held for reading by each request, so that Serve can wait for the last.
@@ -129,6 +131,7 @@ const warningHeader = "Rigd-Warning"
 
 // handle is the only way onto the mux, so nothing is served without a stated role.
 func (s *server) handle(pattern string, needs guard.Role, h handler) {
+	s.patterns = append(s.patterns, pattern)
 	s.mux.HandleFunc(pattern, func(plain http.ResponseWriter, r *http.Request) {
 		r = r.WithContext(archive.ForRequest(r.Context()))
 		w := &impatientWriter{ResponseWriter: plain, beforeAnswer: func() {
