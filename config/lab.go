@@ -11,6 +11,8 @@ import (
 	"strconv"
 	"time"
 	"unicode/utf8"
+
+	"rigd/analysis/method"
 )
 
 // A Lab is a lab file. Its paths are resolved against the file's folder.
@@ -26,6 +28,10 @@ type Lab struct {
 	Instruments []Instrument
 	Rigs        []Rig
 	Watches     []Watch
+	// Methods are the lab's own. AllMethods has the built-in ones too.
+	Methods []method.Method
+	// Units holds the keys of [units].
+	Units map[string]string
 
 	doc    *document
 	file   string // empty unless it was read from a file
@@ -84,9 +90,13 @@ func ParseLab(path string, data []byte) (*Lab, error) {
 	lab.Buffer.Bytes = buffer.integer("megabytes", lab.Buffer.Bytes>>20, 1, 2000) << 20
 	buffer.done()
 	lab.Instruments = readInstruments(t.table("instruments"))
-	lab.Rigs = readRigs(t.table("rigs"), lab.Instruments)
+	lab.Units = readUnits(t.table("units"))
+	if t.has("methods") {
+		lab.Methods = readMethods(t.table("methods"), builtInMethods())
+	}
+	lab.Rigs = readRigs(t.table("rigs"), lab)
 	for _, w := range t.tables("watch") {
-		lab.Watches = append(lab.Watches, readWatch(w))
+		lab.Watches = append(lab.Watches, readWatch(w, lab))
 	}
 	t.done()
 	if err := t.doc.err(); err != nil {

@@ -12,8 +12,10 @@ import (
 
 // A Rig is one test stand: a kind of test and the channels that measure it.
 type Rig struct {
-	Name     string
-	Test     string
+	Name string
+	Test string
+	// Method is the name of the method of its runs, unless the technician picks another.
+	Method   string
 	Specimen map[string]units.Quantity
 	Rules    map[string]units.Quantity
 	// Choices are the rules whose value is a word.
@@ -37,20 +39,23 @@ type Channel struct {
 
 var roleUnits = map[string]string{"force": "N", "displacement": "mm", "pressure": "kPa"}
 
-func readRigs(all *table, instruments []Instrument) []Rig {
+func readRigs(all *table, lab *Lab) []Rig {
 	var out []Rig
 	for _, name := range all.names("rig") {
 		t := all.table(name)
-		t.require("test", `"tensile"`)
+		method, test := t.methodAndTest(lab)
 		rig := Rig{
 			Name:     name,
-			Test:     t.text("test", ""),
+			Test:     test,
 			Specimen: t.table("specimen").quantities(),
+		}
+		if method != nil {
+			rig.Method = method.Name
 		}
 		rig.Rules, rig.Choices = t.table("rules").rules()
 		channels := t.table("channels")
 		for _, channel := range channels.names("channel") {
-			rig.Channels = append(rig.Channels, readChannel(channels.table(channel), channel, instruments))
+			rig.Channels = append(rig.Channels, readChannel(channels.table(channel), channel, lab.Instruments))
 		}
 		if !slices.ContainsFunc(rig.Channels, func(c Channel) bool { return c.Instrument != "" }) && len(t.doc.errs) == 0 {
 			t.fail("channels", "rig %q has no channel from an instrument; add one under [rigs.%s.channels]", name, name)

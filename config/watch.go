@@ -5,6 +5,7 @@ import (
 	"path/filepath"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/units"
 )
 
@@ -15,6 +16,8 @@ type Watch struct {
 	Test     string
 	Series   string
 	Specimen map[string]units.Quantity
+	Method   *method.Method // nil for none
+	Fields   map[string]string
 	// Settle is how long a file must stay unchanged before it counts as saved.
 	Settle                                time.Duration
 	Rig, Batch, Condition, Operator, Name string
@@ -28,15 +31,17 @@ type Watch struct {
 	Encoding, Separator, Decimal, Sheet, Rate, Sign string
 }
 
-func readWatch(t *table) Watch {
+func readWatch(t *table, lab *Lab) Watch {
 	defer t.done()
 	t.require("folder", `"exports"`)
-	t.require("test", `"tensile"`)
+	method, test := t.methodAndTest(lab)
 	t.require("series", `"vectran-warp"`)
 	w := Watch{
 		Folder:    t.file("folder", ""),
 		Pattern:   t.text("pattern", "*"),
-		Test:      t.text("test", ""),
+		Test:      test,
+		Method:    method,
+		Fields:    t.table("fields").fields(),
 		Series:    t.text("series", ""),
 		Specimen:  t.table("specimen").quantities(),
 		Settle:    t.duration("settle", 2*time.Second),

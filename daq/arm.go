@@ -1,12 +1,15 @@
 package daq
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"strconv"
 
 	"rigd/analysis/units"
+	"rigd/config"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/review"
@@ -22,6 +25,9 @@ type Arming struct {
 	Set map[string]units.Quantity `json:"set,omitempty"`
 	// Choices overrides the rules whose value is a word.
 	Choices map[string]string `json:"choices,omitempty"`
+	// Method replaces the rig's own, and outranks its specimen keys and rules. It may be method.None.
+	Method string            `json:"method,omitempty"`
+	Fields map[string]string `json:"fields,omitempty"`
 }
 
 // Arm makes a rig wait for a specimen. The rig stays armed across a restart.
@@ -104,15 +110,38 @@ func (r *rig) busy() error {
 }
 
 // prepare returns the run that an arming describes, with the channels as they are now.
+// With no arming, it is the run that the lab file describes, and needs no fields.
 func (r *rig) prepare(arming *Arming) (record.Run, error) {
-	run := blankRun(r.config)
+	run, armed := blankRun(r.config), arming != nil
+	if !armed {
+		arming = &Arming{}
+	}
 	run.Labels, run.Channels = arming.Labels, r.conversions()
 	run.Bench, run.Simulated, run.Version = r.station.bench, r.simulated, record.Version()
+	err := follow(&run, r.station.Lab(), cmp.Or(arming.Method, r.config.Method))
+	if err == nil && armed {
+		err = review.SetFields(&run, arming.Fields)
+	}
+	if err != nil {
+		return run, refusal{ErrInvalid, err}
+	}
 	run.Choose(arming.Choices)
 	if err := review.Set(&run, arming.Set); err != nil {
 		return run, refusal{ErrInvalid, err}
 	}
 	return run, nil
+}
+
+// follow gives a rig's run a method. The sizes in the lab file are only defaults, so the method's replace them.
+func follow(run *record.Run, lab *config.Lab, name string) error {
+	m, err := lab.Method(name)
+	if err != nil {
+		return err
+	}
+	if m != nil {
+		maps.DeleteFunc(run.Specimen, func(key string, _ units.Quantity) bool { _, ok := m.Specimen[key]; return ok })
+	}
+	return review.Follow(run, m)
 }
 
 func (r *rig) arm(arming *Arming) error {

@@ -11,13 +11,14 @@ import (
 	"rigd/analysis/units"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
+	"rigd/daq/review"
 	"rigd/daq/store"
 )
 
 // Buffered returns what a rig's rolling buffer holds between two times, as a run
 // with no id or results. A zero time leaves that side open.
 func (s *Station) Buffered(name string, from, to time.Time) (record.Run, record.Samples, error) {
-	return s.buffered(name, from, to, &Arming{})
+	return s.buffered(name, from, to, nil)
 }
 
 func (s *Station) buffered(name string, from, to time.Time, arming *Arming) (record.Run, record.Samples, error) {
@@ -153,6 +154,8 @@ type CaptureRequest struct {
 	record.Labels
 	Set     map[string]units.Quantity `json:"set,omitempty"`
 	Choices map[string]string         `json:"choices,omitempty"`
+	Method  string                    `json:"method,omitempty"`
+	Fields  map[string]string         `json:"fields,omitempty"`
 	From    time.Time                 `json:"from"`
 	To      time.Time                 `json:"to"`
 	By      string                    `json:"by,omitempty"`
@@ -173,7 +176,7 @@ func (s *Station) Capture(ctx context.Context, name string, req CaptureRequest) 
 	if !req.To.IsZero() && !req.From.Before(req.To) {
 		return record.Run{}, invalid("the stretch must end after it begins")
 	}
-	run, samples, err := s.buffered(name, req.From, req.To, &Arming{Labels: req.Labels, Set: req.Set, Choices: req.Choices})
+	run, samples, err := s.buffered(name, req.From, req.To, &Arming{Labels: req.Labels, Set: req.Set, Choices: req.Choices, Method: req.Method, Fields: req.Fields})
 	if err != nil {
 		return run, err
 	}
@@ -187,7 +190,7 @@ func (s *Station) Capture(ctx context.Context, name string, req CaptureRequest) 
 	if empty {
 		return run, invalid("the buffer of %s has no %s readings in that stretch", name, r.leads)
 	}
-	if err := procedure.Derive(&run, samples); err != nil {
+	if err := review.Derive(&run, samples); err != nil {
 		return run, err
 	}
 	at := run.Duration / 2

@@ -10,14 +10,23 @@ import (
 	"rigd/daq/files"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
+	"rigd/daq/review"
 )
 
 // Check finds what is wrong in a lab file beyond its form: the tests, specimen
 // keys, rules and channels, of which only the procedures know.
 func Check(lab *config.Lab) error {
 	var errs []error
+	for _, m := range lab.Methods {
+		_, err := review.TestsOf(&m)
+		errs = append(errs, locate(lab, []string{"methods", m.Name}, err))
+	}
 	for _, rig := range lab.Rigs {
 		run := blankRun(rig)
+		if err := follow(&run, lab, rig.Method); err != nil {
+			errs = append(errs, lab.Errorf([]string{"rigs", rig.Name, "method"}, "%v", err))
+			continue
+		}
 		err := procedure.Prepare(&run)
 		if err == nil {
 			_, err = procedure.NewDetector(&run)

@@ -16,7 +16,8 @@ import (
 
 func (a *app) amendCommand() *cobra.Command {
 	amendment := review.Amendment{Labels: map[string]string{}}
-	var set, tares []string
+	var set, tares, fields []string
+	var method string
 	var correctZero bool
 	labels := []string{"series", "name", "batch", "condition", "operator"}
 	cmd := &cobra.Command{
@@ -36,6 +37,12 @@ are derived again by this version of rigd.`,
 			}
 			if amendment.Tares, _, err = service.ParseSettings("tare", tares); err != nil {
 				return err
+			}
+			if amendment.Fields, err = service.ParseFields(fields); err != nil {
+				return err
+			}
+			if cmd.Flags().Changed("method") {
+				amendment.Method = &method
 			}
 			for _, label := range labels {
 				if f := cmd.Flags().Lookup(label); f.Changed {
@@ -61,6 +68,7 @@ are derived again by this version of rigd.`,
 	for _, label := range labels {
 		f.String(label, "", "the corrected "+label)
 	}
+	methodFlags(f, &method, &fields)
 	f.StringVar(&amendment.Reason, "reason", "", "why, for the audit trail")
 	byFlag(cmd, &amendment.By)
 	return cmd
@@ -82,6 +90,7 @@ func (a *app) printAmendment(w io.Writer, run *record.Run) {
 		rows = append(rows, []string{name, cell(change.Before.Results, name), cell(run.Results, name)})
 	}
 	printTable(w, rows)
+	printTable(w, a.methodRows(run))
 	if !run.Included {
 		fmt.Fprintf(w, "It is left out of %s: %s\n", run.Series, printable(run.Reason))
 	}

@@ -40,7 +40,7 @@ type app struct {
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, warned: map[string]bool{}}
 	a.service = &service.Service{
-		Archive: a.source, Warn: a.warn, Changed: func() { a.unsent = true }, Style: a.style,
+		Archive: a.source, Lab: a.lab, Warn: a.warn, Changed: func() { a.unsent = true }, Style: a.style,
 		Store: func(create bool) (*store.Store, error) {
 			if create {
 				return a.store()

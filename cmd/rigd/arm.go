@@ -13,15 +13,19 @@ import (
 
 func (a *app) armCommand() *cobra.Command {
 	var arming daq.Arming
-	var set []string
+	var set, fields []string
 	cmd := &cobra.Command{
 		Use:   "arm RIG --series NAME",
 		Short: "Wait for a specimen, or with --repeat for one after another",
 		Example: `  rigd arm tensile --series vectran-warp --repeat
+  rigd arm tensile --series hull-warp --method iso1421-strip --field direction=warp
   rigd arm tensile --series vectran-warp --batch 7 --set width="25 mm"`,
 		Args: cobra.ExactArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) (err error) {
 			if arming.Set, arming.Choices, err = service.ParseSettings("set", set); err != nil {
+				return err
+			}
+			if arming.Fields, err = service.ParseFields(fields); err != nil {
 				return err
 			}
 			if err := arming.Check(); err != nil {
@@ -47,6 +51,7 @@ func (a *app) armCommand() *cobra.Command {
 	}
 	cmd.Flags().BoolVar(&arming.Repeat, "repeat", false, "stay armed after each specimen, until \"rigd stop\"")
 	specimenFlags(cmd, &arming.Labels, &set)
+	methodFlags(cmd.Flags(), &arming.Method, &fields)
 	return cmd
 }
 

@@ -16,7 +16,7 @@ import (
 
 func (a *app) captureCommand() *cobra.Command {
 	req := daq.CaptureRequest{By: userName()}
-	var set []string
+	var set, fields []string
 	var from, to string
 	var pick int
 	cmd := &cobra.Command{
@@ -42,6 +42,9 @@ stretches in them that look like tests. Choose one with --pick, or give times.`,
 			if req.Set, req.Choices, err = service.ParseSettings("set", set); err != nil {
 				return err
 			}
+			if req.Fields, err = service.ParseFields(fields); err != nil {
+				return err
+			}
 			if err := req.Check(); err != nil {
 				return usagef("--series and the other labels: %v", err)
 			}
@@ -56,6 +59,7 @@ stretches in them that look like tests. Choose one with --pick, or give times.`,
 		},
 	}
 	specimenFlags(cmd, &req.Labels, &set)
+	methodFlags(cmd.Flags(), &req.Method, &fields)
 	cmd.Flags().IntVar(&pick, "pick", 0, "the number of a listed stretch")
 	cmd.Flags().StringVar(&from, "from", "", "where the stretch begins: a time such as 14:02, or an age such as 3min")
 	cmd.Flags().StringVar(&to, "to", "", "where it ends (default: now)")

@@ -21,7 +21,8 @@ import (
 
 func (a *app) importCommand() *cobra.Command {
 	var o files.Options
-	var set []string
+	var set, fields []string
+	var method string
 	var dryRun bool
 	cmd := &cobra.Command{
 		Use:   "import FILE... --test KIND --series NAME",
@@ -37,6 +38,9 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
 		Args: cobra.MinimumNArgs(1),
 		RunE: func(cmd *cobra.Command, paths []string) (err error) {
 			if o.Set, o.Choices, err = service.ParseSettings("set", set); err != nil {
+				return err
+			}
+			if err := a.service.UseMethod(&o, method, fields); err != nil {
 				return err
 			}
 			if err := service.CheckImport(o); err != nil {
@@ -55,6 +59,7 @@ once. A file that is refused leaves nothing behind, and the others go on.`,
 	flags.StringVar(&o.Test, "test", "", "the kind of test: "+strings.Join(procedure.Names(), ", "))
 	flags.StringVar(&o.Series, "series", "", "the series that the runs join")
 	flags.StringArrayVar(&set, "set", nil, `a specimen key or rule, as in width="25 mm"; it outranks the file`)
+	methodFlags(flags, &method, &fields)
 	flags.BoolVar(&dryRun, "dry-run", false, "show what was understood, and store nothing")
 	flags.StringVar(&o.Batch, "batch", "", "the batch of material")
 	flags.StringVar(&o.Condition, "condition", "", "the test condition, such as wet")

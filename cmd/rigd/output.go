@@ -4,6 +4,7 @@ import (
 	"encoding/json"
 	"fmt"
 	"io"
+	"slices"
 	"strconv"
 	"strings"
 	"unicode"
@@ -65,6 +66,19 @@ func printTable(w io.Writer, rows [][]string) {
 		}
 		fmt.Fprintln(w, strings.TrimRight(line.String(), " "))
 	}
+}
+
+// withoutEmpty drops those of the named columns that have only their heading.
+func withoutEmpty(rows [][]string, headings ...string) [][]string {
+	for _, heading := range headings {
+		at := slices.Index(rows[0], heading)
+		if !slices.ContainsFunc(rows[1:], func(row []string) bool { return row[at] != "" }) {
+			for i := range rows {
+				rows[i] = slices.Delete(rows[i], at, at+1)
+			}
+		}
+	}
+	return rows
 }
 
 // printable keeps users' text from steering the terminal.

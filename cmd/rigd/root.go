@@ -34,7 +34,7 @@ func (a *app) rootCommand() *cobra.Command {
 
 	group("Set up instruments", a.portsCommand(probe.List), a.probeCommand(), a.recordCommand(), a.driversCommand())
 
-	group("At the bench", a.statusCommand(), a.tareCommand(), a.armCommand(), a.stopCommand(),
+	group("At the bench", a.statusCommand(), a.methodsCommand(), a.tareCommand(), a.armCommand(), a.stopCommand(),
 		a.weightCommand(), a.captureCommand(), a.calibrateCommand(), a.calibrationsCommand())
 
 	group("Look up and correct", a.runsCommand(), a.showCommand(), a.seriesCommand(),

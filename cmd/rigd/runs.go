@@ -16,7 +16,7 @@ import (
 
 func (a *app) runsCommand() *cobra.Command {
 	filters := pflag.NewFlagSet("filters", pflag.ContinueOnError)
-	for _, label := range []string{"series", "rig", "test", "batch", "condition", "operator", "bench", "flag"} {
+	for _, label := range []string{"series", "rig", "test", "batch", "condition", "operator", "bench", "flag", "method", "verdict"} {
 		filters.String(label, "", "only runs with this "+label)
 	}
 	filters.String("end", "", "only runs that ended so, such as break")
@@ -24,6 +24,7 @@ func (a *app) runsCommand() *cobra.Command {
 	filters.String("since", "", "only runs from this date, time or age on, such as 2026-03-02, today or 2h")
 	filters.String("until", "", "only runs before this date, time or age")
 	where := filters.StringArray("where", nil, "a condition on a result, such as \"strength>400\" (repeatable)")
+	fields := filters.StringArray("field", nil, "only runs with this field, as in direction=warp (repeatable)")
 	filters.Int("limit", 0, "at most so many runs")
 	filters.Int("offset", 0, "skip so many runs")
 	filters.Bool("newest", false, "count --offset and --limit from the newest run")
@@ -41,7 +42,7 @@ func (a *app) runsCommand() *cobra.Command {
 					values.Set(f.Name, f.Value.String())
 				}
 			})
-			values["where"] = *where
+			values["where"], values["field"] = *where, *fields
 			q, err := daq.ParseQuery(values)
 			if err != nil {
 				return usagef("--%v", err)
@@ -59,13 +60,13 @@ func (a *app) printRuns(w io.Writer, runs []record.Run) {
 		fmt.Fprintln(w, "No runs.")
 		return
 	}
-	rows := [][]string{{"ID", "STARTED", "RIG", "SERIES", "NAME", "END", "RESULT", "INCLUDED", "FLAGS"}}
+	rows := [][]string{{"ID", "STARTED", "RIG", "SERIES", "NAME", "END", "RESULT", "INCLUDED", "METHOD", "VERDICT", "FIELDS", "FLAGS"}}
 	for i := range runs {
 		r := &runs[i]
 		rows = append(rows, []string{r.ID, r.Started.Local().Format("2006-01-02 15:04"), r.Rig, r.Series, r.Name,
-			endOf(r), a.headline(r), includedWord(r), strings.Join(r.Flags, ", ")})
+			endOf(r), a.headline(r), includedWord(r), r.Method, r.Verdict, record.FieldList(r.Fields), strings.Join(r.Flags, ", ")})
 	}
-	printTable(w, rows)
+	printTable(w, withoutEmpty(rows, "METHOD", "VERDICT", "FIELDS"))
 }
 
 func includedWord(r *record.Run) string {
@@ -97,7 +98,9 @@ func (a *app) headline(r *record.Run) string {
 // verdict tells of an ended run in a few words.
 func (a *app) verdict(r *record.Run) string {
 	text := strings.TrimSuffix(endOf(r)+", "+a.headline(r), ", ")
-	if r.Unsettled() {
+	if r.Verdict != "" {
+		text += ", " + r.Verdict
+	} else if r.Unsettled() {
 		text += ", doubtful"
 	} else if !r.Included {
 		text += ", left out"

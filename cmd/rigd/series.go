@@ -4,6 +4,7 @@ import (
 	"fmt"
 	"io"
 	"strconv"
+	"strings"
 
 	"github.com/spf13/cobra"
 
@@ -27,7 +28,7 @@ func (a *app) printSeries(w io.Writer, all []series.Summary) {
 		fmt.Fprintln(w, "No series.")
 		return
 	}
-	rows := [][]string{{"SERIES", "TEST", "RUNS", "INCLUDED", "UNSETTLED", "MEAN", "COV", "DESIGN VALUE"}}
+	rows := [][]string{{"SERIES", "TEST", "RUNS", "INCLUDED", "UNSETTLED", "METHOD", "VERDICT", "MEAN", "COV", "DESIGN VALUE"}}
 	for _, s := range all {
 		name, mean, cov := s.Name, "", ""
 		if s.Simulated {
@@ -39,7 +40,8 @@ func (a *app) printSeries(w io.Writer, all []series.Summary) {
 		if s.CoV != nil {
 			cov = fmt.Sprintf("%.1f%%", 100**s.CoV)
 		}
-		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), strconv.Itoa(s.Unsettled), mean, cov, s.HeadlineIn(a.style)})
+		rows = append(rows, []string{name, s.Test, strconv.Itoa(s.Runs), strconv.Itoa(s.Included), strconv.Itoa(s.Unsettled),
+			s.TestMethod, strings.Trim(s.Verdict+", "+s.Progress(), ", "), mean, cov, s.HeadlineIn(a.style)})
 	}
-	printTable(w, rows)
+	printTable(w, withoutEmpty(rows, "METHOD", "VERDICT"))
 }

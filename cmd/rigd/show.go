@@ -47,9 +47,10 @@ func (a *app) printRun(w io.Writer, r *record.Run) {
 	add("Batch", r.Batch)
 	add("Condition", r.Condition)
 	add("Operator", r.Operator)
+	add("Fields", record.FieldList(r.Fields))
 	add("Started", fmt.Sprintf("%s, for %s s", r.Started.Local().Format("2006-01-02 15:04:05 MST"), units.Format(r.Duration, 5)))
 	add("End", endOf(r))
-	add("Evidence", r.Observed())
+	add("Evidence", a.style.Sentence(r.Observed()))
 	add("Included", strings.TrimSuffix(includedWord(r)+": "+r.Reason, ": "))
 	if r.Unsettled() {
 		add("To settle", fmt.Sprintf("rigd include %s, or rigd exclude %[1]s --reason TEXT", r.ID))
@@ -57,6 +58,7 @@ func (a *app) printRun(w io.Writer, r *record.Run) {
 	if r.ZeroError != nil {
 		add("Zero", fmt.Sprintf("read %s with no load; \"rigd amend %s --correct-zero\" corrects that", a.exact(procedure.KindOf(r.Test).Leads, *r.ZeroError), r.ID))
 	}
+	rows = append(rows, a.methodRows(r)...)
 	add("Flags", strings.Join(r.Flags, ", "))
 	add("Losses", r.Losses.String())
 	add("Version", r.Version)

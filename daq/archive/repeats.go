@@ -86,6 +86,7 @@ func markRepeats(runs []record.Run) {
 		}
 		if original != nil && r.Included {
 			r.Included, r.Flags = false, append(slices.Clone(r.Flags), FlagDuplicate)
+			r.SetVerdict()
 			r.Reason = fmt.Sprintf("the same %s as run %s of the bench %q, and a specimen counts once", same, original.ID, original.Bench)
 			if !original.Included {
 				r.Reason += `; that run is left out, and "rigd include" counts this one in its place`

@@ -14,31 +14,6 @@ import (
 	"rigd/analysis/units"
 )
 
-// A Style is the one value that chooses the units that people see. The zero value
-// shows the standard units, except where Conversions says otherwise.
-type Style struct{ _ [0]func() }
-
-// A Conversion takes a quantity from its stored unit to the one that is shown.
-type Conversion struct {
-	From   string  `json:"from"`
-	To     string  `json:"to"`
-	Factor float64 `json:"factor"`
-}
-
-// Conversions lists, by the quantity's name, those that are not shown as they are stored.
-func (Style) Conversions() map[string]Conversion {
-	// A stress is stored in the standard unit of pressure, and engineers state it in MPa.
-	return map[string]Conversion{"stress": {"kPa", "MPa", 1e-3}}
-}
-
-// Unit returns the way to write the named quantity, whose values are in the stored unit.
-func (s Style) Unit(name, stored string) Unit {
-	if c, ok := s.Conversions()[name]; ok && c.From == stored {
-		return Unit{Symbol: c.To, conversion: c}
-	}
-	return Unit{Symbol: stored}
-}
-
 // List writes quantities in the order of their names, which spell may rewrite.
 func (s Style) List(all map[string]units.Quantity, spell func(string) string) string {
 	var parts []string

@@ -111,8 +111,8 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 	run := record.Run{
 		Rig: cmp.Or(o.Rig, defaultRig), Test: o.Test, Labels: o.Labels, Bench: record.BenchName(o.Bench), State: record.Ended,
 		Started: m.Started.UTC(), Channels: m.Channels, Faults: m.Faults, Losses: record.Losses{Invalid: m.Invalid},
-		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{}, Choices: o.Choices,
-		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), Part: part + 1, Undated: !m.Dated},
+		Samples: map[string]int64{}, Specimen: map[string]units.Quantity{},
+		File: &record.Original{Name: oneLine(filepath.Base(f.Name)), Part: part + 1, Undated: !m.Dated, Untimed: m.Untimed},
 	}
 	run.Name = f.specimenName(m.Name, o.Name, part, parts)
 	if m.Dated {
@@ -130,7 +130,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 			f.warn(fmt.Sprintf("%s states a %s of %s; %s was used, as given", f.Name, setting.Name, stated, given))
 		}
 	}
-	if err := review.Set(&run, o.Set); err != nil {
+	if err := o.apply(&run); err != nil {
 		return s, err
 	}
 	for name, b := range m.Samples {
@@ -139,7 +139,7 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 	s.Samples = record.InMemory(m.Samples)
 	run.File.StatesBreak = m.StatesBreak && slices.Contains(kind.Counts, record.Break)
 	run.End = run.GivenEnd()
-	if err := procedure.Derive(&run, s.Samples); err != nil {
+	if err := review.Derive(&run, s.Samples); err != nil {
 		return s, err
 	}
 	for _, e := range run.Evidence {

@@ -8,6 +8,7 @@ import (
 	"slices"
 	"strings"
 
+	"rigd/analysis/method"
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
 	"rigd/daq/files/internal/machine"
@@ -31,6 +32,9 @@ type Options struct {
 	Set map[string]units.Quantity
 	// Choices holds the rules whose value is a word.
 	Choices map[string]string
+	// Method gives the specimen keys that neither Set nor the file does. It may be nil.
+	Method *method.Method
+	Fields map[string]string
 	Layout
 }
 
@@ -80,6 +84,18 @@ func (o Options) Check() error {
 	return err
 }
 
+// apply gives a run its method, fields and settings, and prepares it.
+func (o Options) apply(run *record.Run) error {
+	if err := review.Follow(run, o.Method); err != nil {
+		return err
+	}
+	if err := review.SetFields(run, o.Fields); err != nil {
+		return err
+	}
+	run.Choose(o.Choices)
+	return review.Set(run, o.Set)
+}
+
 func (o Options) forMachine() (machine.Options, error) {
 	m := machine.Options{
 		Options: grid.Options{Encoding: o.Encoding, Separator: o.Separator, Decimal: o.Decimal, Sheet: o.Sheet},
@@ -100,7 +116,7 @@ func (o Options) forMachine() (machine.Options, error) {
 	if err := (record.Labels{Series: "-", Name: o.Rig}).Check(); err != nil {
 		return m, fmt.Errorf("the rig's name %q must be one short line of text", o.Rig)
 	}
-	trial := record.Run{Test: o.Test, Choices: o.Choices}
+	trial := record.Run{Test: o.Test}
 	for _, name := range kind.Needs {
 		trial.Channels = append(trial.Channels, record.Channel{Name: name, Unit: machine.StandardUnit(name)})
 	}
@@ -109,7 +125,7 @@ func (o Options) forMachine() (machine.Options, error) {
 	for _, s := range kind.Specimen {
 		trial.Specimen[s.Name] = units.Quantity{Value: 1, Unit: s.Unit}
 	}
-	if err := review.Set(&trial, o.Set); err != nil {
+	if err := o.apply(&trial); err != nil {
 		return m, err
 	}
 	if err := m.Check(); err != nil {

@@ -83,7 +83,7 @@ func NewWatcher(watch config.Watch, bench string, s *store.Store, log *slog.Logg
 
 func optionsOf(w config.Watch, bench string) Options {
 	o := Options{
-		Test: w.Test, Rig: w.Rig, Bench: bench, Set: map[string]units.Quantity{}, Choices: w.Choices,
+		Test: w.Test, Rig: w.Rig, Bench: bench, Set: map[string]units.Quantity{}, Choices: w.Choices, Method: w.Method, Fields: w.Fields,
 		Labels: record.Labels{Series: w.Series, Name: w.Name, Batch: w.Batch, Condition: w.Condition, Operator: w.Operator},
 		Layout: Layout{Encoding: w.Encoding, Separator: w.Separator, Decimal: w.Decimal, Sheet: w.Sheet, Rate: w.Rate, Sign: w.Sign},
 	}

@@ -198,7 +198,8 @@ func inherit(s *Specimen, old *record.Run) error {
 	run := &s.Run
 	if slices.ContainsFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }) {
 		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, run.GivenEnd()
-		if err := procedure.Derive(run, s.Samples); err != nil {
+		run.Fields, run.Method, run.MethodUsed = old.Fields, old.Method, old.MethodUsed
+		if err := review.Derive(run, s.Samples); err != nil {
 			return err
 		}
 	}
@@ -206,6 +207,7 @@ func inherit(s *Specimen, old *record.Run) error {
 	for _, change := range slices.Backward(old.Audit) {
 		if change.By != watcherName && change.Action == "exclude" {
 			run.Included, run.Reason, run.Audit = false, change.Text, append(run.Audit, change)
+			run.SetVerdict()
 		}
 		if change.By != watcherName && (change.Action == "exclude" || change.Action == "include") {
 			break

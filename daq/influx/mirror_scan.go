@@ -89,7 +89,8 @@ func (a *absorber) absorbOwn(ctx context.Context, theirs *record.Run, h *history
 func (a *absorber) addOwnChanges(ctx context.Context, run *record.Run, h *history) error {
 	entries, err := a.local.Entries(ctx, record.EntryQuery{Kind: record.KindChange, Key: run.ID})
 	copied, _, _ := h.recorded()
-	outdated := copied.Included != run.Included || copied.Labels != run.Labels || !maps.Equal(copied.Results, run.Results)
+	outdated := copied.Included != run.Included || copied.Labels != run.Labels || copied.Method != run.Method ||
+		!maps.Equal(copied.Fields, run.Fields) || !maps.Equal(copied.Results, run.Results)
 	for i := 0; err == nil && i < len(entries); i++ {
 		var c record.Change
 		if c, err = decodeChange(&entries[i]); err == nil {

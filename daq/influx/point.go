@@ -54,6 +54,9 @@ func newRunPoint(run record.Run, original []byte) (point, error) {
 			p.fields[storedName(name)] = result.Value
 		}
 	}
+	for name, text := range methodTexts(&run) {
+		p.fields[storedName(name)] = storedText(text)
+	}
 	parts := 0
 	for rest := string(data); rest != ""; {
 		parts++
@@ -61,6 +64,28 @@ func newRunPoint(run record.Run, original []byte) (point, error) {
 	}
 	p.fields["record_parts"] = int64(parts)
 	return p, nil
+}
+
+// methodTexts returns what a run's point says of its method and its fields. What an
+// amendment or an exclusion has taken away is there as an empty text.
+func methodTexts(run *record.Run) map[string]string {
+	texts := map[string]string{}
+	hadMethod := run.Method != "" || len(run.Checks) > 0
+	for _, change := range run.Audit {
+		if was := change.Before; was != nil {
+			hadMethod = hadMethod || was.Method != nil || was.Verdict != ""
+			for name := range was.Fields {
+				texts[fieldPrefix+name] = ""
+			}
+		}
+	}
+	for name, text := range run.Fields {
+		texts[fieldPrefix+name] = text
+	}
+	if hadMethod {
+		texts["method"], texts["verdict"], texts["departures"] = run.Method, run.Verdict, strings.Join(run.Departures, "; ")
+	}
+	return texts
 }
 
 var (

@@ -38,12 +38,15 @@ func recordField(part int) string {
 	return fmt.Sprintf("record_%d", part)
 }
 
+// fieldPrefix keeps a run's own named fields apart from all others.
+const fieldPrefix = "field_"
+
 // isResultField reports whether a result can have a field of its own name. One
 // that cannot is still in the record.
 func isResultField(name string) bool {
 	switch name {
 	case "", "time", "rig", "run", "test", "series", "name", "batch", "condition", "operator", "bench",
-		"state", "end", "included", "censored", "simulated", "reason", "flags", "results", "duration":
+		"state", "end", "included", "censored", "simulated", "reason", "flags", "results", "duration", "method", "verdict", "departures":
 		return false
 	}
 	return !strings.HasPrefix(name, "record") && !strings.HasPrefix(name, "_")

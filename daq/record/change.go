@@ -3,6 +3,7 @@ package record
 import (
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/units"
 )
 
@@ -31,6 +32,9 @@ type Change struct {
 // Superseded is the part of a run that an amendment replaced.
 type Superseded struct {
 	Labels
+	Fields   map[string]string         `json:"fields,omitempty"`
+	Method   *method.Method            `json:"method_used,omitempty"`
+	Verdict  string                    `json:"verdict,omitempty"`
 	End      End                       `json:"end"`
 	Specimen map[string]units.Quantity `json:"specimen,omitempty"`
 	Rules    map[string]units.Quantity `json:"rules,omitempty"`

@@ -11,6 +11,7 @@ import (
 	"strings"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
 )
@@ -112,7 +113,7 @@ func parseRange(text string, results map[string]string) (Range, error) {
 
 // ParseQuery reads a query from named texts, as a URL or a command line gives
 // them: series, rig, test, batch, condition, operator, bench, end, flag, included,
-// since, until, where (any number of times), offset, limit and newest.
+// method, verdict, since, until, where and field (any number of times), offset, limit and newest.
 // results names the results that there are, with their standard units.
 func ParseQuery(values url.Values, results map[string]string, now time.Time) (Query, error) {
 	var q Query
@@ -148,6 +149,17 @@ func ParseQuery(values url.Values, results map[string]string, now time.Time) (Qu
 			}
 			return nil
 		},
+		"method": text(&q.Method),
+		"verdict": func(s string) error {
+			if q.Verdict = s; s != method.Pass && s != method.Fail {
+				return fmt.Errorf("%q must be pass or fail", s)
+			}
+			return nil
+		},
+		"field": func(string) (err error) {
+			q.Fields, err = ParseFields(slices.DeleteFunc(slices.Clone(values["field"]), func(s string) bool { return s == "" }))
+			return err
+		},
 		"where": func(s string) error {
 			r, err := parseRange(s, results)
 			q.Ranges = append(q.Ranges, r)
@@ -159,7 +171,7 @@ func ParseQuery(values url.Values, results map[string]string, now time.Time) (Qu
 		switch {
 		case read == nil:
 			return q, fmt.Errorf("there is no filter %q%s", name, spelling.Suggest(name, slices.Collect(maps.Keys(readers))))
-		case len(values[name]) > 1 && name != "where" || len(values[name]) > 20:
+		case len(values[name]) > 1 && name != "where" && name != "field" || len(values[name]) > 20:
 			return q, fmt.Errorf("%s is given too many times", name)
 		}
 		for _, s := range values[name] {

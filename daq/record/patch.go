@@ -17,7 +17,7 @@ type Patch map[string]json.RawMessage
 
 var (
 	runFields   = jsonNames(reflect.TypeFor[Run]())
-	labelFields = jsonNames(reflect.TypeFor[Labels]())
+	labelFields = append(jsonNames(reflect.TypeFor[Labels]()), "fields")
 	// fixedFields name the run, count its samples or tell of one store. No change sets them.
 	fixedFields = []string{"id", "rig", "test", "started", "duration", "state", "samples", "pruned", "audit"}
 )
@@ -64,7 +64,9 @@ func fieldsOf(r *Run) (Patch, error) {
 	return fields, nil
 }
 
-func isInclusionField(name string) bool { return name == "included" || name == "reason" }
+func isInclusionField(name string) bool {
+	return name == "included" || name == "reason" || name == "verdict"
+}
 
 // difference returns what a change must carry. Each label stands alone. The other
 // fields go together, since results are true only of the settings that they were

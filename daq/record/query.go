@@ -3,6 +3,8 @@ package record
 import (
 	"cmp"
 	"slices"
+
+	"rigd/analysis/method"
 )
 
 // Matches reports whether a run passes the query's filters. Paging is Page's job.
@@ -10,8 +12,14 @@ func (q Query) Matches(r *Run) bool {
 	for _, pair := range [][2]string{
 		{q.Series, r.Series}, {q.Rig, r.Rig}, {q.Test, r.Test}, {q.Batch, r.Batch}, {q.Condition, r.Condition},
 		{q.Operator, r.Operator}, {q.Bench, r.Bench}, {string(q.End), string(r.End)},
+		{q.Method, cmp.Or(r.Method, method.None)}, {q.Verdict, r.Verdict},
 	} {
 		if pair[0] != "" && pair[0] != pair[1] {
+			return false
+		}
+	}
+	for name, text := range q.Fields {
+		if r.Fields[name] != text {
 			return false
 		}
 	}

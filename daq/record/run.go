@@ -8,6 +8,7 @@ import (
 	"slices"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/units"
 )
 
@@ -79,6 +80,18 @@ type Run struct {
 	// Steps are a beam's settled load steps.
 	Steps []Step `json:"steps,omitempty"`
 
+	// Fields are free named texts, such as a direction or a customer.
+	Fields map[string]string `json:"fields,omitempty"`
+	// Method names the method that the run followed, and MethodUsed is that method as it then was.
+	Method     string         `json:"method,omitempty"`
+	MethodUsed *method.Method `json:"method_used,omitempty"`
+	// Measured is how a run with a method was tested, and Departures say where that is not as prescribed.
+	Measured   map[string]units.Quantity `json:"measured,omitempty"`
+	Departures []string                  `json:"departures,omitempty"`
+	// Verdict is method.Pass, method.Fail or empty, by the Checks against the method's limits.
+	Checks  []Check `json:"checks,omitempty"`
+	Verdict string  `json:"verdict,omitempty"`
+
 	Specimen map[string]units.Quantity `json:"specimen,omitempty"`
 	// Rules are all the start and end rules that were in force, defaults too.
 	Rules map[string]units.Quantity `json:"rules,omitempty"`
@@ -121,6 +134,8 @@ type Original struct {
 	Part   int    `json:"part"` // which of the file's specimens, from 1
 	// Undated says that the file did not date the test, so that Started is the time of import.
 	Undated bool `json:"undated,omitempty"`
+	// Untimed says that the file had no time, so that the samples' times are made up.
+	Untimed bool `json:"untimed,omitempty"`
 	// StatesBreak says that the file's text, such as an elongation after fracture, tells of a break.
 	StatesBreak bool `json:"states_break,omitempty"`
 }

@@ -78,6 +78,10 @@ type Query struct {
 	Included     *bool
 	Since, Until time.Time // Since <= Started < Until
 	Ranges       []Range
+	// Method may be method.None, for the runs that have none. So may a field's text be empty.
+	Method  string
+	Fields  map[string]string
+	Verdict string
 
 	// Offset and Limit cut a page out of the matches. With Newest the page is
 	// counted from the newest run backwards; it is still returned oldest first.

@@ -116,6 +116,7 @@ func (r *Run) replay() error {
 	} else if c != nil {
 		r.Included, r.Reason = true, ""
 	}
+	r.SetVerdict()
 	r.markConflicts()
 	return nil
 }

@@ -32,7 +32,7 @@ func (r *Report) addBasis(b *series.BasisResult, runs []record.Run, o series.Opt
 	}
 	r.page.Headlines = append(r.page.Headlines,
 		headline{title, unit.Text(b.Basis), label.Capital(b.Method) + " method"},
-		headline{mean, unit.Text(b.Mean), "CoV " + display.Percent(b.CoV)},
+		headline{mean, r.rounded(b.ResultName, b.Unit, b.Mean), "CoV " + display.Percent(b.CoV)},
 		headline{"specimens", fmt.Sprint(b.N), fmt.Sprintf("%d left out", len(b.LeftOut))})
 
 	s := section{Title: "Basis value"}

@@ -14,6 +14,7 @@ import (
 	"strings"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
 	"rigd/daq/display"
@@ -24,8 +25,9 @@ import (
 
 // A Report is ready to be written. Users' text in it stays text.
 type Report struct {
-	page  page
-	style display.Style
+	page     page
+	style    display.Style
+	rounding map[string]method.Rounding // by result
 }
 
 // A Maker makes reports that write their quantities in its style.

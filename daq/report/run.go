@@ -24,6 +24,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 		return nil, err
 	}
 	r := &Report{style: m.Style, page: page{Kind: label.Capital(run.Test) + " test", Title: run.Series + ", specimen " + run.Name, Simulated: run.Simulated}}
+	r.follow(run.MethodUsed)
 	if run.Name == "" {
 		r.page.Title = run.Series + ", run " + run.ID
 	}
@@ -46,7 +47,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 		if !ok {
 			continue
 		}
-		value := r.style.Unit(result.Name, q.Unit).Text(q.Value)
+		value := r.rounded(result.Name, q.Unit, q.Value)
 		results.add(label.Of(result.Name), value, label.Capital(result.Help))
 		if len(r.page.Headlines) < 3 {
 			r.page.Headlines = append(r.page.Headlines, headline{Label: label.Words(result.Name), Value: value})
@@ -54,6 +55,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	}
 	r.add(section{Title: "Specimen", Facts: r.runFacts(run)})
 	r.add(section{Title: "Results", Tables: []table{results}})
+	r.addRunMethod(run)
 
 	curves := section{Title: "Curves", Charts: []*display.Chart{r.pathChart(run, test)}}
 	for _, c := range run.Channels {
@@ -80,9 +82,12 @@ func (r *Report) runFacts(run *record.Run) [][2]string {
 	s.fact("Size", r.style.List(run.Specimen, label.Words))
 	s.fact("Batch", run.Batch)
 	s.fact("Condition", run.Condition)
+	for _, name := range fieldNames(*run) {
+		s.fact(label.Of(name), run.Fields[name])
+	}
 	s.fact("Operator", run.Operator)
 	s.fact("Ended in", label.Words(string(run.End)))
-	s.fact("Evidence", label.Capital(run.Observed()))
+	s.fact("Evidence", label.Capital(r.style.Sentence(run.Observed())))
 	var flags []string
 	for _, flag := range run.Flags {
 		flags = append(flags, strings.TrimSuffix(label.Words(flag)+": "+procedure.KindOf(run.Test).FlagWords(flag), ": "))

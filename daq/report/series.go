@@ -4,9 +4,11 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
+	"rigd/analysis/method"
 	"rigd/daq/display"
 	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
@@ -27,7 +29,10 @@ func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record
 		Kind: label.Capital(runs[0].Test) + " test series", Title: runs[0].Series,
 		Simulated: slices.ContainsFunc(runs, func(run record.Run) bool { return run.Simulated }),
 	}}
+	conformity := series.Conform(runs)
+	r.follow(conformity.Method)
 	r.add(section{Title: "Series", Facts: r.seriesFacts(runs)})
+	r.addSeriesMethod(&conformity, runs)
 	value, err := series.Basis(runs, o)
 	if err != nil {
 		r.Warn(fmt.Sprintf("there is no basis value: %v", err))
@@ -63,14 +68,18 @@ func (r *Report) seriesFacts(runs []record.Run) [][2]string {
 	all("Size", "; ", func(run *record.Run) string { return r.style.List(run.Specimen, label.Words) })
 	all("Batch", ", ", func(r *record.Run) string { return r.Batch })
 	all("Condition", ", ", func(r *record.Run) string { return r.Condition })
+	for _, name := range fieldNames(runs...) {
+		all(label.Of(name), ", ", func(r *record.Run) string { return r.Fields[name] })
+	}
 	all("Operator", ", ", func(r *record.Run) string { return r.Operator })
 	all("Results derived by", ", ", func(r *record.Run) string { return "rigd " + r.Version })
 	return s.Facts
 }
 
-// specimenSection has a row for each run, with the first results of its kind.
+// specimenSection has a row for each run, with the first results of its kind, and the fields that are not common to all.
 func (r *Report) specimenSection(runs []record.Run) section {
 	const mostColumns = 4
+	common := series.Conform(runs).Fields
 	results := slices.DeleteFunc(procedure.KindOf(runs[0].Test).Results, func(result procedure.Result) bool {
 		return !slices.ContainsFunc(runs, func(r record.Run) bool { _, ok := r.Results[result.Name]; return ok })
 	})
@@ -103,6 +112,14 @@ func (r *Report) specimenSection(runs []record.Run) section {
 			remarks = append(remarks, "Still recording.")
 		case !run.Included:
 			remarks = append(remarks, sentence("Left out: "+run.Reason))
+		}
+		if run.Verdict == method.Fail {
+			remarks = append(remarks, "Verdict: fail.")
+		}
+		differing := maps.Clone(run.Fields)
+		maps.DeleteFunc(differing, func(name, _ string) bool { return common[name] != "" })
+		if len(differing) > 0 {
+			remarks = append(remarks, sentence(record.FieldList(differing)))
 		}
 		if len(run.Flags) > 0 {
 			remarks = append(remarks, sentence("Flags: "+label.Words(strings.Join(run.Flags, ", "))))

@@ -1,12 +1,14 @@
 package review
 
 import (
+	"cmp"
 	"context"
 	"fmt"
 	"maps"
 	"slices"
 	"strings"
 
+	"rigd/analysis/method"
 	"rigd/analysis/spelling"
 	"rigd/analysis/units"
 	"rigd/daq/archive"
@@ -24,6 +26,11 @@ type Amendment struct {
 	Choices map[string]string `json:"choices,omitempty"`
 	// Labels holds new text for series, name, batch, condition or operator.
 	Labels map[string]string `json:"labels,omitempty"`
+	// Fields holds new text for named fields. An empty text removes its field.
+	Fields map[string]string `json:"fields,omitempty"`
+	// Method names the run's new method, and Definition is that method, or nil for none.
+	Method     *string        `json:"method,omitempty"`
+	Definition *method.Method `json:"-"`
 	// Calibrations are ids; each replaces the conversion of its channel.
 	Calibrations []string `json:"calibrations,omitempty"`
 	// Tares holds, by channel, what to subtract from its values.
@@ -89,7 +96,7 @@ func (r Reviewer) Amend(ctx context.Context, id string, a Amendment) (record.Run
 	if err != nil {
 		return old, err
 	}
-	if onlyLabels := len(said) > 0 && len(said) == len(a.Labels); !onlyLabels || a.Rejudge {
+	if onlyLabels := len(said) > 0 && len(said) == len(a.Labels)+len(a.Fields); !onlyLabels || a.Rejudge {
 		if err := deriveAgain(&run, r.samples.Samples(ctx, &old), a.Rejudge); err != nil {
 			return old, err
 		}
@@ -107,7 +114,11 @@ func (r Reviewer) Amend(ctx context.Context, id string, a Amendment) (record.Run
 	}
 	change := record.Change{Action: record.ActionAmend, Text: text, By: a.By, Before: &record.Superseded{
 		Labels: old.Labels, End: old.End, Specimen: old.Specimen, Results: old.Results, Flags: old.Flags, Version: old.Version,
+		Fields: old.Fields, Verdict: old.Verdict,
 	}}
+	if a.Method != nil {
+		change.Before.Method = old.MethodUsed
+	}
 	if !maps.Equal(old.Rules, run.Rules) {
 		change.Before.Rules = old.Rules
 	}
@@ -145,6 +156,18 @@ func (a Amendment) apply(ctx context.Context, lab *archive.Archive, run *record.
 		if err := checkSeries(ctx, lab, run.Series, run.Test); err != nil {
 			return nil, err
 		}
+	}
+	for _, name := range slices.Sorted(maps.Keys(a.Fields)) {
+		said = append(said, fmt.Sprintf("%s = %q", name, a.Fields[name]))
+	}
+	if a.Method != nil {
+		if err := Follow(run, a.Definition); err != nil {
+			return nil, err
+		}
+		said = append(said, "method "+cmp.Or(run.Method, method.None))
+	}
+	if err := SetFields(run, a.Fields); err != nil {
+		return nil, err
 	}
 	for _, id := range a.Calibrations {
 		if err := recalibrate(ctx, lab, run, id); err != nil {

@@ -24,7 +24,7 @@ func Conclude(ctx context.Context, s *store.Store, id string) (record.Run, error
 	if run.End == "" {
 		run.End = record.Interrupted
 	}
-	if err := procedure.Derive(&run, s.Samples(ctx, &run)); err != nil {
+	if err := Derive(&run, s.Samples(ctx, &run)); err != nil {
 		if ctx.Err() != nil {
 			return run, err
 		}

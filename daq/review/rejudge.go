@@ -96,13 +96,13 @@ func deriveAgain(run *record.Run, samples record.Samples, rejudge bool) error {
 	if rejudge || run.File != nil {
 		run.End = run.GivenEnd()
 	}
-	if err := procedure.Derive(run, samples); err != nil {
+	if err := Derive(run, samples); err != nil {
 		return err
 	}
 	// A live runout whose samples stop under load was ended by the operator, which its End no longer says.
 	if run.File == nil && stored.End == record.Runout && run.End == record.EndOfFile {
 		*run = stored
-		return procedure.Derive(run, samples)
+		return Derive(run, samples)
 	}
 	return nil
 }

@@ -26,6 +26,7 @@ func (d *Data) review() {
 		d.warn("included although flagged: %s", runList(flagged))
 	}
 
+	d.warnOfMethods()
 	for _, name := range slices.Concat(d.kind.Analysis.Alike[""], d.kind.Analysis.Alike[d.ResultName]) {
 		d.warnIfUnlike(name)
 	}

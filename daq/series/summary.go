@@ -1,6 +1,7 @@
 package series
 
 import (
+	"cmp"
 	"math"
 	"time"
 
@@ -32,7 +33,7 @@ type Summary struct {
 
 	Basis     *float64 `json:"basis"`
 	Title     string   `json:"title,omitempty"` // "C-basis", "C-estimate at 28 days"
-	Method    string   `json:"method,omitempty"`
+	Method    string   `json:"basis_method,omitempty"`
 	Condition string   `json:"condition,omitempty"`
 	Estimate  bool     `json:"estimate,omitempty"`
 	// Reason says why there is no basis value.
@@ -43,6 +44,19 @@ type Summary struct {
 	EtaLoad      *interval.Interval `json:"eta_load,omitempty"`
 	ToleranceEta *interval.Eta      `json:"tolerance_eta,omitempty"`
 	Warnings     []string           `json:"warnings"`
+
+	// TestMethod names the method of its runs. EitherMethod is that or, where they
+	// follow none, Method: its key meant the latter before runs had methods.
+	TestMethod   string `json:"test_method,omitempty"`
+	EitherMethod string `json:"method,omitempty"`
+	// Tested of the Needed specimens are done. These and the rest are as in Conformity.
+	Tested        int               `json:"specimens_tested,omitempty"`
+	Needed        int               `json:"specimens_needed,omitempty"`
+	Verdict       string            `json:"verdict,omitempty"`
+	VerdictReason string            `json:"verdict_reason,omitempty"`
+	DecisionRule  string            `json:"decision_rule,omitempty"`
+	Fields        map[string]string `json:"fields,omitempty"`
+	Departures    []string          `json:"departures,omitempty"`
 }
 
 // Summarise gives the default analysis of a series. It never fails: what stands in
@@ -61,6 +75,7 @@ func Summarise(runs []record.Run) Summary {
 			s.Latest = r.Started
 		}
 	}
+	s.conform(runs)
 	a, err := prepare(runs, Options{})
 	if err != nil {
 		s.Reason = err.Error()
@@ -82,8 +97,23 @@ func Summarise(runs []record.Run) Summary {
 	}
 	s.N, s.Mean, s.CoV, s.Basis = r.N, new(r.Mean), new(r.CoV), new(r.Basis)
 	s.Title, s.Method, s.Condition, s.Estimate, s.Warnings = r.Title(), r.Method, r.Condition, r.Estimate, r.Warnings
+	s.EitherMethod = cmp.Or(s.TestMethod, s.Method)
 	return s
 }
+
+func (s *Summary) conform(runs []record.Run) {
+	c := Conform(runs)
+	s.Tested, s.Verdict, s.VerdictReason, s.Fields, s.Departures = c.Tested, c.Verdict, c.Reason, c.Fields, c.Departures
+	if m := c.Method; m != nil {
+		s.TestMethod, s.EitherMethod, s.Needed = m.Name, m.Name, m.Specimens
+		if len(m.Limits) > 0 {
+			s.DecisionRule = m.DecisionRule()
+		}
+	}
+}
+
+// Progress is as in Conformity.
+func (s Summary) Progress() string { return progress(s.Tested, s.Needed) }
 
 func (s *Summary) describe(values []float64) {
 	orNil := func(v float64) *float64 {

@@ -28,6 +28,10 @@ func (s *Service) Note(ctx context.Context, id, text, by string) (record.Run, er
 
 // Amend corrects a run, and derives its results again.
 func (s *Service) Amend(ctx context.Context, id string, a review.Amendment) (record.Run, error) {
+	a, err := s.withMethod(a)
+	if err != nil {
+		return record.Run{}, err
+	}
 	return s.change(ctx, id, func(r review.Reviewer, id string) (record.Run, error) { return r.Amend(ctx, id, a) })
 }
 

@@ -6,6 +6,7 @@ import (
 	"context"
 	"slices"
 
+	"rigd/config"
 	"rigd/daq/archive"
 	"rigd/daq/display"
 	"rigd/daq/record"
@@ -20,6 +21,8 @@ type Service struct {
 	Archive func() (*archive.Archive, error)
 	// Store gives this bench's store. Without create it may fail with store.ErrNoStore.
 	Store func(create bool) (*store.Store, error)
+	// Lab, if set, gives the lab file, for its methods.
+	Lab func() (*config.Lab, error)
 	// Changed, if set, is called when a request has stored something.
 	Changed func()
 	// Warn, if set, is given the warnings that an answer has no place for.

@@ -8,6 +8,7 @@ import (
 	"strings"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/daq/record"
 )
 
@@ -39,6 +40,22 @@ func (s *Store) Runs(ctx context.Context, q record.Query) ([]record.Run, error) 
 	}
 	for _, r := range q.Ranges {
 		add("key IN (SELECT run FROM results WHERE name = ? AND value BETWEEN ? AND ?)", r.Result, r.Min, r.Max)
+	}
+	// These have no column. A damaged record passes, so that reading it tells of the damage.
+	inRecord := func(path, text string) {
+		add(`EXISTS (SELECT 1 FROM records WHERE run = runs.key AND CASE WHEN json_valid(CAST(json AS TEXT))
+			THEN coalesce(CAST(json AS TEXT) ->> ?, '') = ? ELSE true END)`, path, text)
+	}
+	if q.Method == method.None {
+		inRecord("$.method", "")
+	} else if q.Method != "" {
+		inRecord("$.method", q.Method)
+	}
+	if q.Verdict != "" {
+		inRecord("$.verdict", q.Verdict)
+	}
+	for name, text := range q.Fields {
+		inRecord(`$.fields."`+name+`"`, text)
 	}
 	order, limit := "started, id", -1
 	if q.Newest {

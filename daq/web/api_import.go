@@ -17,6 +17,7 @@ import (
 var importParameters = append(columnParameters(), parameters(
 	"file: the file's name", "test: "+strings.Join(procedure.Names(), ", "), "series: the series that the runs join",
 	"dry_run: true shows what was understood, and stores nothing", "set...: a specimen key or rule, such as width=25 mm",
+	"method: the test method", "field...: a named text, such as direction=warp",
 	"name: the specimen's name", "batch: the batch of material", "condition: the test condition", "operator: who did the tests", "rig: the machine's name",
 	"rate: such as 100 Hz, in place of a time column", "sign: whether the load is logged as positive or negative",
 	"sheet: read only this sheet of a workbook", "encoding: such as windows-1251",
@@ -73,8 +74,8 @@ func (q *query) importOptions() files.Options {
 func (s *server) importFile(r *http.Request) (out imported, err error) {
 	q := queryOf(r)
 	options, dryRun := q.importOptions(), q.flag("dry_run")
-	if q.err != nil {
-		return out, q.err
+	if err := cmp.Or(q.err, s.service.UseMethod(&options, q.Get("method"), q.Values["field"])); err != nil {
+		return out, err
 	}
 	options.Bench, options.Operator = s.station.Lab().Bench, operator(r, options.Operator)
 	out.Imported, err = s.service.Import(r.Context(), cmp.Or(q.Get("file"), "upload"), http.MaxBytesReader(nil, r.Body, files.MaxBytes), options, dryRun)

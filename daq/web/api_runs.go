@@ -19,6 +19,7 @@ var (
 		"end: only runs that ended this way", "flag: only runs with this flag", "included: true or false",
 		"since: a date, a time, today, or an age such as 7d", "until: like since",
 		"where...: a condition on a result, such as strength>400 or peak_force=2..3 kN",
+		"method: only this test method, or none", "field...: only runs with this field, such as direction=warp", "verdict: pass or fail",
 		"offset: runs to skip", "limit: the most runs to give", "newest: true counts offset and limit from the newest run")
 	pointsParameter = parameters("points: the most points of a channel, from 10 to 20000 (default 2000)")
 	formatParameter = parameters("format: csv (default), xlsx, parquet or json")

@@ -17,6 +17,7 @@ import (
 
 	"golang.org/x/net/netutil"
 
+	"rigd/config"
 	"rigd/daq"
 	"rigd/daq/archive"
 	"rigd/daq/service"
@@ -84,6 +85,7 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 		station: station, log: log, guard: g, mux: http.NewServeMux(),
 		service: &service.Service{
 			Archive: func() (*archive.Archive, error) { return station.Archive(), nil },
+			Lab:     func() (*config.Lab, error) { return station.Lab(), nil },
 			Store:   func(bool) (*store.Store, error) { return station.Store(), nil },
 			Keeper:  station.Structures(),
 		},

@@ -65,7 +65,7 @@ func resultsTable(runs []record.Run) *table {
 		}
 		fields = append(fields, f)
 	}
-	fields = append(fields, results...)
+	fields = withMethodFields(append(fields, results...), runs)
 
 	t := &table{name: "results"}
 	for _, f := range fields {
@@ -83,6 +83,28 @@ func resultsTable(runs []record.Run) *table {
 		}
 	}
 	return t
+}
+
+// withMethodFields adds columns for the runs' methods and named fields, where any has one.
+func withMethodFields(fields []field, runs []record.Run) []field {
+	if slices.ContainsFunc(runs, func(r record.Run) bool { return r.Method != "" || r.Verdict != "" }) {
+		fields = append(fields,
+			textField("method", func(r *record.Run) string { return r.Method }),
+			textField("verdict", func(r *record.Run) string { return r.Verdict }),
+			textField("departures", func(r *record.Run) string { return strings.Join(r.Departures, "; ") }))
+	}
+	named := map[string]string{}
+	for i := range runs {
+		maps.Copy(named, runs[i].Fields)
+	}
+	for _, name := range slices.Sorted(maps.Keys(named)) {
+		heading := name
+		for slices.ContainsFunc(fields, func(f field) bool { return strings.EqualFold(f.Name, heading) }) {
+			heading = "field_" + heading
+		}
+		fields = append(fields, textField(heading, func(r *record.Run) string { return r.Fields[name] }))
+	}
+	return fields
 }
 
 // quantityFields makes a column for each name and kind of unit that any run has.

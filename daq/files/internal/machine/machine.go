@@ -68,6 +68,8 @@ type Specimen struct {
 	// Started is the file's own date where Dated says so, and else Options.Now.
 	Started time.Time
 	Dated   bool
+	// Untimed says that the times are made up.
+	Untimed bool
 	// Time says where the samples' times came from.
 	Time     string
 	Channels []record.Channel

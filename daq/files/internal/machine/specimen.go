@@ -133,9 +133,11 @@ func (d description) times(s *Specimen) ([]int64, error) {
 		}
 		if d.holdsWeights() {
 			rate, from = 1, "made up: each row is one settled weight"
+			s.Untimed = true
 		}
 		if rate == 0 && d.Timeless && c.values[record.Displacement] != nil {
 			rate, from = nominalRate, "made up"
+			s.Untimed = true
 			d.warn("%s has no time, so its rows were spaced at %d a second; give --rate if you know it", c.table.sheet, nominalRate)
 		}
 		if rate == 0 {
