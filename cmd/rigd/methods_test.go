@@ -141,11 +141,11 @@ func TestASeriesIsHeldToItsMethod(t *testing.T) {
 	}
 	d.says([]string{"amend", first.ID, "--method", "hull-strip"}, "at least 310 N/mm: fail")
 	d.says([]string{"basis", "--series", "hull"}, "hull-strip was changed")
-	grab := answer[record.Run](d, "amend", first.ID, "--method", "astm-d5034", "--field", "direction=", "--field", "roll=7")
-	if grab.Specimen["width"].Value != 50 || grab.Verdict != "" || !maps.Equal(grab.Fields, map[string]string{"roll": "7"}) || !strings.Contains(strings.Join(grab.Departures, ""), "width was 50 mm") {
-		t.Errorf("under another method: %+v", grab)
+	other := answer[record.Run](d, "amend", first.ID, "--method", "astm-d5035", "--field", "direction=", "--field", "roll=7")
+	if other.Specimen["width"].Value != 50 || other.Verdict != "" || !maps.Equal(other.Fields, map[string]string{"roll": "7"}) || !strings.Contains(strings.Join(other.Departures, ""), "width was 50 mm") {
+		t.Errorf("under another method: %+v", other)
 	}
-	d.says([]string{"basis", "--series", "hull", "--result", "peak_force"}, "different methods are pooled (astm-d5034, hull-strip)")
+	d.says([]string{"basis", "--series", "hull", "--result", "peak_force"}, "different methods are pooled (astm-d5035, hull-strip)")
 	if bare := answer[record.Run](d, "amend", first.ID, "--method", "none"); bare.MethodUsed != nil || bare.Departures != nil || bare.Results["strength"].Value != 300 {
 		t.Errorf("with no method: %+v", bare)
 	}
