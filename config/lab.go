@@ -21,6 +21,7 @@ type Lab struct {
 	Listen string
 	// Bench names this computer on its runs. Empty means the host's name.
 	Bench       string
+	Letterhead  Letterhead
 	Access      Access
 	Users       []User
 	Influx      *Influx // nil without [influx]
@@ -74,6 +75,7 @@ func ParseLab(path string, data []byte) (*Lab, error) {
 	lab.doc = t.doc
 	lab.Data = t.file("data", lab.Data)
 	lab.Bench = t.text("bench", "")
+	lab.Letterhead = readLetterhead(t.table("lab"))
 	lab.Access = readAccess(t.table("access"))
 	lab.Users = readUsers(t.table("users"))
 	if err := lab.SetListen(t.text("listen", lab.Listen)); err != nil {

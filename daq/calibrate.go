@@ -86,6 +86,7 @@ type CalibrationRequest struct {
 	Due    time.Time   `json:"due,omitzero"`     // in a year if absent
 	By     string      `json:"by,omitempty"`
 	Note   string      `json:"note,omitempty"`
+	record.Certificate
 	// DryRun fits and returns the calibration without storing or using it.
 	DryRun bool `json:"dry_run,omitempty"`
 }
@@ -173,6 +174,9 @@ func fitCalibration(channel config.Channel, req CalibrationRequest, now time.Tim
 		return nil, fmt.Errorf("every reference gave the raw reading %v; check that %s is the sensor under load", raw[0], c.From)
 	}
 	var err error
+	if c.Certificate, err = req.Checked(channel.Unit); err != nil {
+		return nil, err
+	}
 	if c.Polynomial, _, err = curve.FitPolynomial(raw, reference, degree); err != nil {
 		return nil, err
 	}

@@ -30,7 +30,7 @@ type calibration struct {
 func (a *app) calibrateCommand() *cobra.Command {
 	c := &calibration{app: a}
 	var points []string
-	var due string
+	var due, uncertainty string
 	cmd := &cobra.Command{
 		Use:   "calibrate RIG CHANNEL",
 		Short: "Calibrate a channel against reference weights or gauge blocks",
@@ -55,6 +55,13 @@ It works through the running daemon, or opens the ports itself if there is none.
 				}
 				c.req.Due = c.req.Due.Add(24*time.Hour - time.Second) // it holds through that day
 			}
+			if uncertainty != "" {
+				q, err := units.Parse(uncertainty)
+				if err != nil {
+					return usagef("--uncertainty: %v", err)
+				}
+				c.req.Uncertainty = &q
+			}
 			for _, text := range points {
 				p, err := parsePoint(text)
 				if err != nil {
@@ -71,7 +78,10 @@ It works through the running daemon, or opens the ports itself if there is none.
 	f.StringVar(&due, "due", "", "the date of the next calibration (default: in a year)")
 	f.Float64Var(&c.seconds, "seconds", 2, "how long to average each reference")
 	f.StringVar(&c.req.By, "by", userName(), "who calibrates")
-	f.StringVar(&c.req.Note, "note", "", "a remark, such as the references' certificate")
+	f.StringVar(&c.req.Note, "note", "", "a remark")
+	f.StringVar(&c.req.Number, "certificate", "", "the number of the calibration's certificate")
+	f.StringVar(&c.req.Class, "class", "", "its class; a number, as in ISO 7500-1, is the limit of error in %")
+	f.StringVar(&uncertainty, "uncertainty", "", "its expanded uncertainty (k = 2), as in \"0.25 %\" or \"2 N\"")
 	f.BoolVar(&c.req.DryRun, "dry-run", false, "show the fit and store nothing")
 	f.BoolVarP(&c.yes, "yes", "y", false, "store without asking")
 	return cmd
@@ -94,6 +104,9 @@ func (c *calibration) run(ctx context.Context) error {
 		return err
 	}
 	channel, ok := status.Rigs[c.rig].Channels[c.channel]
+	if _, err := c.req.Checked(channel.Unit); err != nil && ok { // before anything is measured
+		return err
+	}
 	measured := len(c.req.Points) == 0 && ok // for an unknown channel, the daemon has the words
 	if measured {
 		if err := c.measureAll(ctx, channel.Unit); err != nil {

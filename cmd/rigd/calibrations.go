@@ -29,10 +29,10 @@ func (a *app) calibrationsCommand() *cobra.Command {
 				return err
 			}
 			return a.print(all, func(w io.Writer) {
-				rows := [][]string{{"ID", "RIG", "CHANNEL", "DATE", "DUE", "POINTS", "WORST RESIDUAL", "BY"}}
+				rows := [][]string{{"ID", "RIG", "CHANNEL", "DATE", "DUE", "POINTS", "WORST RESIDUAL", "BY", "CERTIFICATE"}}
 				for _, c := range all {
 					rows = append(rows, []string{c.ID, c.Rig, c.Channel, c.Date.Format(time.DateOnly), c.Due.Format(time.DateOnly),
-						strconv.Itoa(len(c.Points)), a.style.Unit(c.Channel, c.Unit).Digits(3).Text(c.Worst.Value), c.By})
+						strconv.Itoa(len(c.Points)), a.style.Unit(c.Channel, c.Unit).Digits(3).Text(c.Worst.Value), c.By, c.Summary()})
 				}
 				printTable(w, rows)
 			})

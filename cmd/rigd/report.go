@@ -27,6 +27,11 @@ func (f *subjectFlags) add(cmd *cobra.Command, output string) {
 	flags.StringVar(&f.study, "study", "", "a study file to run, in place of a run")
 	flags.StringVar(&f.structure, "structure", "", "a structure, in place of a run")
 	flags.StringVarP(&f.output, "output", "o", "", "the file to write (default: standard output, or "+output+" at a terminal)")
+	f.addAnalysis(cmd)
+}
+
+func (f *subjectFlags) addAnalysis(cmd *cobra.Command) {
+	flags := cmd.Flags()
 	f.addLevel(cmd)
 	flags.StringVar(&f.Method, "method", "", "of a series' basis value: "+strings.Join(basis.Methods(), ", "))
 	flags.StringVar(&f.Result, "result", "", "a series' result to analyse (default: its kind of test's main one)")
@@ -44,8 +49,8 @@ func (a *app) reportCommand() *cobra.Command {
   rigd report --study plug.toml -o plug.html`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
-			if ext := strings.ToLower(filepath.Ext(f.output)); ext == ".pdf" || ext == ".svg" || ext == ".png" {
-				return usagef("a report is HTML, which a browser prints to PDF; \"rigd plot\" writes SVG and PNG")
+			if err := checkReportFile(f.output); err != nil {
+				return err
 			}
 			r, err := a.reportOn(cmd, args, &f)
 			if err != nil {
@@ -56,6 +61,14 @@ func (a *app) reportCommand() *cobra.Command {
 	}
 	f.add(cmd, "report.html")
 	return cmd
+}
+
+// checkReportFile refuses a name that promises another format.
+func checkReportFile(path string) error {
+	if ext := strings.ToLower(filepath.Ext(path)); ext == ".pdf" || ext == ".svg" || ext == ".png" {
+		return usagef("a report is HTML, which a browser prints to PDF; \"rigd plot\" writes SVG and PNG")
+	}
+	return nil
 }
 
 func (a *app) reportOn(cmd *cobra.Command, args []string, f *subjectFlags) (r service.Report, err error) {

@@ -43,11 +43,11 @@ func (a *app) rootCommand() *cobra.Command {
 	group("Files in and out", a.importCommand(), a.exportCommand())
 
 	group("Design values", a.basisCommand(), a.intervalCommand(), a.compareCommand(), a.equivalencyCommand(),
-		a.longTermCommand(), a.outlookCommand())
+		a.longTermCommand(), a.outlookCommand(), a.efficiencyCommand())
 
 	group("Structures", a.studyCommand(), a.exampleCommand(), a.structureCommand(), a.structuresCommand())
 
-	group("Reports", a.reportCommand(), a.plotCommand())
+	group("Reports", a.reportCommand(), a.plotCommand(), a.issueCommand(), a.issuedCommand())
 
 	group("Look after the data", a.backupCommand(), a.restoreCommand(), a.verifyCommand(), a.pruneCommand())
 

@@ -100,7 +100,7 @@ func TestABreakInTheDemoMovesThePlug(t *testing.T) {
 	f.must(err)
 	f.must(probe.Close())
 	url := "http://" + probe.Addr().String()
-	demo := f.start(nil, "demo", "--speed", "5", "--data", "demo", "--listen", probe.Addr().String())
+	demo := f.start(nil, "demo", "--speed", "2", "--data", "demo", "--listen", probe.Addr().String())
 	defer demo.signal(syscall.SIGTERM)
 	f.await("the plug's first answer", func() bool {
 		return strings.Contains(fetch(t, url+"/metrics"), `rigd_structure_predictive_pf{structure="plug"}`)
@@ -115,7 +115,7 @@ func TestABreakInTheDemoMovesThePlug(t *testing.T) {
 	for rig, state := range map[string]string{"tensile": "fabric", "friction": "sliding"} {
 		f.must(chromedp.Do(ctx, chromedp.Navigate(url+"/rigs/"+rig)))
 		// Two moves on a page that is not loaded again show that it follows.
-		moved, seen := regexp.MustCompile(`This specimen .*\(`+state+`: (\S+) to (\S+)\)`), map[string]bool{}
+		moved, seen := regexp.MustCompile(`This specimen .*`+state+`: (\S+) to (\S+)[;)]`), map[string]bool{}
 		f.await("two moves on the page of the "+rig+" rig", func() bool {
 			text, _ := chromedp.Run(ctx, chromedp.Evaluate[string](`document.querySelector('[data-structure="plug"]')?.innerText ?? ''`))
 			if m := moved.FindStringSubmatch(text); m != nil && m[1] != m[2] {

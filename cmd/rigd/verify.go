@@ -14,6 +14,7 @@ import (
 	"golang.org/x/term"
 
 	"rigd/daq/influx"
+	"rigd/daq/issue"
 	"rigd/daq/record"
 )
 
@@ -22,6 +23,8 @@ type verification struct {
 	OK     bool     `json:"ok"`
 	Runs   int      `json:"runs"`
 	Damage []string `json:"damage"`
+	// Issued is about the reports that this computer issued.
+	Issued issue.Verification `json:"issued"`
 	// Influx is left out without [influx], and where Error says why it is.
 	Influx *influx.Comparison `json:"influx,omitempty"`
 	Error  string             `json:"error,omitempty"`
@@ -33,9 +36,9 @@ func (a *app) verifyCommand() *cobra.Command {
 	cmd := &cobra.Command{
 		Use:   "verify",
 		Short: "Check the store, and compare it with InfluxDB",
-		Long: `Check the store's structure and every checksum in it. With [influx] in the lab
-file, also compare each run with InfluxDB, sample by sample. It exits with 1 on
-any damage or difference, and may run while rigd records.`,
+		Long: `Check the store's structure and every checksum in it, and each issued report against
+its hash and its runs. With [influx] in the lab file, also compare each run with
+InfluxDB, sample by sample. It exits with 1 on any damage or difference, and may run while rigd records.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			if cmd.Flags().Changed("accept-loss") {
@@ -94,6 +97,10 @@ func (a *app) verify(ctx context.Context, resend bool) (v verification, err erro
 	if v.Runs = len(ids); err != nil && len(damage) == 0 {
 		return v, err
 	}
+	if v.Issued, err = a.service.VerifyIssued(ctx); err != nil && len(damage) == 0 {
+		return v, err
+	}
+	a.warn(v.Issued.Unchecked...)
 	if forwarder == nil {
 		return v, nil
 	}
@@ -112,6 +119,8 @@ func (v verification) failure(resent bool) error {
 	switch {
 	case len(v.Damage) > 0:
 		return errors.New("the store is damaged; keep a copy of it, and restore a backup into a new folder, or fill one with \"rigd restore\"")
+	case len(v.Issued.Damage) > 0:
+		return errors.New("an issued report does not match what was issued; keep a copy of the store, and compare it with a backup")
 	case v.Error != "":
 		return fmt.Errorf("the store is sound, but was not compared: %s", v.Error)
 	case v.Influx == nil || len(v.Influx.Differences) == 0:
@@ -128,6 +137,12 @@ func (v verification) write(w io.Writer) {
 	}
 	for _, d := range v.Damage {
 		fmt.Fprintln(w, "Store:    ", printable(d))
+	}
+	if len(v.Issued.Damage) == 0 && v.Issued.Reports > 0 {
+		fmt.Fprintf(w, "Reports:   as issued, and so are their runs but for audited changes (reports: %d)\n", v.Issued.Reports)
+	}
+	for _, d := range v.Issued.Damage {
+		fmt.Fprintln(w, "Reports:  ", printable(d))
 	}
 	c := v.Influx
 	if c == nil {

@@ -80,6 +80,7 @@ type Calibration struct {
 	Points     []ReferencePoint `json:"points"`
 	// Worst is the largest residual, without its sign.
 	Worst units.Quantity `json:"worst_residual"`
+	Certificate
 }
 
 // A ReferencePoint is one weight or gauge block of a calibration, in its unit.

@@ -47,9 +47,22 @@ func OfSeries(ctx context.Context, source record.Source, runs []record.Run, o se
 type page struct {
 	Kind, Title string
 	Simulated   bool
+	Issue       *issueMark // nil unless it is issued, or a draft of that
 	Headlines   []headline
 	Warnings    []string
 	Sections    []section
+}
+
+// Margin is the text at the foot of each printed page.
+func (p page) Margin() string {
+	text := p.Title
+	if p.Issue != nil {
+		text = p.Issue.Name + " · " + text
+	}
+	if p.Simulated {
+		text += " (simulated data)"
+	}
+	return text
 }
 
 type headline struct{ Label, Value, Note string }

@@ -169,7 +169,7 @@ func (r *Report) calibrations(runs []record.Run) section {
 			case with != nil:
 				cells = append(cells[:1], with.ID, with.Date.Format(time.DateOnly), with.Due.Format(time.DateOnly),
 					fmt.Sprint(len(with.Points)), r.style.Unit(c.Name, with.Unit).Digits(3).Text(with.Worst.Value))
-				notes[with.ID] = strings.Trim(with.By+": "+with.Note, ": ")
+				notes[with.ID] = strings.Trim(label.Capital(with.Summary())+". "+strings.Trim(with.By+": "+with.Note, ": "), ". ")
 			case c.From == record.Manual:
 				cells[1] = "weights entered by the operator"
 			case run.File != nil:

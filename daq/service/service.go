@@ -5,6 +5,7 @@ package service
 import (
 	"context"
 	"slices"
+	"sync"
 
 	"rigd/config"
 	"rigd/daq/archive"
@@ -21,7 +22,7 @@ type Service struct {
 	Archive func() (*archive.Archive, error)
 	// Store gives this bench's store. Without create it may fail with store.ErrNoStore.
 	Store func(create bool) (*store.Store, error)
-	// Lab, if set, gives the lab file, for its methods.
+	// Lab, if set, gives the lab file, for its methods. Issuing a report needs it.
 	Lab func() (*config.Lab, error)
 	// Changed, if set, is called when a request has stored something.
 	Changed func()
@@ -31,6 +32,8 @@ type Service struct {
 	Style display.Style
 	// Keeper is a daemon's, which follows the structures. Without one, each request has its own.
 	Keeper *structure.Keeper
+
+	issuing sync.Mutex // so that two reports cannot both replace one
 }
 
 func (s *Service) warn(warnings ...string) {

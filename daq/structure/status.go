@@ -133,6 +133,15 @@ func (k *Keeper) List(ctx context.Context, withRetired bool, patience time.Durat
 	return statuses, ctx.Err()
 }
 
+// Uses returns the id of a structure's newest revision, and the names of its series.
+func (k *Keeper) Uses(ctx context.Context, name string) (revision string, series []string, err error) {
+	f, err := k.find(ctx, name)
+	if err != nil {
+		return "", nil, err
+	}
+	return f.revision.ID, f.series, nil
+}
+
 // Retired returns the names of the structures that are no longer followed.
 func (k *Keeper) Retired(ctx context.Context) (names []string, err error) {
 	all, err := k.sync(ctx)

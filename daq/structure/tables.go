@@ -39,7 +39,7 @@ func (a Answer) Summary() string {
 	return a.Headline() + " for " + a.IndexLoad
 }
 
-// Movement says how the runs that changed moved the answer, and the limit state that they moved most.
+// Movement says how the runs that changed moved the answer, and the limit states that they moved most.
 func (a Answer) Movement() string {
 	who := "This specimen"
 	if len(a.Changed) > 1 {
@@ -55,14 +55,19 @@ func (a Answer) Movement() string {
 	if a.Eta != nil {
 		text += ", for " + a.IndexLoad
 	}
-	most, part := 0.0, ""
-	for _, name := range slices.Sorted(maps.Keys(a.LimitStates)) {
-		was, is := a.Before.LimitStates[name], a.LimitStates[name]
-		if change := math.Abs(math.Log(is / was)); change > most && was > 0 && len(a.LimitStates) > 1 {
-			most, part = change, fmt.Sprintf(" (%s: %s to %s)", name, study.Probability(was, false), study.Probability(is, false))
+	const mostNamed = 2
+	change := func(name string) float64 { return math.Abs(math.Log(a.LimitStates[name] / a.Before.LimitStates[name])) }
+	var moved []string
+	for _, name := range slices.SortedStableFunc(slices.Values(slices.Sorted(maps.Keys(a.LimitStates))), func(p, q string) int { return cmp.Compare(change(q), change(p)) }) {
+		was, is := study.Probability(a.Before.LimitStates[name], false), study.Probability(a.LimitStates[name], false)
+		if was != is && a.Before.LimitStates[name] > 0 && len(a.LimitStates) > 1 && len(moved) < mostNamed {
+			moved = append(moved, name+": "+was+" to "+is)
 		}
 	}
-	return text + part + "."
+	if len(moved) > 0 {
+		text += " (" + strings.Join(moved, "; ") + ")"
+	}
+	return text + "."
 }
 
 // RunsOf counts the runs of a series that the result rests on.

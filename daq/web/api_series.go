@@ -41,7 +41,7 @@ func (s *server) seriesRoutes() []route {
 	for i := range routes {
 		routes[i] = routes[i].through(s.readers)
 	}
-	return append(routes,
+	return append(routes, s.efficiencyRoute(),
 		post("/basis", "basis", "The basis value of values that are sent", givenBasis).taking(levelParameters).forViewers().through(s.readers),
 		get("/interval", "interval", "The interval index of a resistance under a load", givenInterval).taking(parameters("resistance: bounds such as 9.5..10.5 N"), loadParameter),
 	)

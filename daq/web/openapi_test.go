@@ -14,6 +14,7 @@ import (
 	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq"
+	"rigd/daq/issue"
 )
 
 type object = map[string]any
@@ -113,6 +114,7 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 	capture, err := json.Marshal(object{"series": "warp", "from": found[5].From, "to": found[5].To})
 	must(t, err)
 	file := call[imported](l, "POST /api/v1/import?test=tensile&series=files&file=a.csv", pullFile()).Runs[0]
+	issued := call[issue.Status](l, "POST /api/v1/issued", `{"series":"beams","by":"A"}`)
 	example := func(name string) string {
 		text, err := config.Example(name)
 		must(t, err)
@@ -166,6 +168,8 @@ func TestTheDescriptionFitsEveryRoute(t *testing.T) {
 		{"POST /api/v1/study/report", example("beam")}, {"POST /api/v1/study/plot?method=form", example("plug")},
 		{"POST /api/v1/structures", structureJSON("strap", strap)}, {"GET /api/v1/structures?all=true"}, {"GET /api/v1/structures/strap"},
 		{"GET /api/v1/structures/strap/report"}, {"GET /api/v1/structures/strap/plot?name=history"}, {"POST /api/v1/structures/strap/retire"},
+		{"GET /api/v1/efficiency?series=fill&parent=warp"}, {"POST /api/v1/issued?level=B", `{"series":"beams","by":"A","details":{"customer":"B"}}`},
+		{"GET /api/v1/issued?series=beams"}, {"GET /api/v1/issued/" + issued.Number}, {"GET /api/v1/issued/" + issued.Number + "/report"},
 	} {
 		method, path, _ := strings.Cut(c[0], " ")
 		req, err := http.NewRequestWithContext(t.Context(), method, l.url()+path, strings.NewReader(c[1]))

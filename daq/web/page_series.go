@@ -11,6 +11,7 @@ import (
 	"rigd/daq/display"
 	"rigd/daq/internal/charts"
 	"rigd/daq/internal/label"
+	"rigd/daq/issue"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 	"rigd/daq/series"
@@ -32,6 +33,8 @@ type seriesView struct {
 	Choices             url.Values
 	Methods, Conditions []string
 	Report              string // its address, with the same choices
+	Issue               string // that of the form which issues it
+	Issued              []issue.Status
 
 	Basis    *series.BasisResult
 	Outlook  *basis.Outlook
@@ -67,6 +70,11 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 		}
 	}
 	v.Report = apiRoot + "/series/" + url.PathEscape(name) + "/report?" + chosen.Encode()
+	chosen.Set("series", name)
+	v.Issue = "/issue?" + chosen.Encode()
+	if v.Issued, err = s.standingReports(r, issue.Subject{Series: name}); err != nil {
+		return page{}, err
+	}
 
 	style := s.service.Style
 	v.addBasis(style, found, q)

@@ -13,6 +13,7 @@ import (
 	"rigd/config"
 	"rigd/daq/display"
 	"rigd/daq/internal/charts"
+	"rigd/daq/issue"
 	"rigd/daq/structure"
 	"rigd/daq/study"
 	"rigd/daq/web/internal/studyform"
@@ -30,6 +31,7 @@ type structureView struct {
 	Chart  *display.Chart
 	Newest []structure.Answer
 	Legend string
+	Issued []issue.Status
 }
 
 func (s *server) structurePage(r *http.Request) (p page, err error) {
@@ -49,7 +51,8 @@ func (s *server) structurePage(r *http.Request) (p page, err error) {
 	}
 	v.Newest = slices.Clone(v.History[max(0, len(v.History)-listedAnswers):])
 	slices.Reverse(v.Newest)
-	return page{"structure", v.Name, v}, nil
+	v.Issued, err = s.standingReports(r, issue.Subject{Structure: v.Name})
+	return page{"structure", v.Name, v}, err
 }
 
 // A structureForm is a study as fields or, where Form is nil, as text.

@@ -66,6 +66,10 @@ func (s *server) addPages() error {
 		"GET /structures":               s.structuresPage,
 		"GET /structures/{structure}":   s.structurePage,
 		"GET /structure-form":           s.structureFormPage,
+		"GET /efficiency":               within(s.readers, s.efficiencyPage),
+		"GET /issue":                    within(s.readers, s.issueFormPage),
+		"GET /issued":                   within(s.readers, s.allIssuedPage),
+		"GET /issued/{number}":          within(s.readers, s.issuedPage),
 		"GET /studies":                  s.studiesPage,
 		"POST /studies":                 s.studyResultPage,
 	} {
@@ -79,6 +83,7 @@ func (s *server) addPages() error {
 	}
 	s.handle("POST /studies/report", guard.Viewer, sendFile(subject(s.studyReport).html))
 	s.handle("POST /structure-form", guard.Engineer, s.postStructureForm)
+	s.addIssuePages()
 	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
 	s.handle("GET /login", guard.Stranger, s.loginPage)
 	s.handle("POST /login", guard.Stranger, s.logIn)
