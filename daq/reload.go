@@ -35,6 +35,7 @@ var reloadable = map[string]func(inForce, file *config.Lab){
 	"instruments": nil, // these two go by what is recording
 	"rigs":        nil,
 	"watch":       func(inForce, file *config.Lab) { inForce.Watches = file.Watches },
+	"lab":         func(inForce, file *config.Lab) { inForce.Letterhead = file.Letterhead },
 	"buffer":      func(inForce, file *config.Lab) { inForce.Buffer = file.Buffer },
 }
 

@@ -4,6 +4,7 @@
 package issue
 
 import (
+	"cmp"
 	"context"
 	"crypto/rand"
 	"crypto/sha256"
@@ -147,10 +148,19 @@ func NewDraft(subject Subject, runs []record.Run, revision string, earlier []Rep
 			}
 		}
 	}
+	d.Customer, d.Item = cmp.Or(d.Customer, commonField(runs, "customer")), cmp.Or(d.Item, commonField(runs, "material"))
 	var err error
 	d.copied, err = json.Marshal(runs)
 	d.RunsSHA256 = Hash(d.copied)
 	return d, err
+}
+
+// commonField returns a field that all the runs have alike, or "".
+func commonField(runs []record.Run, name string) string {
+	if len(runs) == 0 || slices.ContainsFunc(runs, func(r record.Run) bool { return r.Fields[name] != runs[0].Fields[name] }) {
+		return ""
+	}
+	return runs[0].Fields[name]
 }
 
 // Fingerprint is the same for two drafts with the same runs, revision and predecessor.

@@ -82,7 +82,7 @@ func compare(was, now record.Run) error {
 	// These tell of one store, or are set when a series is read.
 	skipped := []string{"audit", "pruned", "bench"}
 	if slices.Contains(was.Flags, archive.FlagDuplicate) {
-		skipped = append(skipped, "included", "reason", "flags")
+		skipped = append(skipped, "included", "reason", "flags", "verdict")
 	}
 	slices.Sort(keys)
 	keys = slices.DeleteFunc(slices.Compact(keys), func(key string) bool { return old[key] == present[key] || slices.Contains(skipped, key) })

@@ -84,7 +84,7 @@ func (s *Service) DraftIssue(ctx context.Context, subject issue.Subject) (*issue
 		return nil, refuse(ErrConflict, "%s has doubtful runs that nobody has settled; first include or exclude each of: %s", subject, strings.Join(unsettled, ", "))
 	}
 	d, err := issue.NewDraft(subject, runs, revision, earlier)
-	if err == nil && subject.Structure == "" && len(d.Runs) == 0 {
+	if err == nil && subject.Structure == "" && len(d.Runs) == 0 && !slices.ContainsFunc(runs, func(r record.Run) bool { return r.FailedByEnd() }) {
 		return nil, refuse(ErrNoAnswer, "%s has no run that has ended and is included, so there is nothing to report", subject)
 	}
 	return d, err
@@ -193,7 +193,7 @@ func (s *Service) seriesIssue(ctx context.Context, source record.Source, d *issu
 		return nil, nil, err
 	}
 	// A report may lack a basis value, but a misspelt result must not use up a number.
-	if _, err := series.Values(d.Behind, a.Result); err != nil {
+	if _, err := series.Values(d.Behind, a.Result); err != nil && len(d.Runs) > 0 {
 		return nil, nil, as(ErrNoAnswer, err)
 	}
 	var tolerances map[string]units.Quantity
