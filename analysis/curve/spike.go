@@ -40,7 +40,7 @@ func (d *Despiker) judge(ended bool) (spike, known bool) {
 			return false, false
 		}
 		if len(after) == 0 {
-			return n == 1 && (sign > 0 || held[0].V < -0.5*math.Abs(from)-reach), true
+			return n == 1 && (sign > 0 || held[0].V < -math.Abs(from)-reach), true
 		}
 		back := max(sign*(after[0].V-from), sign*(after[len(after)-1].V-from))
 		// A real step may overshoot. And two slow readings before a fall may be a real last pull.

@@ -31,16 +31,14 @@ func beamKind() Kind {
 			{Name: "pressure_min", Unit: "kPa", Label: "Lowest pressure", Help: "lowest pressure under load"},
 			{Name: "pressure_max", Unit: "kPa", Label: "Highest pressure", Help: "highest pressure under load"},
 		},
-		watch: func(r *rig) watcher {
-			return &beam{rig: r, keeps: 1 - r.share("pressure_falls_by"), limit: r.value("collapse_deflection"), least: r.value("start_force") / 5}
-		},
-		derive: deriveBeam,
+		watch: newBeamWatcher, judge: judgeBeam, compare: compareBeam,
 		Counts: []record.End{record.Collapse}, Exclusions: []string{"slipped", "leak"},
 		Flags: []Flag{
 			{"pressure_drift", "the pressure changed during the test"},
 			{"off_range", "the deflection left the gauge's range"},
 			{"unsettled", "the last weights came too quickly to tell which the beam held"},
 			{"not_held", "no weight was held steady"},
+			{"late_fold", "the beam folded with no further weight seen, after its last had hung for the usual time"},
 		},
 		Analysis: Analysis{
 			Results: []string{"collapse_load"}, Method: basis.Weibull, Interval: true,
@@ -50,185 +48,248 @@ func beamKind() Kind {
 	}
 }
 
-type beam struct {
-	*rig
-	keeps float64 // the share of its pressure that a sound beam does
-	limit float64
-	least float64 // the smallest weight
-
-	history history
-	air     curve.Sample // the smoothed pressure
-	bending
-}
-
-// bending is the part of a beam that each loading starts afresh.
+// A bending is a beam's loading.
 type bending struct {
-	staircase
-	steps []plateau
-
-	straight          float64 // the displacement with no load
-	lowest, highest   float64 // and its range in the seconds before the load
-	place, bent       float64 // the displacement and the deflection under the last load held
-	compliance        float64 // the most deflection that a newton has added
-	quiet             float64 // the gauge's least noise; between few readings, ringing passes for more
-	inflated, stepAir float64 // the pressure when the first weight came on, and the last
-	sagged            int64   // since when it has been below the latter, or never
-
-	// Since when the deflection has been too much for the load, since when far too
-	// much, and since when the pressure has been too low; or never.
-	doubted, folded, leaked int64
-	surged                  bool // it has been far too much under this load
-	offRange                int64
+	*judgement
+	stays    []stay  // under rising loads; at last, those that the beam held
+	usual    float64 // time of a stay
+	weight   float64 // that a step usually adds
+	ramp     bool    // the load rose smoothly, as from a winch
+	straight float64 // the displacement with no load
+	sign     float64
+	offRange float64 // since when the gauge cannot follow, or +Inf
+	onset    float64 // when the beam began to give way, or else its load to go
 }
 
-func (w *beam) begin() {
-	began := w.load.began
-	w.bending = bending{doubted: never, folded: never, leaked: never, offRange: never, inflated: w.air.V, quiet: w.sensors[displacement].Noise()}
-	w.staircase = staircase{mean: curve.Sample{T: began, V: w.load.zero}, now: plateau{load: w.load.zero, from: began, to: began}}
-	w.sagged, w.stepAir = never, w.air.V
-	w.straight = w.history.at(max(w.load.foot, began-w.span("pre_trigger")) - second/10)
-	w.lowest, w.highest = w.history.extremes(began - w.span("pre_trigger"))
+const (
+	// A beam has run away when its deflection grows by foldGrowth of itself, and by foldSteps times as much as a step adds.
+	foldGrowth, foldSteps = 0.3, 2.5
+	// A beam that keeps staysDown of its deflection when its load has gone is folded.
+	staysDown = 0.8
+	// A last weight with none after it was held if it hung for fullStay of the usual time. Where no
+	// gauge shows whether the beam was sinking, it may have been if it hung for halfStay.
+	fullStay, halfStay = 0.85, 0.6
+	// nextWeight of a step, on top of the last, shows that another weight came on.
+	nextWeight = 0.4
+	// sinkShare of a step's deflection, within one stay, is a beam on its way down.
+	sinkShare = 0.2
+)
+
+func judgeBeam(j *judgement) {
+	b := &bending{judgement: j, sign: 1, offRange: math.Inf(1)}
+	r := j.riseOf(j.loading)
+	f := j.fallOf(j.loading, r)
+	j.mark("start", j.start, 0)
+	b.findStays(f)
+	if len(b.stays) == 0 || b.ramp && r.seconds < handTime && r.drive != byCrosshead {
+		j.end = record.Unloaded
+		j.dismiss("not_held", "the beam held no weight long enough to settle")
+		return
+	}
+	b.orientGauge()
+	ranAway := b.findOnset(f)
+	b.judgeEnd(ranAway, r, f)
+	b.judgePressure()
+	b.keepHeldStays()
+	b.pressures()
+	if len(b.stays) == 0 {
+		j.reject("not_held", "the beam held no weight long enough to settle")
+		return
+	}
+	b.steps()
+	last := b.stays[len(b.stays)-1]
+	topT, top := last.to, last.load
+	if b.ramp {
+		topT, top = curve.Highest(covering(j.lead.raw, j.start, b.onset))
+	}
+	j.mark("end", b.onset, top)
+	j.mark("peak", topT, top)
+	if j.end != record.PressureLoss {
+		j.set("collapse_load", top)
+		j.run.Censored = j.end != record.Collapse
+	}
+	j.outlastsStop = j.end == record.Collapse && j.lead.last()-b.onset >= j.rule("settle_time")
+	b.protectCollapse(last)
+	if !j.entered() && j.peakT <= b.onset {
+		j.checkLimit(j.peakT, j.peak)
+	}
+	if j.end == record.Collapse && f.lost >= 1-j.share("falls_to") {
+		j.checkZero(top, f.gone)
+	} else if j.end == record.Collapse {
+		j.checkZero(top, math.Inf(1))
+	}
 }
 
-func (w *beam) observe(r role, s curve.Sample) {
-	switch r {
-	case force:
-		if w.load.last == s && w.climb(s, w.manual, w.least, w.sensors[force].Noise()) {
-			w.hold()
+func (b *bending) deflection(t float64) float64 { return b.sign * (b.gauge.calm.At(t) - b.straight) }
+
+// bent returns the settled deflection of a stay.
+func (b *bending) bent(s stay) float64 { return b.sign * (b.gauge.raw.Mean(b.window(s)) - b.straight) }
+
+// follows reports whether the gauge shows the beam at a time.
+func (b *bending) follows(t float64) bool {
+	return b.gauge.present() && t < b.offRange && !b.gaugeNeverMoved()
+}
+
+// findOnset finds when the beam's deflection ran away, and reports whether it did. If not, the onset is where the load went.
+func (b *bending) findOnset(f fall) (ranAway bool) {
+	b.onset = f.left
+	if b.entered() || f.lost < failedShare {
+		b.onset = math.Min(b.to, max(b.lead.last(), b.stays[len(b.stays)-1].to))
+	}
+	if !b.gauge.present() {
+		return false
+	}
+	bins := covering(b.gauge.calm, b.start, b.to)
+	deepest := 0.0
+	for _, bin := range bins {
+		deepest = max(deepest, b.sign*(bin.V-b.straight))
+	}
+	overload, overloaded := b.gaugeOverload()
+	if c := b.gauge.channel.Capacity; overloaded {
+		deepest = max(deepest, c-b.sign*b.straight)
+	}
+	limit := math.Inf(1)
+	for i, compliance := 0, 0.0; i < len(b.stays); i++ {
+		s := b.stays[i]
+		bent := b.bent(s)
+		// A beam that has only softened takes more weights, and goes far deeper in the end.
+		if _, to := b.window(s); to >= b.offRange || bent > limit && (i+1 == len(b.stays) || i+2 == len(b.stays) && bent >= holdingShare*deepest) {
+			break
 		}
-	case displacement:
-		if w.history.empty() {
-			w.straight, w.lowest, w.highest = s.V, s.V, s.V
-		}
-		w.history.add(s)
-	case pressure:
-		if w.air.T == 0 && w.air.V == 0 {
-			w.air, w.inflated, w.stepAir = s, s.V, s.V
-		}
-		w.air = curve.Sample{T: s.T, V: smooth(w.air.V, s.V, s.T-w.air.T, second/10)}
-		if w.inflated > 20*w.sensors[pressure].Noise() {
-			w.leaked = since(w.leaked, s.T, s.V < w.keeps*w.inflated)
-			w.sagged = since(w.sagged, s.T, w.air.V < (1-(1-w.keeps)/10)*w.stepAir)
-		}
-	}
-}
-
-// since keeps the time from which something has been so, or never.
-func since(from, now int64, so bool) int64 {
-	if !so {
-		return never
-	} else if from == never {
-		return now
-	}
-	return from
-}
-
-// hold learns from a load that the beam has held, as the next weight shows.
-func (w *beam) hold() {
-	p := w.held
-	// The middle of a step is safe from a weight that is entered early or late.
-	halfway := p.from + (p.to-p.from)/2
-	place := w.history.at(halfway)
-	if w.manual && w.count == 2 {
-		// The first weight may have been on before its entry. Only now is it clear which way is down.
-		if w.straight = w.lowest; place < w.place {
-			w.straight = w.highest
-		}
-	}
-	w.bent = math.Abs(place - w.straight)
-	if w.count >= 2 {
-		w.compliance = max(w.compliance, math.Abs(place-w.place)/w.weight, w.bent/p.load)
-	}
-	w.place, w.stepAir, w.sagged = place, w.air.V, never
-	if w.offRange != never && w.offRange < halfway {
-		w.doubted, w.folded = never, never // it stands, though the gauge cannot follow
-	}
-	w.surged = false
-	if w.replay != nil { // a live run has no room for them
-		w.steps = append(w.steps, p)
-	}
-}
-
-// judge compares the deflection with what the steps so far lead one to expect.
-func (w *beam) judge(now int64) (deflection float64) {
-	gauge := &w.sensors[displacement]
-	if w.history.empty() {
-		return 0
-	}
-	deflection = math.Abs(gauge.last.V - w.straight)
-	off := gauge.overloaded || gauge.atLimit(gauge.last.V) && deflection > 0.05*gauge.capacity
-	w.offRange = since(w.offRange, now, off)
-	if gauge.overloaded && gauge.capacity > 0 {
-		deflection = max(deflection, math.Abs(math.Copysign(gauge.capacity, gauge.last.V-w.straight)-w.straight))
-	}
-	growth := deflection - w.bent
-	expected := w.compliance * max(w.mean.V-w.held.load, w.weight)
-	w.quiet = min(w.quiet, gauge.Noise())
-	known := w.count >= 2 && w.bent > max(20*w.quiet, 3*gauge.Resolution()/2)
-	plain := w.bent > 20*gauge.Noise() || growth > max(w.bent, 5*expected, 6*gauge.Noise())
-	odd := known && plain && growth > max(0.3*w.bent, 2.5*expected)
-	wild := odd && (off || growth > max(w.bent, 5*expected)) || w.limit > 0 && deflection >= w.limit
-	w.doubted, w.folded = since(w.doubted, now, odd || wild || off && w.count >= 1), since(w.folded, now, wild)
-	w.surged = w.surged || wild && now-w.folded >= w.settle/8
-	return deflection
-}
-
-func (w *beam) earnest() bool { return w.manual || w.now.load > w.load.zero && w.count >= 1 }
-
-// onset is when the beam began to give way, as far as it has.
-func (w *beam) onset(now int64) int64 {
-	if w.doubted != never {
-		now = w.doubted
-	}
-	if !w.manual && w.load.halfCount > 0 {
-		now = min(now, w.load.high)
-	}
-	return now
-}
-
-func (w *beam) end(now int64, h horizon) record.End {
-	end := w.fate(now, h)
-	if end == record.Collapse && w.sagged != never && w.sagged <= w.onset(now)-second/4 && w.air.V < (1-(1-w.keeps)/3)*w.stepAir {
-		return record.PressureLoss // it was the air that gave way, not the beam
-	}
-	return end
-}
-
-func (w *beam) fate(now int64, h horizon) record.End {
-	l := &w.load
-	deflection := w.judge(now)
-	lasted := func(from, wait int64) bool {
-		return from != never && (h == finished || h == silent && w.sensors[displacement].last.T > from || h == flowing && now-from >= wait)
-	}
-	wait, gone := w.settle, l.gone(h)
-	if w.manual { // leave time to enter the last weight, or to correct a slip
-		wait, gone = 2*w.settle, l.last.V <= 0 && (h == finished || now-l.last.T >= w.settle)
-	}
-	// A slower gauge shows a leak later than it began.
-	if w.leaked != never && w.leaked <= w.onset(now)+max(0, w.sensors[pressure].Interval()-w.sensors[displacement].Interval()/2) {
-		if air := w.sensors[pressure].last.T; air-w.leaked >= w.settle || h != flowing && air > w.leaked {
-			return record.PressureLoss
-		} else if h == flowing && now-w.leaked < 2*w.settle {
-			return ""
+		if compliance = max(compliance, bent/s.load); i > 0 {
+			compliance = max(compliance, (bent-b.bent(b.stays[i-1]))/(s.load-b.stays[i-1].load))
+			next := b.weight
+			if i+1 < len(b.stays) {
+				next = max(next, b.stays[i+1].load-s.load)
+			}
+			limit = bent + max(foldGrowth*bent, foldSteps*compliance*next, 2*b.gauge.ripple)
 		}
 	}
-	// A beam that has only softened gets its next weight in the usual time. A folded one gets none.
-	if lasted(w.folded, wait) || lasted(w.doubted, max(3*w.settle, 5*w.longest/2)) && (w.offRange != never || !gone || deflection > w.bent) {
-		return record.Collapse
+	if given := b.rule("collapse_deflection"); given > 0 {
+		limit = min(limit, given)
 	}
-	switch stayedDown := w.history.empty() || deflection >= 0.8*w.bent; {
-	case !gone:
-		return ""
-	case w.count == 0 && !w.manual:
-		return falseStart
-	case w.surged || w.doubted != never:
-		return record.Collapse
-	case w.manual:
-		return record.Unloaded
-	case l.blind:
-		return record.Faulted
-	case stayedDown && (l.broke() && l.lowSince-l.high <= 2*w.settle || deflection > 1.5*w.bent && !w.history.empty()):
-		return record.Collapse
+	if deepest <= limit {
+		return false
 	}
-	return record.Unloaded
+	passed := overload
+	for i := len(bins) - 1; i >= 0; i-- {
+		if d := b.sign * (bins[i].V - b.straight); d > limit {
+			passed = bins[i].T
+		} else if passed < overload && b.deflection(passed+b.rule("settle_time")/2) > limit {
+			break
+		}
+	}
+	b.onset = min(b.onset, passed)
+	return true
+}
+
+// judgeEnd tells a collapse from weights that were taken off.
+func (b *bending) judgeEnd(ranAway bool, r rise, f fall) {
+	fell, sudden := f.lost >= 1-holdingShare, f.suddenness(b.rule("break_time"), r)
+	before := b.deflection(f.top)
+	after := b.deflection(f.low + longestLag)
+	if f.lost >= 1-b.share("falls_to") && !b.ramp {
+		after = b.deflection(f.gone + longestLag)
+	}
+	seen := b.gauge.present() && !b.gaugeNeverMoved() && b.gauge.known(f.top, f.low) || b.offRange <= f.low
+	switch {
+	case ranAway && (!b.ramp || b.onset < f.left):
+		b.observe("fall", "ran_away", "the deflection ran away")
+		b.end = record.Collapse
+	case fell && !b.entered() && b.fellUnseen(f):
+		b.end = record.Faulted
+	case ranAway || fell && !b.entered() && seen && (after >= staysDown*before && (sudden != slow || after > before+b.gauge.ripple || b.offRange <= f.low)):
+		b.observe("fall", string(goingOn), "the load fell while the beam stayed down")
+		b.end = record.Collapse
+	case fell && (seen || b.entered()):
+		b.observe("fall", string(goingBack), "the beam came back up as its load was taken off")
+		b.end = b.unloaded(f.lost >= 1-b.share("falls_to"))
+	case fell && sudden != slow:
+		b.observe("fall", "sudden", "the load fell at once")
+		b.end = record.Collapse
+		if f.lost < 1-b.share("falls_to") && !b.ramp || sudden == quick {
+			b.doubt("did the beam fold, or were weights lifted off?")
+		}
+	case fell:
+		b.observe("fall", "slow", "the load went slowly, and no displacement shows why")
+		b.end = b.unloaded(f.lost >= 1-b.share("falls_to"))
+	case !math.IsInf(b.offRange, 1) && b.run.End == record.Collapse:
+		b.end = record.Collapse
+	}
+	if last := b.stays[len(b.stays)-1]; b.offRange < last.at(halfStay) && !(ranAway && b.onset <= b.offRange+b.rule("settle_time")) {
+		if b.run.Flag("off_range"); !fell || b.entered() {
+			b.run.Censored = true
+			b.reject("off_range", "the deflection left the gauge's range while the beam still stood, so the collapse was not seen")
+		}
+	}
+}
+
+// keepHeldStays drops the weight under which the beam gave way, and all after it.
+func (b *bending) keepHeldStays() {
+	all := b.stays
+	for len(b.stays) > 0 && b.stays[len(b.stays)-1].from >= b.onset-b.lead.step() {
+		b.stays = b.stays[:len(b.stays)-1]
+	}
+	if len(b.stays) == 0 {
+		return
+	}
+	last := &b.stays[len(b.stays)-1]
+	whole := *last
+	last.to = min(last.to, b.onset)
+	if b.ramp || b.end != record.Collapse && b.end != record.PressureLoss {
+		return
+	}
+	if b.usual < settledStay && !b.entered() {
+		b.reject("unsettled", "the weights followed each other too quickly to settle, so the collapse load may be wrong; hold each for a second or more")
+	}
+	_, highest := extremes(b.lead.raw.Within(whole.to-b.lead.step(), b.onset+b.lead.step()))
+	followed := len(all) > len(b.stays) && (b.entered() || whole.to <= b.onset+b.lead.step()) ||
+		whole.to <= b.onset+b.lead.step() && highest > last.load+nextWeight*b.weight+b.lead.ripple/2 && !b.entered()
+	hung := (last.length() + b.lead.step()) / b.usual
+	if b.entered() {
+		hung = last.length() / b.usual
+	}
+	switch sinking := b.sinking(*last); {
+	case followed && !(sinking && last.length() < halfStay*b.usual) || b.end == record.PressureLoss && hung >= halfStay:
+		return
+	case b.follows(last.to-longestLag) && hung >= fullStay && !sinking:
+		b.run.Flag("late_fold")
+		return
+	case !b.follows(last.to-longestLag) && hung >= halfStay:
+		b.doubt("did the beam hold its last load of %s, or fold under it?", b.quantity(last.load))
+	}
+	b.observe("weight", "not_held", "the last load of %s was not held", b.quantity(last.load))
+	b.stays = b.stays[:len(b.stays)-1]
+}
+
+// sinking reports whether the beam was on its way down under a load, however slowly.
+func (b *bending) sinking(s stay) bool {
+	n := len(b.stays)
+	if n < 3 || !b.follows(s.to-longestLag) {
+		return false
+	}
+	step := b.bent(b.stays[n-2]) - b.bent(b.stays[n-3])
+	early, late := stay{0, s.at(0.4), s.at(0.6)}, stay{0, s.at(0.6), s.at(0.8)}
+	return b.sign*(b.gauge.Mean(late.from, late.to)-b.gauge.Mean(early.from, early.to)) > sinkShare*step+b.gauge.noise
+}
+
+// protectCollapse spoils the run if a fault touches the last step or the collapse.
+func (b *bending) protectCollapse(last stay) {
+	// Weights that the load cell did not report make a sound beam look as if it were giving way.
+	if !b.entered() && b.gauge.present() && b.lead.last()+startTicks*b.lead.step() < b.gauge.last()-b.rule("settle_time") &&
+		b.lead.Bins[len(b.lead.Bins)-1].V > b.level(holdingShare) && b.deflection(b.lead.last()) < staysDown*b.deflection(b.gauge.last()) {
+		b.reject("spoiled", "the force readings stop before the beam gave way, so it may have held more")
+	}
+	if !b.entered() {
+		b.protectZero(b.start, b.onset, emptyShare)
+	}
+	for _, s := range []*signal{b.lead, b.gauge, b.signal(record.Pressure)} {
+		for _, f := range s.holes {
+			atEnd := f.To > last.from && f.From <= b.onset+s.interval
+			newZero := f.Kind == record.Restart && s == b.gauge && f.To > b.start && f.From < b.onset
+			if (atEnd || newZero) && (s != b.gauge || f.Kind != record.Overload) {
+				b.spoil(f, "the collapse load")
+			}
+		}
+	}
 }

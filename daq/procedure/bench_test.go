@@ -36,6 +36,8 @@ func newRun(test string, capacities ...float64) record.Run {
 	}
 	if test == "friction" {
 		run.Specimen = settings("normal_load", "309 N")
+	} else if test == "peel" {
+		run.Specimen = settings("width", "25 mm")
 	}
 	return run
 }
@@ -57,6 +59,7 @@ func settings(pairs ...string) map[string]units.Quantity {
 type bench struct {
 	t        testing.TB
 	rig      record.Run
+	given    map[string]units.Quantity // the rules that are no defaults
 	detector *procedure.Detector
 	kept     []record.Block
 	faults   []benchFault
@@ -75,6 +78,7 @@ type benchFault struct {
 
 func newBench(t testing.TB, rig record.Run) *bench {
 	t.Helper()
+	given := rig.Rules
 	if err := procedure.Prepare(&rig); err != nil {
 		t.Fatal(err)
 	}
@@ -82,7 +86,7 @@ func newBench(t testing.TB, rig record.Run) *bench {
 	if err != nil {
 		t.Fatal(err)
 	}
-	return &bench{t: t, rig: rig, detector: detector, kept: make([]record.Block, len(rig.Channels))}
+	return &bench{t: t, rig: rig, given: given, detector: detector, kept: make([]record.Block, len(rig.Channels))}
 }
 
 func (b *bench) observe(channel int, seconds, v float64) {
@@ -197,7 +201,7 @@ func (b *bench) only() record.Run {
 // imported derives all that was played as a file would be: with no end and no capacities.
 func (b *bench) imported() record.Run {
 	run := b.rig
-	run.Rules, run.Channels, run.File = nil, slices.Clone(run.Channels), &record.Original{}
+	run.Rules, run.Channels, run.File = b.given, slices.Clone(run.Channels), &record.Original{}
 	channels := map[string]record.Block{}
 	for i, c := range run.Channels {
 		channels[c.Name], run.Channels[i].Capacity = b.kept[i], 0
@@ -222,7 +226,7 @@ func derive(t testing.TB, run record.Run, channels map[string]record.Block) reco
 func describe(runs ...record.Run) string {
 	var text []byte
 	for _, r := range runs {
-		line, _ := json.Marshal([]any{r.End, r.Included, r.Reason, r.Flags})
+		line, _ := json.Marshal([]any{r.End, r.Included, r.Reason, r.Flags, r.Observed()})
 		text = append(text, line...)
 		for name, q := range r.Results {
 			text = append(text, " "+name+"="+q.String()...)

@@ -2,9 +2,11 @@ package procedure
 
 import (
 	"math"
+	"slices"
 
 	"rigd/analysis/basis"
 	"rigd/analysis/curve"
+	"rigd/analysis/units"
 	"rigd/daq/record"
 )
 
@@ -12,13 +14,12 @@ func creepKind() Kind {
 	return Kind{
 		Name: "creep", Help: "a strip holds a steady load until it ruptures",
 		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
-		Specimen: append([]Setting(nil), strip...),
+		Specimen: slices.Clone(strip),
 		Rules: []Setting{
-			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime.withDefault(3),
-			{Name: "bump_force", Unit: "N", Default: 10, OfCapacity: true, Help: "a loading with a lower peak may be a bump from handling"},
-			{Name: "min_peak", Unit: "N", Default: 1, OfCapacity: true, Help: "a run with a lower load is left out of its series"},
+			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime.withDefault(3), bumpForce, minPeak,
 			{Name: "reached_at", Unit: "%", Default: 99, Help: "share of the held load from which the time counts"},
-			{Name: "load_drift", Unit: "%", Default: 5, Help: "departure from the held load that is flagged"},
+			{Name: "load_drift", Unit: "%", Default: 5, Help: "departure from the held load that is another load"},
+			{Name: "min_runout", Unit: "s", Default: 30, Help: "time under which a load that is taken off again is a false start"},
 			{Name: "runout_time", Unit: "s", Default: 10000 * 3600, Help: "time under load after which a run ends as a runout"},
 		},
 		Results: []Result{
@@ -27,11 +28,14 @@ func creepKind() Kind {
 			{Name: "held_force", Unit: "N", Help: "mean force while the load was held"},
 		},
 		watch: func(r *rig) watcher {
-			return &creep{pull: pull{rig: r}, bumpForce: r.value("bump_force"), bumpTime: r.span("bump_time"), runout: r.span("runout_time")}
+			return &creepWatcher{newPull(r, record.Rupture), r.rule("runout_time"), r.rule("min_runout")}
 		},
-		derive: deriveCreep, highest: true, startsLoaded: true,
+		judge: judgeCreep, breaks: true,
 		Counts: []record.End{record.Rupture, record.Runout}, Exclusions: []string{"jaw break", "slipped"},
-		Flags: append([]Flag{{"load_drift", "the held load wandered"}, {"not_held", "the load was never held steady"}}, pullFlags...),
+		Flags: append([]Flag{
+			{"load_drift", "the held load wandered"}, {"not_held", "the load was never held steady"},
+			{"load_changed", "the specimen carried more than one load"},
+		}, failureFlags...),
 		Analysis: Analysis{
 			Results: []string{"load"}, Method: basis.Weibull, LongTerm: true, Alike: map[string][]string{"time_to_failure": {"load"}},
 		},
@@ -39,175 +43,212 @@ func creepKind() Kind {
 	}
 }
 
-type creep struct {
-	pull
-	bumpForce        float64
-	bumpTime, runout int64
-	settled          int64 // when the loading began whose overshoot has been dealt with
+type creepWatcher struct {
+	*pull
+	runout, minRunout float64
 }
 
-// observe measures the fall from the held load, where a dropped weight overshot it by far.
-func (w *creep) observe(r role, s curve.Sample) {
-	w.pull.observe(r, s)
+func (w *creepWatcher) end(now float64, silent bool) record.End {
 	l := &w.load
-	if r != force || w.settled == l.began || s.T-max(l.lastStair, l.grown.T) < 2*l.settle || l.lowCount > 0 || l.samples < 6 {
-		return
-	}
-	if w.settled = l.began; l.left() < 0.9 && l.left() > 0.4 && !l.saturated() {
-		l.peak.V, l.sudden, l.most, l.snaps = s.V, 0, 0, 0
-	}
-}
-
-func (w *creep) earnest() bool { return w.load.peak.V >= w.bumpForce && w.load.samples > 3 }
-
-func (w *creep) end(_ int64, h horizon) record.End {
-	l := &w.load
-	end := w.fallen(h)
+	// A dropped weight rings down to half of its overshoot, so only a top that was held can be lost in part.
+	lost := l.gone(w.settle, silent) || l.risesFromRest() ||
+		l.snapped && l.high-l.grown >= handTime && l.steadyFor() >= partialWaits*w.settle
+	lifted := !l.snapped || w.motion.turned
 	switch {
-	case end == "" && l.halfCount == 0 && (l.last.T-l.grown.T >= w.runout || h == finished):
+	case !lost && l.lowTicks == 0 && l.t-l.grown >= w.runout:
 		return record.Runout
-	case end == "", h == flowing && l.lowCount == 0 && w.settled != l.began:
+	case !lost:
 		return ""
-	case l.peak.V < w.bumpForce && l.lastStair-l.began < w.bumpTime:
-		return falseStart
-	case end == record.Break:
-		return record.Rupture
-	case end == record.Unloaded:
+	case l.lowSince-l.began < w.minRunout && !l.snapped, l.top < w.bumpForce && l.lowSince-l.began < w.bumpTime:
+		return handling
+	case lifted:
+		l.mayBeHandling = l.lowSince-l.began < w.minRunout
 		return record.Runout
 	}
-	return end
+	return record.Rupture
 }
 
-func deriveCreep(d *derivation) {
-	run := d.run
-	if run.End == record.Operator && (d.replay.end == record.Runout || d.replay.end == record.Rupture) {
-		run.End = record.Runout // what it held until then is a lower bound either way
-	}
-	run.Censored = run.End != record.Rupture
+const (
+	// The hold is over when the force has left holdShare of its level.
+	holdShare = 0.9
+	// trimTime is how long after the loading a technician may still adjust the weights.
+	trimTime = 10 // s
+	// otherLoadShare of the life, spent under an earlier load, has used up part of the specimen.
+	otherLoadShare = 0.1
+)
 
-	trace := d.zoom(force, d.began, d.ended)
-	bins := trace.Bins[min(trace.Index(d.began), len(trace.Bins)-1):]
-	bins = bins[:max(1, len(trace.Within(d.began, d.ended)))]
-	level := d.heldLevel(bins)
+func judgeCreep(j *judgement) {
+	trace := j.zoom(j.lead, j.start, j.to).raw
+	bins := covering(trace, j.start, j.to)
+	level, _ := j.heldLevel(bins)
+	hold := j.loading
+	hold.peak = level
+	reached := j.reachedAt(bins, level)
+	hold.peakT = reached + j.lead.step()
+	r := j.riseOf(hold)
+	r.seconds, r.readings = max(r.seconds, patience), max(r.readings, patience) // a weight may come on at once, and its rise says nothing of its fall
+
+	drift := j.share("load_drift")
+	lately := func(above float64) float64 {
+		last := timeAt(bins, lastAt(bins, above*level))
+		return median(covering(trace, j.start+nearTop*(last-j.start), last))
+	}
+	last := min(level, lately(0.5))
+	hold.peakT = j.crossing(timeAt(bins, lastAt(bins, holdShare*last)), holdShare*last, false)
+	hold.peak = last
+	f := j.fallOf(hold, r)
+	j.end = j.endOfHold(hold, r, f)
 
 	// A rupture may take a moment, while an unloading ends the hold as soon as it begins.
-	lately := func(above float64) float64 {
-		last := bins[lastAt(bins, above*level)].T
-		return median(trace.Within(d.began+0.8*(last-d.began), last))
+	left := hold.peakT
+	if j.end == record.Runout {
+		leave := max(holdShare*level, (1-emptyShare)*lately(holdShare)-j.lead.ripple/2)
+		left = j.crossing(timeAt(bins, lastAt(bins, leave)), leave, false)
 	}
-	reach, leave := d.share("reached_at")*level, max(0.9*level, 0.98*lately(0.9))
-	if run.End == record.Rupture {
-		leave = 0.9 * min(level, lately(0.5))
+	if raised, final := j.raisedAt(f, level, drift); raised > reached {
+		j.observe("load", "raised", "in the last %s the load was raised to %s, so the life under %s is a lower bound", seconds(f.left-raised), j.quantity(final), j.quantity(level))
+		j.run.Flag("load_changed")
+		left, j.end, j.question = raised, record.Runout, ""
 	}
-	reached := d.crossing(bins[min(firstAt(bins, reach), len(bins)-1)].T, reach, true)
-	left := max(reached, d.crossing(bins[lastAt(bins, leave)].T, leave, false))
-	held, lowest, highest := d.holding(trace, reached, left)
+	left = max(left, reached)
+	life := left - reached
+	held, lowest, highest := j.holding(trace, reached+min(trimTime, life/3), left)
+	j.set("held_force", held)
+	if width := j.dimension("width"); width > 0 {
+		j.set("load", held/width)
+	}
+	j.set("time_to_failure", life)
+	j.mark("start", j.start, trace.At(j.start))
+	j.mark("loaded", reached, held)
+	j.mark("peak", j.peakT, j.peak)
+	j.mark("end", left, held)
+	j.strains(r, reached, left)
+	j.run.Censored, j.outlastsStop = j.end != record.Rupture, true
+	if j.run.End == record.Operator && j.end == record.Rupture && j.lead.last()-f.gone < j.rule("settle_time") {
+		j.end, j.run.Censored = record.Runout, true // what it held until then is a lower bound either way
+	}
 
-	d.set("held_force", held)
-	if width := d.specimen["width"].Value; width > 0 {
-		d.set("load", held/width)
-	}
-	d.set("time_to_failure", left-reached)
-	d.mark("start", d.began, trace.At(d.began))
-	d.mark("loaded", reached, held)
-	peakT, peak := curve.Highest(bins)
-	d.mark("peak", peakT, peak)
-	d.mark("end", left, held)
-
-	if drift := d.share("load_drift") * held; highest-held > drift || held-lowest > drift {
-		run.Flag("load_drift")
-	}
-	if d.whole[force].Bins[0].V >= 0.9*held {
-		run.Flag("preload")
-	}
-	step := 1.5 * d.interval[force]
-	if run.End != record.Runout {
-		d.protect(force, left-step/3, left+step, "the time of the rupture")
-	}
-	if f, ok := d.hole(force, reached-step, reached); ok && f.To-f.From > 0.01*(left-reached) {
-		d.spoil(f, "the time at which the load was reached")
-	}
-	d.protectZero(d.began, left, 0.05)
-	d.judgeRest(left)
+	small := held < j.rule("bump_force")
 	switch {
-	case d.replay.end == falseStart:
-		d.reject("bump", "the load came and went like a bump from handling, not like a test")
-	case left-reached <= 0.1*(reached-d.began):
-		d.reject("not_held", "the load was still rising when the test ended")
-	case held < run.Rules["min_peak"].Value:
-		d.reject("low_load", "the load is under min_peak: it may be from handling, or the load cell too large")
+	case small && (life < j.rule("bump_time") || life < j.rule("min_runout") && r.drive == atRest):
+		j.dismiss("bump", "the load came and went like a bump from handling, not like a test")
+	case life <= otherLoadShare*(reached-j.start) || life < j.rule("bump_time"):
+		j.dismiss("not_held", "the load was still rising when the test ended")
+	case j.end == record.Runout && life < j.rule("min_runout") && life < limitShare*j.rule("runout_time")-j.rule("bump_time"):
+		j.dismiss("not_held", "the load was held for less than min_runout, so this was a false start or a break while loading")
+	case held < j.rule("min_peak"):
+		j.reject("low_load", "the load is under min_peak: it may be from handling, or the load cell too large")
+	case highest-held > drift*held || held-lowest > drift*held:
+		j.run.Flag("load_drift")
+		j.doubt("the load went from %s to %s while it was held; does this life belong to %s?", j.quantity(lowest), j.quantity(highest), j.quantity(held))
+	}
+	j.judgeEarlierLoad(trace.Within(j.start, reached), level, life)
+	j.protectHold(f, reached, left)
+	if j.checkLimit(j.peakT, j.peak) && j.end == record.Rupture {
+		j.end = record.Faulted
+	}
+	if f.lost >= 1-j.share("falls_to") {
+		j.checkZero(held, f.gone)
+	} else {
+		j.checkZero(held, math.Inf(1))
 	}
 }
 
-// heldLevel returns the force at which most time was spent, however long the loading took.
-func (d *derivation) heldLevel(bins []curve.Bin) float64 {
-	const classes = 100
-	var time [classes + 2]float64
-	peak := d.load.peak.V
-	class := func(v float64) int { return int(min(max(v/peak, 0), 1) * classes) }
-	for i := 1; i < len(bins); i++ {
-		if _, holed := d.hole(force, bins[i-1].T, bins[i].T); !holed {
-			time[class(bins[i].V)] += bins[i].T - bins[i-1].T
-		}
+// endOfHold tells a rupture from weights that were lifted off.
+func (j *judgement) endOfHold(hold loading, r rise, f fall) record.End {
+	if f.lost < failedShare {
+		j.observe("fall", "none", "the specimen still held its load when the run ended")
+		return record.Runout
 	}
-	// A ramp spends as long at every level, so a lower one must do clearly better than a higher.
-	best, most := classes, 0.0
-	for c := classes; c >= 2*classes/5; c-- {
-		if spent := time[c-1] + time[c] + time[c+1]; spent > 1.5*most {
-			best, most = c, spent
-		}
+	sudden, moved := f.suddenness(j.rule("break_time"), r), 0.0
+	if r.drive == byCrosshead && j.gauge.known(f.left, f.low) {
+		gauge := j.zoom(j.gauge, f.left-handTime, f.gone+longestLag)
+		moved = r.sign * (gauge.calm.At(f.gone+longestLag+gauge.step()) - gauge.calm.At(min(f.left, hold.peakT)-gauge.step())) / r.stretch
 	}
-	var near []float64
-	for _, b := range bins {
-		if c := class(b.V); c >= best-2 && c <= best+2 {
-			near = append(near, b.V)
-		}
+	atOnce := f.largest >= oneStepShare*f.lost
+	switch {
+	case j.fellUnseen(f):
+		return record.Faulted
+	case moved > returnShare:
+		j.observe("fall", string(goingOn), "the force fell while the specimen went on stretching")
+		return record.Rupture
+	case moved < -returnShare && !atOnce:
+		j.observe("fall", string(goingBack), "the force fell while the specimen went back")
+		return record.Runout
+	case sudden == slow:
+		j.observe("fall", "slow", "the load was taken off slowly")
+		return record.Runout
+	case moved < -returnShare && j.lead.step() >= coarseInterval, sudden == quick, f.lost < 1-j.share("falls_to"):
+		j.doubt("did the specimen rupture, or were weights lifted off?")
 	}
-	if len(near) == 0 {
-		return peak
-	}
-	return middle(near)
+	j.observe("fall", "sudden", "the force fell at once")
+	return record.Rupture
 }
 
-// crossing returns the time of the first or the last sample that reaches a level, near a bin that does.
-func (d *derivation) crossing(near, level float64, first bool) float64 {
-	whole := d.whole[force]
-	i := whole.Index(near)
-	from, to := whole.Bins[max(i-2, 0)].T, whole.Bins[min(i+2, len(whole.Bins)-1)].T
-	if i < 2 {
-		from = math.Inf(-1)
+// raisedAt returns when the load last left its level for a higher one under which the hold ended, and that load. The time is -Inf if it did not.
+func (j *judgement) raisedAt(f fall, level, drift float64) (t, final float64) {
+	bins := covering(f.signal.calm, f.left-patience, f.left)
+	_, final = extremes(covering(f.signal.calm, f.left-max(snapTime, 2*f.signal.step()), f.left))
+	limit := (1+drift)*level + j.lead.ripple/2
+	if final <= limit {
+		return math.Inf(-1), final
 	}
-	if i+2 >= len(whole.Bins) {
-		to = math.Inf(1)
+	if bins[lastUnder(bins, limit)].V > limit { // it was raised long before
+		bins = covering(j.lead.calm, j.start, f.left)
 	}
-	bins := d.zoom(force, from, to).Within(max(from, d.began), min(to, d.ended))
-	if j := firstAt(bins, level); j == len(bins) {
-		return near
-	} else if first {
-		return bins[j].T
+	first := len(bins) - 1
+	for i := first; i >= 0 && bins[first].T-bins[i].T <= reachedTime+f.signal.step(); i-- {
+		if bins[i].V > limit { // the new weight may swing
+			first = i
+		}
 	}
-	return bins[lastAt(bins, level)].T
+	return timeAt(bins, lastUnder(bins[:first+1], (1+emptyShare)*level+j.lead.ripple/2)), final
 }
 
-// holding returns the mean force of a hold, and the range of its means over fiftieths of the time.
-func (d *derivation) holding(trace *curve.Trace, from, to float64) (mean, lowest, highest float64) {
-	const parts = 50
-	var sum, n float64
-	lowest, highest = math.Inf(1), math.Inf(-1)
-	for i := 1; i < parts-1; i++ { // not the overshoot or the tearing
-		a, b := from+(to-from)*float64(i)/parts, from+(to-from)*float64(i+1)/parts
-		v := trace.Mean(a, b)
-		if _, holed := d.hole(force, a, b); holed {
-			bins := trace.Within(a, b)
-			if len(bins) == 0 {
-				continue
-			}
-			v = median(bins)
+// judgeEarlierLoad asks about a specimen that carried another load for long before this one.
+func (j *judgement) judgeEarlierLoad(before []curve.Bin, level, life float64) {
+	if earlier, time := j.heldLevel(before); time >= max(j.rule("min_runout"), otherLoadShare*life) && earlier >= (1-holdingShare)*level {
+		j.observe("load", "earlier", "before that it carried %s for %s", j.quantity(earlier), seconds(time))
+		j.run.Flag("load_changed")
+		j.doubt("the specimen carried %s first; does its life belong to %s alone?", j.quantity(earlier), j.quantity(level))
+	}
+}
+
+func (j *judgement) protectHold(f fall, reached, left float64) {
+	step := lateReading * j.lead.interval
+	if j.end != record.Runout {
+		j.protect(j.lead, left-step/3, left+step, "the time of the rupture")
+	}
+	if hole, ok := j.lead.hole(reached-step, reached); ok && hole.To-hole.From > zeroLimit*(left-reached) {
+		j.spoil(hole, "the time at which the load was reached")
+	}
+	j.protectZero(j.start, left, restShare)
+	if j.end == record.Rupture && len(f.signal.raw.Within(f.left, j.to)) == 2 {
+		j.run.Flag("unconfirmed")
+	}
+}
+
+// strainTimes are those at which ISO 899-1 reads the strain, in minutes, and then each decade in steps of 1, 2 and 5 hours.
+var strainTimes = []float64{1, 3, 6, 12, 30, 60, 120, 300}
+
+// strains stores the strain at the usual times after the load was reached.
+func (j *judgement) strains(r rise, reached, left float64) {
+	length := j.dimension("gauge_length")
+	if length == 0 || r.drive != byCrosshead || j.gauge.restarted(j.start, left) {
+		return
+	}
+	from := j.start - j.lead.step()
+	origin := j.zoom(j.gauge, from, from).raw.At(from)
+	times := slices.Clone(strainTimes)
+	for i := 0; reached+60*times[i] <= left; i++ {
+		if t := reached + 60*times[i]; j.gauge.known(t, t) {
+			// A mean over a hundredth of the time takes out noise, and no creep.
+			from, to := t-0.3*times[i], min(t+0.3*times[i], left)
+			strain := 100 * r.sign * (j.zoom(j.gauge, from, to).raw.Mean(from, to) - origin) / length
+			j.run.Strains = append(j.run.Strains, record.Strain{Time: 60 * times[i], Strain: units.Round(strain)})
 		}
-		sum, n, lowest, highest = sum+v, n+1, min(lowest, v), max(highest, v)
+		if i+1 == len(times) {
+			times = append(times, 10*times[i-2])
+		}
 	}
-	if n == 0 {
-		return trace.At(from), lowest, highest
-	}
-	return sum / n, lowest, highest
 }

@@ -95,7 +95,7 @@ func TestCreepLoadings(t *testing.T) {
 
 	b = newBench(t, newRun("creep", 5000))
 	b.play(1010, 5, through(0, 0, 4, 0, 5, 2000, 1005, 1700, 1005, 0))
-	wantRun(t, b.only(), record.Rupture, true, "load_drift")
+	wantRun(t, b.only(), record.Rupture, false, "load_drift", "doubtful")
 	wantResult(t, b.only(), "time_to_failure", 1000, 0.002)
 }
 

@@ -1,166 +1,87 @@
 package procedure
 
 import (
+	"cmp"
 	"fmt"
 	"maps"
-	"math"
 	"slices"
 
-	"rigd/analysis/curve"
 	"rigd/analysis/units"
 	"rigd/daq/record"
 )
 
-// Derive works out a run's Results, Marks, Steps, Censored, Losses.Spikes, Flags,
-// Included, Reason and Version afresh, from its samples, Faults and End, in bounded
-// memory. It prepares the run first. After an error the run is as it was.
+// Derive judges a run from its samples and Faults, in bounded memory. It sets the run's
+// End, Evidence, Results, Marks, Steps, Censored, Losses.Spikes, Flags, Included, Reason
+// and Version. It prepares the run first. After an error the run is as it was.
 //
-// If End is "", Derive decides it by the rules of a live run, with the end of the
-// samples as confirmation; channels then need no capacity. It changes a given End in
-// two cases: a creep test that the operator stopped under load is a runout, and a
-// break or rupture at the load cell's limit is a fault.
+// A given End stays if it says that the record was cut off: timeout, fault or interrupted,
+// and operator unless the test was over by then. Any other is replaced by what the record
+// shows. On an imported run that was never derived, a given break says that the file states
+// a fracture. Channels need no capacity.
 func Derive(run *record.Run, samples record.Samples) (err error) {
 	defer func() {
 		if problem := recover(); problem != nil {
 			err = fmt.Errorf("rigd has a bug in the rules of a %s test; please report it with this run: %v", run.Test, problem)
 		}
 	}()
-	out := *run
-	kind, err := prepare(&out)
+	blank := *run
+	kind, err := prepare(&blank)
 	if err != nil {
 		return err
 	}
-	out.Results, out.Marks, out.Steps = map[string]units.Quantity{}, map[string]record.Mark{}, nil
-	out.Flags, out.Censored, out.Reason, out.Losses.Spikes = []string{}, false, "", 0
-	out.Version = record.Version()
-
-	d := &derivation{kind: kind, run: &out, samples: samples}
-	d.survey()
-	d.reduce()
-	if d.err != nil {
-		return fmt.Errorf("reading the samples: %w", d.err)
+	r := newRecording(kind, &blank, samples)
+	blank.Version, blank.Losses.Spikes = record.Version(), r.spikes
+	j := judgeMainLoading(r)
+	if r.err != nil {
+		return fmt.Errorf("reading the samples: %w", r.err)
 	}
-	d.conclude()
-	*run = out
+	j.conclude()
+	*run = j.run
 	return nil
 }
 
-// A derivation is the work of one Derive. Its times are seconds from the run's start.
-type derivation struct {
-	kind    Kind
-	run     *record.Run
-	samples record.Samples
-	err     error // the first from the samples; what is derived after it is thrown away
+const (
+	// mostLoadings is how many of a record's loadings are judged, the highest first.
+	mostLoadings = 6
+	// rivalShare of the peak is the height from which another loading may be another specimen.
+	rivalShare = 0.5
+)
 
-	scales   [roles]float64
-	whole    [roles]*curve.Trace
-	interval [roles]float64 // the usual time between samples
-	holes    [roles][]record.Fault
-
-	// The detector is as it stood at the end of the loading, which took from began to ended.
-	*Detector
-	began, ended float64
-}
-
-// find replays the record up to the end of its main loading, looking no earlier than
-// from. It returns the detector as it then stands, or nil if there is no such loading.
-func (d *derivation) find(from float64) *Detector {
-	peakT, peak := curve.Highest(d.whole[force].Within(from, math.Inf(1)))
-	if peak <= 0 || d.err != nil {
-		return nil
-	}
-	scaled := *d.run
-	scaled.Rules = maps.Clone(scaled.Rules)
-	fillDefaults(d.kind, scaled.Rules, peak)
-	found := newDetector(d.kind, &scaled, d.scales)
-	found.trigger.rise, found.trigger.ceiling = min(found.trigger.rise, peak/10), 0.05*peak
-	// Seconds in a float64 are not exact to the nanosecond after some months.
-	found.replay = &replay{peak: curve.Sample{T: d.run.Nanos(peakT) - 500, V: peak}, highest: d.kind.highest}
-	if d.err = found.replay.play(found, d.run, d.samples); !found.loaded {
-		return nil
-	}
-	return found
-}
-
-// reduce finds the loading and its end, and has the kind of test derive its results.
-func (d *derivation) reduce() {
-	run := d.run
-	d.Detector = d.find(math.Inf(-1))
-	// A jolt while clamping may have been higher than the test that followed it.
-	for next, tries := d.Detector, 0; next != nil && d.kind.highest && d.replay.end == falseStart && tries < 3; tries++ {
-		next = d.find(run.Seconds(next.replay.at + 1000))
-		if next != nil && slices.Contains(d.kind.Counts, next.replay.end) {
-			d.Detector = next
-		}
-	}
-	if d.Detector == nil || d.err != nil {
-		d.settleEnd("")
-		if len(d.whole[force].Bins) == 0 {
-			d.reject("no_load", "the run has no force readings")
+// judgeMainLoading judges the highest loading that is a test. If none is, it judges the highest.
+func judgeMainLoading(r *recording) *judgement {
+	all := r.loadings()
+	if j := newJudgement(r, loading{}); j.wrongSign(all) {
+		return j
+	} else if len(all) == 0 {
+		if len(r.lead.Bins) == 0 {
+			j.reject("no_load", fmt.Sprintf("the run has no %s readings", r.kind.Leads))
 		} else {
-			d.reject("no_load", "no test shows in the force readings; if the load is negative, change the channel's sign")
+			j.reject("no_load", fmt.Sprintf("no test shows in the %s readings; if the load is negative, change the channel's sign", r.kind.Leads))
 		}
-		return
+		return j
 	}
-	d.began, d.ended = run.Seconds(d.load.began), run.Seconds(d.replay.at)
-	d.settleEnd(d.replay.end)
-	d.kind.derive(d)
-
-	if d.load.saturated() {
-		d.censor()
-	} else if c := d.sensors[force].capacity; c > 0 && d.load.peak.V > c {
-		run.Flag("over_capacity")
+	slices.SortStableFunc(all, func(a, b loading) int { return cmp.Compare(b.peak, a.peak) })
+	var main *judgement
+	var tests []*judgement
+	for _, l := range all[:min(len(all), mostLoadings)] {
+		if len(tests) > 0 && l.height() < rivalShare*tests[0].height() {
+			break
+		}
+		j := newJudgement(r, l)
+		r.kind.judge(j)
+		if main = cmp.Or(main, j); !j.noTest {
+			tests = append(tests, j)
+		}
 	}
-	if _, later := curve.Highest(d.whole[force].Within(d.ended+d.interval[force], math.Inf(1))); d.replay.rivals ||
-		d.kind.highest && d.load.lowCount > 0 && later > 0.5*d.load.peak.V {
-		run.Flag("several_loadings")
+	for i, j := range tests {
+		if retest := main.end == record.Unloaded && j.from > main.from && slices.Contains(r.kind.Counts, j.end); i == 0 || retest {
+			main = j
+		}
 	}
-}
-
-// settleEnd gives a run that has no End the one that was found.
-func (d *derivation) settleEnd(found record.End) {
-	switch {
-	case d.run.End != "":
-	case found == "":
-		d.run.End = record.EndOfFile
-	case found == falseStart:
-		d.run.End = record.Unloaded
-	default:
-		d.run.End = found
+	if len(tests) > 1 {
+		main.run.Flag("several_loadings")
 	}
-}
-
-func (d *derivation) censor() {
-	run := d.run
-	run.Censored, run.Reason = true, ""
-	if run.End == record.Break || run.End == record.Rupture {
-		run.End = record.Faulted
-	}
-	d.reject("saturated", "the force reached the load cell's limit, so the true peak is higher than the one read")
-}
-
-// set stores a result in its kind's unit, unless it is not a number.
-func (d *derivation) set(name string, v float64) {
-	if i := slices.IndexFunc(d.kind.Results, func(r Result) bool { return r.Name == name }); v-v == 0 {
-		d.run.Results[name] = units.Quantity{Value: units.Round(v), Unit: d.kind.Results[i].Unit}
-	}
-}
-
-func (d *derivation) mark(name string, t, v float64) {
-	switch {
-	case t-t != 0 || v-v != 0:
-	case d.kind.Leads == record.Pressure:
-		d.run.Marks[name] = record.Mark{Time: t, Pressure: units.Round(v)}
-	default:
-		d.run.Marks[name] = record.Mark{Time: t, Force: units.Round(v)}
-	}
-}
-
-// reject flags the run and leaves it out of its series. The first reason stands.
-func (d *derivation) reject(flag, reason string) {
-	if d.run.Flag(flag); d.run.Reason == "" {
-		d.run.Reason = reason
-	}
+	return main
 }
 
 // reasons say why an end gives no valid result.
@@ -172,11 +93,13 @@ var reasons = map[record.End]string{
 	record.Faulted:      "an instrument failed before the end of the test was seen",
 	record.Interrupted:  "rigd stopped before the test ended",
 	record.EndOfFile:    "the readings stop before the specimen failed",
+	record.Burst:        "the specimen burst before the hold was over",
 }
 
-// conclude adds the flags that every kind shares, and decides whether the run counts.
-func (d *derivation) conclude() {
-	run := d.run
+// conclude sets the end and the flags that every kind shares, and decides whether the run counts.
+func (j *judgement) conclude() {
+	run := &j.run
+	j.settleEnd()
 	for _, f := range run.Faults {
 		run.Flag(string(f.Kind))
 	}
@@ -188,16 +111,106 @@ func (d *derivation) conclude() {
 			run.Flag("calibration_overdue")
 		}
 	}
-	if !slices.Contains(d.kind.Counts, run.End) {
-		// The end is the plainer reason, unless a flag explains the end itself.
-		explained := run.Reason != "" && (run.End == record.Faulted || run.End == record.EndOfFile) ||
-			slices.ContainsFunc(run.Flags, func(f string) bool { return f == "saturated" || f == "bump" || f == "no_load" })
-		if reason, ok := reasons[run.End]; !ok {
-			run.Reason = fmt.Sprintf("a %s test that ends in %q has no valid result", run.Test, run.End)
-		} else if !explained {
-			run.Reason = reason
-		}
+	counts := slices.Contains(j.kind.Counts, run.End)
+	// The end is the plainer reason, unless a flag explains the end itself.
+	if explained := j.noTest || run.End == record.Faulted || run.End == record.EndOfFile; !counts && (run.Reason == "" || !explained) {
+		run.Reason = cmp.Or(reasons[run.End], fmt.Sprintf("a %s test that ends in %q has no valid result", run.Test, run.End))
+	}
+	if j.question != "" && run.End == j.end && (run.Reason == "" || !counts && run.Reason == reasons[run.End] && j.endInDoubt) {
+		run.Reason = j.question
+		run.Flag(record.Doubtful)
 	}
 	slices.Sort(run.Flags)
 	run.Included = run.Reason == ""
 }
+
+// settleEnd chooses between the end that the run came with and the one that its record shows.
+func (j *judgement) settleEnd() {
+	given := j.run.End
+	switch {
+	case given == record.Timeout || given == record.Interrupted || given == record.Faulted:
+	case given == record.Operator && !j.outlastsStop:
+	case j.end != "":
+		j.run.End = j.end
+	case given == "" || j.run.File != nil:
+		j.run.End, j.end = record.EndOfFile, record.EndOfFile
+	case slices.Contains(j.kind.Counts, given) && !j.noTest:
+		j.run.End, j.end = record.Unloaded, record.Unloaded // the recording ended, and nothing proves a result
+	}
+	if j.run.End != j.end && j.kind.breaks && j.end != j.kind.Counts[0] {
+		j.run.Censored = len(j.run.Results) > 0
+	}
+}
+
+// A judgement is the work of judging one loading. It is all that a kind of test sees.
+type judgement struct {
+	*recording
+	loading
+	run record.Run // with what has been found so far
+
+	end          record.End // what the record shows, or "" if it stops first
+	noTest       bool       // the loading was handling, or a false start
+	outlastsStop bool       // the end holds even if the operator stopped the run
+	question     string     // what to ask a person, if the record could mean two things
+	endInDoubt   bool       // the question is about the end itself
+}
+
+func newJudgement(r *recording, l loading) *judgement {
+	j := &judgement{recording: r, loading: l, run: *r.blank}
+	run := &j.run
+	run.Results, run.Marks, run.Steps, run.Peaks, run.Strains = map[string]units.Quantity{}, map[string]record.Mark{}, nil, nil, nil
+	run.Flags, run.Evidence, run.ZeroError, run.Censored, run.Reason = []string{}, nil, nil, false, ""
+	run.Rules = maps.Clone(run.Rules)
+	return j
+}
+
+// set stores a result in its kind's unit, unless it is not a number.
+func (j *judgement) set(name string, v float64) {
+	if result, _ := j.kind.Result(name); v-v == 0 {
+		j.run.Results[name] = units.Quantity{Value: units.Round(v), Unit: result.Unit}
+	}
+}
+
+// point returns a point of the leading channel's curve.
+func (j *judgement) point(t, v float64) record.Mark {
+	if j.kind.Leads == record.Pressure {
+		return record.Mark{Time: t, Pressure: units.Round(v)}
+	}
+	return record.Mark{Time: t, Force: units.Round(v)}
+}
+
+func (j *judgement) mark(name string, t, v float64) {
+	if t-t == 0 && v-v == 0 {
+		j.run.Marks[name] = j.point(t, v)
+	}
+}
+
+// observe stores a piece of evidence.
+func (j *judgement) observe(name, finding, format string, args ...any) {
+	j.run.Evidence = append(j.run.Evidence, record.Evidence{Name: name, Finding: finding, Text: fmt.Sprintf(format, args...)})
+}
+
+// reject flags the run and leaves it out of its series. The first reason stands.
+func (j *judgement) reject(flag, reason string) {
+	j.run.Flag(flag)
+	j.run.Reason = cmp.Or(j.run.Reason, reason)
+}
+
+// dismiss says that the loading was no test at all.
+func (j *judgement) dismiss(flag, reason string) {
+	j.noTest = true
+	j.reject(flag, reason)
+}
+
+// doubt leaves the run out until a person has answered. The first question stands.
+func (j *judgement) doubt(format string, args ...any) {
+	j.question = cmp.Or(j.question, fmt.Sprintf(format, args...))
+}
+
+// quantity writes a value of the leading channel for a sentence.
+func (j *judgement) quantity(v float64) string {
+	return units.Format(v, 3) + " " + channelUnits[j.kind.Leads]
+}
+
+// seconds writes a time for a sentence.
+func seconds(t float64) string { return units.Format(t, 2) + " s" }

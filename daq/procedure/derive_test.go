@@ -58,10 +58,16 @@ func TestDeriveStartsAfresh(t *testing.T) {
 	wantRun(t, amended, record.Break, true, "calibration_overdue")
 	wantResult(t, amended, "strength", 220, 1e-12)
 
-	for _, end := range []record.End{record.Interrupted, record.Operator, record.Timeout, record.Collapse} {
+	for _, end := range []record.End{record.Interrupted, record.Timeout, record.Faulted} {
 		first.End = end
 		wantRun(t, derive(t, first, samples), end, false)
 	}
+	for _, end := range []record.End{record.Operator, record.Unloaded} { // the record shows that the test was over
+		first.End = end
+		wantRun(t, derive(t, first, samples), record.Break, true)
+	}
+	first.End, samples["force"] = record.Operator, samples["force"].Within(record.Span{To: nanos(11)})
+	wantRun(t, derive(t, first, samples), record.Operator, false)
 }
 
 func TestAReadErrorLeavesTheRunAsItWas(t *testing.T) {
@@ -123,7 +129,7 @@ func recordSpecimen(t testing.TB, kind string, rate float64) recorded {
 		for i := 0.0; i < s.Duration*rate; i++ {
 			at := s.At(i / rate)
 			r.times = append(r.times, nanos(i/rate))
-			r.values[c] = append(r.values[c], read([]float64{at.Force, at.Displacement, at.Pressure}[c]))
+			r.values[c] = append(r.values[c], read(reading(at, channel.Name)))
 		}
 	}
 	return r
@@ -193,6 +199,13 @@ func playBytes(t *testing.T, data []byte) {
 	kinds := procedure.Kinds()
 	kind := kinds[int(data[0])%len(kinds)]
 	rig := newRun(kind.Name, []float64{300, 0, 300}[:1+int(data[0])/len(kinds)%3]...)
+	if kind.Leads == record.Pressure {
+		rig = newRun(kind.Name, 300, 0, 300)
+		rig.Channels[force].Name, rig.Channels[force].Unit, rig.Channels[pressure].Name, rig.Channels[pressure].Unit = "pressure", "kPa", "barometer", "kPa"
+	}
+	if kind.Name == "leak" {
+		rig.Rules = settings("settle_in", "0 s", "hold_time", "2 s")
+	}
 	if kind.TakesWeights && len(rig.Channels) > 1 && data[0] > 127 {
 		rig.Channels[force].From = record.Manual
 	}

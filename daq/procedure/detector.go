@@ -18,48 +18,24 @@ const (
 	Ended
 )
 
-const (
-	// earnestTime is how long a small load must last to start a run.
-	earnestTime = second
-	// longestFoot bounds how far a run reaches back for the foot of a slow rise.
-	longestFoot = 120 * second
-	// patience is how long a run that a bump started waits for the specimen.
-	patience = 30 * second
-	// longestTail is how long the remains of a broken specimen may go on pulling.
-	longestTail = 10 * second
-)
-
-// A Detector finds where runs start and end, one after another, in a rig's samples.
+// A Detector decides which of a rig's samples to keep: where each run starts and ends.
+// It errs toward keeping, and leaves it to Derive to say what happened.
 // Its rules run on sample time alone. It never allocates, and is for one goroutine.
 type Detector struct {
 	rig
-	watcher watcher
-	trigger trigger
-	roles   []role // by channel; roles for one that is only recorded
-	watched role   // the channel whose silence is a fault
-
-	preTrigger, maxGap, maxDuration int64
-
-	// A loading becomes a run once it is earnest, and a run outlasts a loading that was a bump.
-	loaded, running bool
-	now             int64 // the time of the latest sample
-	decided         int64 // when the rules were last applied to one
-	since           int64 // when the run started
-	bumped          int64 // when its last false start ended
-	notBefore       int64 // what is earlier belongs to the last run, or to another zero
-	from            int64
-	peak            float64 // of the run's loadings that are over
-	end             record.End
-
-	// After a break, a load under tail is the same specimen's, until the rig has been at rest.
-	tail      float64
-	tailUntil int64
-	spent     spent
+	cycle
+	sensors []*sensor // by channel; nil for one that is only recorded
+	watched *sensor   // the channel whose silence is a fault
+	origin  int64     // the time from which the detector counts its seconds
+	now     int64     // the time of the latest sample
 
 	// One sample can bring two events, and a call returns one.
 	events  [4]Event
 	nEvents int
 }
+
+// noTime is earlier than any sample. Its difference from a real time does not overflow.
+const noTime = int64(math.MinInt64 / 4)
 
 // NewDetector returns a Detector for the run's kind of test, channels and settings.
 // It keeps no hold on the run. An error is a *SettingError.
@@ -69,122 +45,123 @@ func NewDetector(run *record.Run) (*Detector, error) {
 	if err != nil {
 		return nil, err
 	}
-	if c, _ := own.Channel(kind.Leads); c.Capacity == 0 && c.From != record.Manual {
+	leading, _ := own.Channel(kind.Leads)
+	if leading.Capacity == 0 && leading.From != record.Manual {
 		sensor := map[string]string{
 			record.Force: `load cell's capacity, such as capacity = "20 kN"`, record.Pressure: `transducer's capacity, such as capacity = "200 kPa"`,
 		}
-		return nil, refuse("channels", c.Name, "the %s channel needs its %s; the start and end rules scale with it", c.Name, sensor[c.Name])
+		return nil, refuse("channels", leading.Name, "the %s channel needs its %s; the start and end rules scale with it", leading.Name, sensor[leading.Name])
 	}
-	var scales [roles]float64
-	for r, name := range kind.channels() {
-		c, _ := own.Channel(name)
-		scales[r] = c.Capacity
-	}
-	return newDetector(kind, &own, scales), nil
-}
-
-func newDetector(kind Kind, run *record.Run, scales [roles]float64) *Detector {
-	d := &Detector{rig: rig{rules: run.Rules, specimen: run.Specimen}, now: never, decided: never, notBefore: never}
-	names := kind.channels()
-	for _, c := range run.Channels {
-		r := role(slices.Index(names[:], c.Name))
-		if r < 0 || d.sensors[r].present || !kind.reads(c.Name) {
-			d.roles = append(d.roles, roles)
+	d := &Detector{origin: noTime, now: noTime}
+	d.settings = settings{own.Rules, own.Specimen}
+	d.settle, d.entered = d.rule("settle_time"), leading.From == record.Manual
+	slots := map[string]*sensor{record.Displacement: &d.gauge, record.Pressure: &d.air}
+	slots[kind.Leads] = &d.lead
+	for _, c := range own.Channels {
+		s := slots[c.Name]
+		if s == nil || s.present || !kind.reads(c.Name) || s == &d.gauge && kind.ignoresGauge {
+			d.sensors = append(d.sensors, nil)
 			continue
 		}
-		d.roles = append(d.roles, r)
-		d.sensors[r] = sensor{
-			Despiker: curve.NewDespiker(scales[r]), present: true, capacity: c.Capacity, tare: c.Tare,
-			heard: never, last: curve.Sample{T: never},
-		}
-		if c.From == record.Manual {
-			d.manual, d.watched = true, displacement
-		}
+		*s = sensor{Despiker: curve.NewDespiker(c.Capacity), present: true, capacity: c.Capacity, tare: c.Tare, heard: noTime, t: never}
+		d.sensors = append(d.sensors, s)
 	}
-	d.settle, d.preTrigger = d.span("settle_time"), d.span("pre_trigger")
-	d.maxGap, d.maxDuration = d.span("max_gap"), d.span("max_duration")
-	d.load = load{cell: &d.sensors[force], fallsTo: d.share("falls_to"), settle: d.settle, breakTime: d.span("break_time")}
-	d.trigger = trigger{rise: d.value("start_" + kind.Leads), ceiling: math.Inf(1)}
-	if kind.startsLoaded {
-		d.trigger.ceiling = 0.1 * scales[force]
+	if d.watched = &d.lead; d.entered {
+		d.watched = &d.gauge
 	}
-	d.watcher = kind.watch(&d.rig)
-	return d
+	d.cycle = newCycle(kind, &d.rig)
+	return d, nil
 }
 
 // From returns, after Started, the time from which the run's samples are to be kept.
 // It is at most pre_trigger and about two minutes ago, and after the last run's end.
 func (d *Detector) From() int64 { return d.from }
 
-// End returns, after Ended, why the run ended.
+// End returns, after Ended, why the run seems to have ended. Derive has the last word.
 func (d *Detector) End() record.End { return d.end }
 
+// AwaitsSpecimen reports, after Ended, that the run may have held only handling.
+// The rig should then stay armed, so that the specimen is not lost.
+func (d *Detector) AwaitsSpecimen() bool { return d.onlyHandling }
+
 // Peak returns the highest sound force of the run so far. Between runs it returns the last one's, and false.
-func (d *Detector) Peak() (float64, bool) {
-	if !d.running {
-		return d.peak, false
-	}
-	return max(d.peak, d.load.peak.V), true
-}
+func (d *Detector) Peak() (float64, bool) { return d.peak, d.running }
 
 // Observe takes a calibrated, tared value of run.Channels[channel], at a time in Unix nanoseconds.
 func (d *Detector) Observe(channel int, t int64, value float64) Event {
-	r := d.role(channel)
-	if r == roles || value-value != 0 || t <= d.sensors[r].heard { // not finite, or out of order
+	s := d.sensor(channel)
+	if s == nil || value-value != 0 || t <= s.heard { // not finite, or out of order
 		return d.Advance(t)
 	}
-	d.now = max(d.now, t)
-	s := &d.sensors[r]
-	s.heard, s.overloaded = t, false
-	if r == force && d.manual {
-		d.take(r, curve.Sample{T: t, V: value})
-	} else {
-		for _, sound := range s.Push(t, value) {
-			d.take(r, sound)
-		}
+	if d.origin == noTime {
+		d.origin = t
 	}
-	if r != d.watched && t-d.sensors[d.watched].heard >= d.settle {
+	d.now = max(d.now, t)
+	s.heard, s.overloaded = t, false
+	if s == &d.lead && d.entered {
+		s.t, s.v, s.mean = d.seconds(t), value, value
+		d.peak = max(d.peak, value)
+		d.step(s)
+	} else {
+		d.take(s, s.Push(t, value))
+	}
+	if s != d.watched && float64(t-d.watched.heard) >= d.settle*1e9 {
 		return d.Advance(t)
 	}
 	return d.next()
 }
 
+// take passes on sound samples, a tick at a time.
+func (d *Detector) take(s *sensor, sound []curve.Sample) {
+	for _, sample := range sound {
+		if s == &d.lead && d.loaded && sample.V > d.peak {
+			d.peak = sample.V
+		}
+		if s.add(sample) || s == &d.lead && d.loaded && d.load.leavesRest(sample.V) {
+			s.closeTick(d.seconds(sample.T))
+			d.step(s)
+		}
+	}
+}
+
 // Fault says that a channel has no samples from t until its next Observe.
 func (d *Detector) Fault(channel int, kind record.FaultKind, t int64) Event {
-	r := d.role(channel)
-	if r != roles && kind != record.Invalid && kind != record.Dropped {
-		d.sensors[r].overloaded = kind == record.Overload
+	s := d.sensor(channel)
+	if s != nil && kind != record.Invalid && kind != record.Dropped {
+		s.overloaded = kind == record.Overload
 	}
-	switch {
-	case r != force:
-	case kind == record.Restart && (!d.loaded || !d.running && d.replay == nil):
-		d.loaded, d.notBefore = false, max(d.notBefore, d.sensors[force].heard+1)
-		d.trigger.reset()
-	case d.loaded:
-		d.load.interrupt(kind, t)
+	if s == &d.lead && kind == record.Restart && !d.running { // what came before has another zero
+		d.loaded, d.notBefore = false, max(d.notBefore, s.heard+1)
+		d.trigger.primed = false
 	}
 	return d.Advance(t)
 }
 
+// silentAfter is how many readings a channel must owe to count as silent.
+const silentAfter = 5
+
 // Advance says that sample time has reached t with no new sample.
 func (d *Detector) Advance(t int64) Event {
 	// t is not kept: a port that only stalled delivers earlier samples afterwards.
-	s := &d.sensors[d.watched]
-	quiet, h := t-s.heard, flowing
+	if d.origin == noTime {
+		return d.next()
+	}
+	isSilent := func(s *sensor) bool {
+		return s != nil && float64(t-s.heard) >= max(d.settle*1e9, silentAfter*float64(s.Interval()))
+	}
 	// A beam's deflection that is off its range is not silent: it tells of the collapse.
-	offRange := d.manual && s.overloaded
-	if quiet >= max(d.settle, 5*s.Interval()) && d.replay == nil && !offRange {
-		h = silent
-		for r := range roles {
-			if t-d.sensors[r].heard >= max(d.settle, 5*d.sensors[r].Interval()) {
-				for _, sound := range d.sensors[r].Pause() {
-					d.take(r, sound)
-				}
+	offRange := d.entered && d.gauge.overloaded
+	silent := isSilent(d.watched) && !offRange
+	if silent && slices.ContainsFunc(d.sensors, isSilent) {
+		for _, s := range [...]*sensor{&d.air, &d.gauge, &d.lead} {
+			if s.present && isSilent(s) {
+				d.take(s, s.Pause())
 			}
 		}
 	}
-	d.decide(t, h)
-	if h == silent && d.running && d.maxGap > 0 && min(quiet, t-d.since) >= d.maxGap {
+	now := d.seconds(t)
+	d.decide(now, silent)
+	if quiet := float64(t-d.watched.heard) / 1e9; silent && d.running && d.maxGap > 0 && min(quiet, now-d.since) >= d.maxGap {
 		if d.loaded {
 			d.finish(record.Faulted)
 		} else {
@@ -194,11 +171,13 @@ func (d *Detector) Advance(t int64) Event {
 	return d.next()
 }
 
-func (d *Detector) role(channel int) role {
-	if uint(channel) >= uint(len(d.roles)) {
-		return roles
+func (d *Detector) seconds(t int64) float64 { return float64(t-d.origin) / 1e9 }
+
+func (d *Detector) sensor(channel int) *sensor {
+	if uint(channel) >= uint(len(d.sensors)) {
+		return nil
 	}
-	return d.roles[channel]
+	return d.sensors[channel]
 }
 
 func (d *Detector) announce(e Event) {

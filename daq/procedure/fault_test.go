@@ -235,6 +235,6 @@ func TestATestThatNeverEndsTimesOut(t *testing.T) {
 	rig := newRun("tensile", 5000)
 	rig.Rules = settings("max_duration", "1 min")
 	b := newBench(t, rig)
-	b.play(200, 10, through(0, 0, 2, 0, 12, 2000, 200, 2500))
+	b.play(200, 10, through(0, 0, 2, 0, 12, 2000, 200, 2200))
 	wantRun(t, b.only(), record.Timeout, false)
 }

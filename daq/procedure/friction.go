@@ -8,20 +8,19 @@ import (
 	"rigd/daq/record"
 )
 
+// leastFriction is the lowest coefficient that a specimen gives. Less is the drag of an empty rig.
+const leastFriction = 0.02
+
 func frictionKind() Kind {
 	return Kind{
 		Name: "friction", Help: "a carriage slides under a weighted specimen",
-		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
+		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement, record.NormalLoad},
 		Specimen: []Setting{
 			{Name: "normal_load", Unit: "N", Required: true, Help: "weight on the specimen"},
 			{Name: "area", Unit: "mm²", Help: "area of contact"},
 		},
 		Rules: []Setting{
-			startForce, preTrigger, fallsTo, settleTime,
-			{Name: "standstill_time", Unit: "s", Default: 2, Help: "time without movement that ends the slide"},
-			{Name: "slide_time", Unit: "s", Default: 30, Help: "with no displacement, time after the breakaway that ends a run whose force stays on"},
-			{Name: "min_travel", Unit: "mm", Default: 5, Help: "movement under which nothing has slid"},
-			{Name: "travel", Unit: "mm", Help: "distance after which the run ends, though the carriage goes on"},
+			startForce, preTrigger, fallsTo, settleTime, standstillTime, slideTime, minTravel, travel,
 			{Name: "skip_start", Unit: "%", Default: 20, Help: "share of the slide after the breakaway that the kinetic mean leaves out"},
 			{Name: "skip_stop", Unit: "%", Default: 10, Help: "share of the slide before the stop that the kinetic mean leaves out"},
 			{Name: "stick_slip", Unit: "%", Default: 10, Help: "repeated swing of the force, over its mean, that is flagged"},
@@ -34,137 +33,172 @@ func frictionKind() Kind {
 			{Name: "speed", Unit: "mm/s", Help: "mean speed of the steady slide"},
 			{Name: "normal_pressure", Unit: "kPa", Help: "normal load over area"},
 		},
-		watch: func(r *rig) watcher {
-			return &friction{
-				rig: r, standstill: r.span("standstill_time"), minTravel: r.value("min_travel"), travel: r.value("travel"),
-				slideTime: r.span("slide_time"), least: 0.02 * r.specimen["normal_load"].Value,
-			}
-		},
-		derive: deriveFriction,
+		watch: func(r *rig) watcher { return newSlide(r, leastFriction*r.dimension("normal_load")) },
+		judge: judgeFriction, compare: compareDuration,
 		Counts: []record.End{record.Travel, record.Standstill, record.EndOfFile}, Exclusions: []string{"slipped", "torn"},
-		Flags: []Flag{
+		Flags: append([]Flag{
 			{"stick_slip", "the specimen stuck and slipped by turns"},
 			{"no_stop", "the force stayed on, and no displacement showed the stop"},
 			{"unsteady", "the force did not settle during the slide"},
-			{"no_sliding", "there was no steady slide"},
-		},
+			{"disturbed", "something touched the line during the slide; that part is not used"},
+			{"normal_load_differs", "the measured normal load is not the one that was given"},
+		}, slideFlags...),
 		Analysis: Analysis{Results: []string{"mu_kinetic"}, Method: basis.Lognormal, Alike: map[string][]string{"": {"normal_load"}}},
 	}
 }
 
-type friction struct {
-	*rig
-	standstill, slideTime int64
-	minTravel, travel     float64
-	least                 float64 // a force that is too small to be friction
+const (
+	// stopGrowth times the breakaway peak is a force that sliding does not explain: an end stop.
+	stopGrowth = 1.15
+	// staticDrop of its peak is the least fall that shows a breakaway.
+	staticDrop = 0.04
+	// Two stages within sameLevel of each other give the same result.
+	sameLevel = 0.1
+	// A hand cannot keep a force within handBand.
+	handBand = 0.03
+)
 
-	slide
-	placed bool
-	// home and away are where the last slide began and ended, until the carriage is back.
-	home, away float64
-}
-
-// A slide follows the carriage through one loading.
-type slide struct {
-	origin, furthest float64
-	moved            int64 // when it last went further
-	pace             int64 // the longest that has lately taken
-	waited           int64
-	reversed         bool
-	returning        bool // the load is that of the last slide's way back
-}
-
-func (s *slide) distance() float64 { return math.Abs(s.furthest - s.origin) }
-
-func (w *friction) begin() {
-	x := w.sensors[displacement].last.V
-	w.slide = slide{origin: x, furthest: x, moved: w.load.began}
-}
-
-func (w *friction) observe(r role, s curve.Sample) {
-	if r != displacement {
+func judgeFriction(j *judgement) {
+	s := j.slidingOf()
+	j.mark("start", j.start, s.force.At(j.start))
+	stages := s.stages(stopGrowth)
+	if len(stages) == 0 {
+		j.dismiss("no_sliding", "the load was too brief to be a slide")
 		return
 	}
-	if !w.placed {
-		w.placed, w.origin, w.furthest = true, s.V, s.V
-	}
-	play := max(w.minTravel/25, 8*w.sensors[displacement].Noise())
-	if w.away != w.home {
-		back := math.Copysign(1, w.home-w.away)
-		w.returning = w.returning || w.distance() < w.minTravel && back*(s.V-w.origin) > 3*play
-		if back*(s.V-w.away) > 0.9*math.Abs(w.home-w.away) {
-			w.away = w.home
+	slide := s.pickSlide(stages)
+	bins, signs := slide.bins, s.signsOfSliding(slide)
+	if rises := swingsOf(bins, s.roughness(slide)); s.sign == 0 && len(rises) > startTicks {
+		// A sled that has stopped gives a force that no longer goes up and down.
+		last, usual := rises[len(rises)-1], (rises[len(rises)-1].t-rises[0].t)/float64(len(rises)-1)
+		if quiet := bins[len(bins)-1].T - last.t; quiet > max(stopWaits*usual, handTime) {
+			bins, signs.stopSeen = s.lead.calm.Within(bins[0].T, last.t), true
 		}
 	}
-	gain := math.Abs(s.V-w.origin) - w.distance()
+	stop := bins[len(bins)-1].T
+	peakT, peak := s.breakaway(s.moving(s.force, slide.rose, stop))
+	j.set("peak_force", peak)
+	j.set("mu_static", peak/s.normalLoad(peakT, peakT))
+	j.mark("peak", peakT, peak)
+	j.mark("end", stop, s.force.At(stop))
+
+	from, to := s.partWay(peakT, stop, j.share("skip_start")), s.partWay(peakT, stop, 1-j.share("skip_stop"))
+	short := s.sign == 0 && j.run.File == nil && stop-peakT < handTime
 	switch {
-	case w.distance() >= w.minTravel && (s.V-w.furthest)*(w.furthest-w.origin) < 0:
-		w.reversed = w.reversed || math.Abs(s.V-w.furthest) > max(3*play, 0.05*w.distance())
-	case gain > play && !w.reversed:
-		// A wait counts once the carriage has gone on after it, since noise can add a last step to a standstill.
-		if w.furthest != w.origin {
-			w.pace, w.waited = max(w.waited, w.pace-w.pace/64), s.T-w.moved
-		}
-		w.furthest, w.moved = s.V, s.T
-	}
-}
-
-func (w *friction) slid() bool { return w.distance() >= w.minTravel }
-
-func (w *friction) earnest() bool {
-	return w.slid() && !w.returning && w.load.peak.V >= w.least && w.load.lowCount == 0 ||
-		!w.placed && !w.bump() && w.load.lowCount == 0
-}
-
-// bump reports whether a loading is too small or short to be a slide that was not seen.
-func (w *friction) bump() bool {
-	l, shortest, least := &w.load, 2*second/3, w.least
-	if w.placed && !w.slid() { // more than taking up the line's slack, or the gauge has failed
-		shortest, least = 3*second, 5*w.least
-	}
-	loadedUntil := l.last.T
-	if l.lowCount > 0 {
-		loadedUntil = l.lowSince
-	}
-	return l.peak.V < least || !w.slid() && loadedUntil-l.began < shortest
-}
-
-// outlasted reports whether a force that stays on has done so for longer than a slide
-// takes, on a rig that cannot see its carriage. A rig that is slow to break away slides for longer.
-func (w *friction) outlasted() bool {
-	l := &w.load
-	if w.sensors[displacement].present || w.replay != nil || l.halfCount > 0 {
-		return false
-	}
-	return float64(l.last.T-l.grown.T) >= max(float64(w.slideTime), 50*float64(l.riseTime()))
-}
-
-func (w *friction) end(_ int64, h horizon) record.End {
-	l, carriage := &w.load, &w.sensors[displacement]
-	still := carriage.last.T - w.moved
-	var end record.End
-	switch gone := l.gone(h); {
-	case w.returning || gone && w.bump():
-		return falseStart
-	case gone && l.blind && (!w.slid() || w.moved >= l.faultAt): // unless it had stopped before the fault
-		end = record.Faulted
-	case w.slid() && (w.reversed || w.travel > 0 && w.distance() >= w.travel):
-		end = record.Travel
-	case w.slid() && still >= max(w.standstill, 3*w.pace),
-		w.slid() && h != flowing && still >= max(w.standstill/8, 3*w.pace):
-		end = record.Standstill
-	case gone && w.slid() && w.moved-l.lowSince > w.settle/2 && w.moved-w.waited > l.lowSince && still <= 3*w.pace:
-		end = record.Travel // the specimen has run off the end: noise adds one last step, and not two
-	case gone, w.outlasted():
-		end = record.Standstill
+	case !s.observeDrive("carriage", s.place(stop)-s.place(peakT)):
+	case len(s.force.Within(from, to)) < startTicks || stop-peakT < (peakT-slide.rose)/2 || s.sign != 0 && s.place(stop)-s.place(peakT) < j.rule("min_travel")/2,
+		stop-peakT < shortestSlide && j.run.File == nil, s.sign == 0 && j.gauge.present() && !signs.peak && !signs.rough,
+		short && !signs.peak && !s.staysLevel(from, to, handBand):
+		j.dismiss("no_sliding", "there is no steady slide after the breakaway")
 	default:
-		return ""
+		s.steady(from, to)
+		if s.sign == 0 && j.run.File == nil && !(signs.peak || signs.rough) || short && !s.staysLevel(from, to, handBand) {
+			j.doubt("did the sled slide, or was the line only held tight?")
+		}
+		if s.sign == 0 && j.run.File == nil && math.IsInf(s.gone, 1) && j.run.End == record.Standstill {
+			s.judgeUnseenStop(signs, peakT+j.rule("standstill_time"), from, to)
+		}
+		s.noteUnused(stop)
 	}
-	if l.peak.V < w.least {
-		return falseStart
+	j.protect(j.lead, crossingTime(covering(s.force, slide.rose, peakT), peak/2)-j.lead.interval, peakT+j.lead.interval, "the breakaway peak")
+	s.protectSlide(from, to, stop)
+	if j.peakT <= stop {
+		j.checkLimit(j.peakT, j.peak)
 	}
-	if w.slid() {
-		w.home, w.away = w.origin, w.furthest
+}
+
+// slideSigns are what the force alone shows of sliding.
+type slideSigns struct{ peak, rough, stopSeen bool }
+
+// roughness is the least swing of a stage that comes from the surface, and not from noise.
+func (s *sliding) roughness(st stage) float64 {
+	return max(roughShare*(st.bins[0].V-s.base), s.lead.ripple)
+}
+
+func (s *sliding) signsOfSliding(st stage) slideSigns {
+	// A breakaway is over in about the time of its rise. A tight line relaxes far more slowly.
+	first := st.bins[0].T
+	early := s.lead.calm.Within(first, first+max(2*(first-st.rose), (st.bins[len(st.bins)-1].T-first)/8, startTicks*s.lead.step()))
+	drops := swingsOf(early, max(staticDrop*(st.bins[0].V-s.base), s.lead.ripple))
+	idle := s.lead.calm.Within(s.from, s.start-s.lead.step())
+	lowest, highest := extremes(idle[:len(idle)/2]) // hum is no roughness
+	return slideSigns{
+		peak:  len(drops) > 0 && drops[0].valley-s.base > (drops[0].peak-s.base)/3,
+		rough: len(swingsOf(st.bins, max(s.roughness(st), min(highest-lowest, handBand*s.height())))) >= startTicks,
 	}
-	return end
+}
+
+// pickSlide tells the slide from a line that was held tight before it, and from an end stop after it.
+func (s *sliding) pickSlide(stages []stage) stage {
+	score := func(st stage) (n int) {
+		if s.sign != 0 {
+			if st.length >= s.rule("min_travel") && st.bins[len(st.bins)-1].T-st.bins[0].T > longestLag {
+				return 1
+			}
+			return 0
+		}
+		signs := s.signsOfSliding(st)
+		for _, sign := range []bool{signs.peak, signs.rough, signs.rough, st.length >= shortestSlide} {
+			if sign {
+				n++
+			}
+		}
+		return n
+	}
+	best := stages[0]
+	for _, st := range stages[1:] {
+		switch mine, theirs := score(st), score(best); {
+		case mine > theirs:
+			best = st
+		case mine == theirs && math.Abs(median(st.bins)/median(best.bins)-1) > sameLevel && (st.length > best.length || s.sign == 0 && !s.signsOfSliding(best).peak):
+			s.doubt("the force stayed at %s and then at %s; is the first of them the slide?", s.quantity(median(best.bins)), s.quantity(median(st.bins)))
+		}
+	}
+	return best
+}
+
+const (
+	// The breakaway is the first peak above breakawayLevel of the sliding force. It is over when the
+	// force falls by breakawayDrop, or gains less than breakawayGain for breakawayWait of the slide.
+	breakawayLevel, breakawayDrop, breakawayGain, breakawayWait = 0.9, 0.05, 0.02, 0.15
+)
+
+// breakaway returns the first peak that reaches the level of sliding. A later one may well be higher.
+func (s *sliding) breakaway(bins []curve.Bin) (t, peak float64) {
+	if len(bins) == 0 {
+		return s.peakT, s.peak
+	}
+	bins = bins[min(firstAt(bins, breakawayLevel*median(bins[len(bins)/2:])), len(bins)-1):]
+	wait, noise := breakawayWait*(bins[len(bins)-1].T-bins[0].T), noiseOf(bins)
+	grown := bins[0]
+	t, peak = grown.MaxT, grown.MaxV
+	for _, b := range bins {
+		if b.MaxV > peak {
+			t, peak = b.MaxT, b.MaxV
+		}
+		if b.V > (1+breakawayGain)*grown.V {
+			grown = b
+		}
+		if s.lead.calm.At(b.T) < min(peak, s.lead.calm.At(t))-max(breakawayDrop*peak, min(noiseReach*noise, s.lead.ripple)) || b.T-grown.T > wait {
+			break
+		}
+	}
+	return t, peak
+}
+
+// normalLoad returns the mean of the measured normal load between two times, or else the one that was given.
+func (s *sliding) normalLoad(from, to float64) float64 {
+	given, channel := s.dimension("normal_load"), s.signal(record.NormalLoad)
+	if !channel.known(from, to) {
+		return given
+	}
+	measured := math.Abs(channel.calm.Mean(from, to))
+	switch {
+	case given > 0 && measured < emptyShare*given: // the channel is dead
+		s.run.Flag("normal_load_differs")
+		return given
+	case given > 0 && math.Abs(measured/given-1) > sameLevel:
+		s.run.Flag("normal_load_differs")
+	}
+	return measured
 }

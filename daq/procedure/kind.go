@@ -1,6 +1,7 @@
-// Package procedure defines the kinds of test: what each needs, when a run starts
-// and ends, and what its results are. Live data, replayed data and imported files
-// all pass through it. It has no clock, goroutine or I/O of its own.
+// Package procedure defines the kinds of test, and does two jobs for each. A Detector
+// decides which samples to keep (the files live_*.go). Derive then judges the whole record
+// on physical evidence (evidence_*.go), and works out its results. Live data, replayed data
+// and imported files all pass through it. It has no clock, goroutine or I/O of its own.
 package procedure
 
 import (
@@ -26,6 +27,8 @@ type Kind struct {
 	Results []Result
 	// Counts are the ends after which a run enters its series.
 	Counts []record.End
+	// Fails are the ends that give no result, and still fail any limit on it.
+	Fails []record.End
 	// Flags are those that only some kinds raise. FlagWords knows the common ones too.
 	Flags []Flag
 	// Exclusions are the usual reasons for which a technician leaves a run out.
@@ -41,12 +44,14 @@ type Kind struct {
 	// TakesWeights says that the technician may enter the force by hand.
 	TakesWeights bool
 
-	watch  func(*rig) watcher
-	derive func(*derivation)
-	// highest says that a record with several loadings is about the highest, not the first.
-	highest bool
-	// startsLoaded allows a load that is on before the rig is armed.
-	startsLoaded bool
+	watch func(*rig) watcher
+	judge func(*judgement)
+	// compare looks at a run beside the others of its series, and may have a question.
+	compare func(run *record.Run, peers []*record.Run) (observed, question string)
+	// breaks says that the specimen fails at once, and leaves the sensor with no load.
+	breaks bool
+	// ignoresGauge says that the displacement is no evidence.
+	ignoresGauge bool
 }
 
 // A Result is a figure that a kind of test gives.
@@ -86,7 +91,7 @@ type Plot struct {
 }
 
 // definitions lists every kind of test.
-var definitions = []func() Kind{tensileKind, frictionKind, beamKind, creepKind}
+var definitions = []func() Kind{tensileKind, frictionKind, beamKind, creepKind, tearKind, peelKind, burstKind, leakKind}
 
 // Kinds returns every kind of test.
 func Kinds() []Kind {

@@ -22,19 +22,19 @@ func balloonKind() Kind {
 		Counts:  []record.End{record.Break}, Exclusions: []string{"knot slipped"},
 		Flags:    []Flag{{"dangerous", "the balloon held more than 50 kPa"}},
 		Analysis: Analysis{Results: []string{"pop_pressure"}, Method: basis.Normal},
-		watch:    func(r *rig) watcher { return &tensile{pull: pull{rig: r}} },
-		derive:   deriveBalloon, highest: true,
+		watch:    watchPull(record.Break), judge: judgeBalloon,
 	}
 }
 
-func deriveBalloon(d *derivation) {
-	peak := d.load.peak
-	d.mark("peak", d.run.Seconds(peak.T), peak.V)
-	if peak.V > 50 {
-		d.run.Flag("dangerous")
+func judgeBalloon(j *judgement) {
+	j.judgeFailure(record.Break)
+	peak := j.peak
+	j.mark("peak", j.peakT, peak)
+	if peak > 50 {
+		j.run.Flag("dangerous")
 	}
-	if d.run.Choices["gauge"] == "absolute" {
-		peak.V += 100
+	if j.run.Choices["gauge"] == "absolute" {
+		peak += 100
 	}
-	d.set("pop_pressure", peak.V)
+	j.set("pop_pressure", peak)
 }

@@ -79,12 +79,18 @@ func TestPlainPulls(t *testing.T) {
 		rig := newRun("tensile", capacity)
 		if d.chance(0.5) {
 			rig = newRun("tensile", capacity, 0)
-			signals = append(signals, d.noisy(func(t float64) float64 { return origin + speed*t }, 0.001, 50))
+			out := through(0, 0, stop+1, stop+1)
+			if end == record.Unloaded {
+				out = through(0, 0, top, top, stop, lead)
+			}
+			signals = append(signals, d.noisy(func(t float64) float64 { return origin + speed*out(t) }, 0.001, 50))
 		}
 		b := newBench(t, rig)
 		b.play(stop+max(3, 10/rate), rate, signals...)
 		for _, run := range []record.Run{b.only(), b.imported()} {
-			wantRun(t, run, end, end == record.Break)
+			// With no displacement, a hand could give a quick pull, unless that is large or snaps on the way up.
+			couldBeAHand := len(signals) == 1 && length < 4 && (peak < 1000 || peak < capacity/10)
+			wantRun(t, run, end, end == record.Break && !(couldBeAHand && run.Unsettled()))
 			wantResult(t, run, "peak_force", peak, 0.005)
 		}
 	})
@@ -115,7 +121,8 @@ func TestPlainSlides(t *testing.T) {
 		b := newBench(t, rig)
 		b.play(stop+max(5, 12/rate), rate, signals...)
 		for _, run := range []record.Run{b.only(), b.imported()} {
-			wantRun(t, run, end, true)
+			// With no displacement and no breakaway, a smooth force could be that of a tight line.
+			wantRun(t, run, end, !(len(signals) == 1 && static < 1.05*kinetic && run.Unsettled()))
 			wantResult(t, run, "mu_static", static/309, 0.005)
 			wantResult(t, run, "mu_kinetic", kinetic/309, 0.01)
 			if len(signals) > 1 {

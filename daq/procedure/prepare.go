@@ -48,11 +48,11 @@ func prepare(run *record.Run) (Kind, error) {
 	if err := checkChannels(kind, run); err != nil {
 		return kind, err
 	}
-	specimen, err := standardise(kind, "specimen", run.Specimen)
+	specimen, err := standardise(kind, run, "specimen", run.Specimen)
 	if err != nil {
 		return kind, err
 	}
-	rules, err := standardise(kind, "rules", run.Rules)
+	rules, err := standardise(kind, run, "rules", run.Rules)
 	if err != nil {
 		return kind, err
 	}
@@ -98,6 +98,12 @@ func (c Choice) refuse(given string) error {
 	return refuse("rules", c.Name, "%s must be one of %s, not %s", c.Name, strings.Join(c.Words, ", "), given)
 }
 
+// channelUnits are those in which the rules read the channels. The first three must come in them.
+var channelUnits = map[string]string{
+	record.Force: "N", record.Displacement: "mm", record.Pressure: "kPa",
+	record.NormalLoad: "N", record.Temperature: "°C", record.Barometer: "kPa",
+}
+
 func checkChannels(kind Kind, run *record.Run) error {
 	for _, name := range kind.Needs {
 		if _, ok := run.Channel(name); !ok {
@@ -105,10 +111,10 @@ func checkChannels(kind Kind, run *record.Run) error {
 		}
 	}
 	for _, c := range run.Channels {
-		role := slices.Index(roleNames[:], c.Name)
+		fixed := c.Name == record.Force || c.Name == record.Displacement || c.Name == record.Pressure
 		switch {
-		case role >= 0 && c.Unit != roleUnits[role]:
-			return refuse("channels", c.Name, "the %s channel is in %q, and must be in %s", c.Name, c.Unit, roleUnits[role])
+		case fixed && c.Unit != channelUnits[c.Name]:
+			return refuse("channels", c.Name, "the %s channel is in %q, and must be in %s", c.Name, c.Unit, channelUnits[c.Name])
 		case !(c.Capacity >= 0) || math.IsInf(c.Capacity, 0):
 			return refuse("channels", c.Name, "the capacity of %s must be above zero", c.Name)
 		case c.From != record.Manual:
@@ -124,7 +130,7 @@ func checkChannels(kind Kind, run *record.Run) error {
 	return nil
 }
 
-func standardise(kind Kind, section string, given map[string]units.Quantity) (map[string]units.Quantity, error) {
+func standardise(kind Kind, run *record.Run, section string, given map[string]units.Quantity) (map[string]units.Quantity, error) {
 	known, what, others, elsewhere := kind.Specimen, "specimen key", kind.Rules, "rules"
 	if section == "rules" {
 		known, what, others, elsewhere = kind.Rules, "rule", kind.Specimen, "specimen"
@@ -150,6 +156,10 @@ func standardise(kind Kind, section string, given map[string]units.Quantity) (ma
 		out[key] = units.Quantity{Value: v, Unit: setting.Unit}
 	}
 	for _, s := range known {
+		channel, measured := run.Channel(s.Name)
+		if _, _, err := units.Conversion(channel.Unit, s.Unit); measured && err == nil && kind.reads(s.Name) {
+			continue
+		}
 		if _, ok := out[s.Name]; s.Required && !ok {
 			return nil, refuse(section, s.Name, "a %s test needs the %s %q, the %s, in %s or the like", kind.Name, what, s.Name, s.Help, s.Unit)
 		}
@@ -166,6 +176,7 @@ func (s Setting) read(q units.Quantity) (float64, error) {
 	switch {
 	case err != nil:
 		return 0, err
+	case v == 0 && s.mayBeZero:
 	case !(v > 0):
 		return 0, fmt.Errorf("%s must be above zero", q)
 	case s.Unit == "%" && v >= 100:

@@ -15,7 +15,7 @@ func register(t *testing.T, define func() Kind) {
 func RegisterFaulty(t *testing.T) {
 	register(t, func() Kind {
 		k := tensileKind()
-		k.Name, k.derive = "faulty", func(*derivation) { panic("index out of range") }
+		k.Name, k.judge = "faulty", func(*judgement) { panic("index out of range") }
 		return k
 	})
 }

@@ -64,7 +64,7 @@ func playSpecimen(b *bench, s specimen.Specimen, rate float64, d dice) {
 		read := sensor.Reader(d.Uint64())
 		signals = append(signals, func(t float64) float64 {
 			at := s.At(t)
-			return read([]float64{at.Force, at.Displacement, at.Pressure}[i])
+			return read(reading(at, c.Name))
 		})
 		if rates = append(rates, rate); i > 0 && d.chance(0.5) {
 			rates[i] = min(rate*d.between(1, 2), 200)
@@ -73,12 +73,28 @@ func playSpecimen(b *bench, s specimen.Specimen, rate float64, d dice) {
 	b.playAt(s.Duration, rates, signals...)
 }
 
+func reading(s specimen.State, channel string) float64 {
+	switch channel {
+	case "force":
+		return s.Force
+	case "displacement":
+		return s.Displacement
+	}
+	return s.Pressure
+}
+
 func rigFor(s specimen.Specimen) record.Run {
-	capacities := []float64{s.Capacity.Force, s.Capacity.Displacement, s.Capacity.Pressure}
-	run := newRun(s.Kind, slices.DeleteFunc(capacities, func(c float64) bool { return c == 0 })...)
-	run.Specimen = s.Setup
+	run := newRun(s.Kind, s.Capacity.Force, s.Capacity.Displacement, s.Capacity.Pressure)
+	run.Channels = slices.DeleteFunc(run.Channels, func(c record.Channel) bool { return c.Capacity == 0 })
+	run.Specimen, run.Rules = s.Setup, s.Rules
+	if s.Kind == "creep" {
+		run.Rules = shortRunouts
+	}
 	return run
 }
+
+// shortRunouts is for simulated creep tests, which last only seconds.
+var shortRunouts = settings("min_runout", "2 s")
 
 // wantTruth checks a run against what its specimen really did.
 func wantTruth(t *testing.T, run record.Run, s specimen.Specimen, rate float64) {
@@ -134,7 +150,11 @@ func TestOneDetectorTakesSpecimenAfterSpecimen(t *testing.T) {
 		t.Run(kind, func(t *testing.T) {
 			eachSeed(t, 5, func(t *testing.T, seed uint64, d dice) {
 				rate := d.spread(2, 100)
-				b := newBench(t, newRun(kind, capacities...))
+				rig := newRun(kind, capacities...)
+				if kind == "creep" {
+					rig.Rules = shortRunouts
+				}
+				b := newBench(t, rig)
 				for i := range 10 {
 					s, _ := specimen.Random(kind, 10*seed+uint64(i), rate)
 					playSpecimen(b, s, rate, d)

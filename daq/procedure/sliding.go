@@ -7,109 +7,100 @@ import (
 	"rigd/daq/record"
 )
 
-func deriveFriction(d *derivation) {
-	w, normal := d.watcher.(*friction), d.specimen["normal_load"].Value
-	if area := d.specimen["area"].Value; area > 0 {
-		d.set("normal_pressure", 1000*normal/area)
-	}
-	trace := d.zoom(force, d.began, d.ended)
-	s := sliding{derivation: d, force: trace}
-	until := d.ended
-	if w.slid() {
-		s.travel, s.sign = d.zoom(displacement, d.began, d.ended), math.Copysign(1, w.furthest-w.origin)
-		until = d.run.Seconds(w.moved)
-		s.skipOldLoad(w.minTravel, until)
-	}
-	d.mark("start", d.began, trace.At(d.began))
-	bins := trace.Within(d.began, until)
-	if len(bins) > 0 {
-		bins = bins[:lastAt(bins, d.load.zero+0.25*d.load.height())+1]
-	}
-	if len(bins) < 4 || d.replay.end == falseStart {
-		d.reject("no_sliding", "the load was too brief to be a slide")
-		return
-	}
-
-	peakT, peak := breakaway(bins, d.load.cell.Noise())
-	d.set("peak_force", peak)
-	d.set("mu_static", peak/normal)
-	d.mark("peak", peakT, peak)
-	if before := trace.Within(d.began-float64(d.preTrigger)/1e9, d.began-d.interval[force]); len(before) == 0 && bins[0].V > 0.5*peak ||
-		len(before) > 0 && before[0].V > 0.05*peak {
-		d.run.Flag("preload")
-	}
-
-	stop := bins[len(bins)-1].T
-	if s.travel == nil {
-		// With no displacement, the slide is over when the force leaves its level for good.
-		after := trace.Within(peakT, stop)
-		if len(after) > 0 {
-			stop = after[lastAt(after, 0.85*median(after[len(after)/10:len(after)*2/5+1]))].T
-		}
-	}
-	d.mark("end", stop, trace.At(stop))
-	from, to := s.partWay(peakT, stop, d.share("skip_start")), s.partWay(peakT, stop, 1-d.share("skip_stop"))
-	switch {
-	case w.placed && !w.slid():
-		d.reject("no_sliding", "the carriage moved less than min_travel")
-	case len(trace.Within(from, to)) < 3 || stop-peakT < (peakT-d.began)/2:
-		d.reject("no_sliding", "there is no steady slide after the breakaway")
-	default:
-		s.steady(from, to, normal)
-		if !w.placed && d.load.lowCount == 0 && d.run.End == record.Standstill {
-			s.judgeUnseenStop(peakT+d.value("standstill_time"), from, to)
-		}
-	}
-
-	d.protect(force, bins[min(firstAt(bins, 0.5*peak), len(bins)-1)].T-d.interval[force], peakT+d.interval[force], "the breakaway peak")
-	d.protectZero(d.began, stop, 0.25)
-	for _, r := range []role{force, displacement} {
-		d.protect(r, to, stop+2*d.interval[r], "the end of the slide")
-		for _, f := range d.holes[r] {
-			if lost := min(f.To, to) - max(f.From, from); lost > 0.25*(to-from) || lost >= 0 && r == force && f.Kind == record.Overload {
-				d.spoil(f, "the steady slide")
-			}
-		}
-	}
+// A sliding is a loading that goes on at about one force: friction, a tear or a peel.
+// Without a displacement that moved, time stands in for distance.
+type sliding struct {
+	*judgement
+	force *curve.Trace
+	sign  float64 // of the displacement, or 0 where there is none to go by
+	until float64 // when the carriage had got furthest, or the load had gone
+	gone  float64 // when the load had gone, or +Inf
 }
 
-// breakaway returns the first peak that reaches the level of sliding. A later one may well be higher.
-func breakaway(bins []curve.Bin, noise float64) (t, peak float64) {
-	level := median(bins[len(bins)/2:])
-	bins = bins[firstAt(bins, 0.9*level):]
-	wait := 0.15 * (bins[len(bins)-1].T - bins[0].T)
-	grown := bins[0]
-	for _, b := range bins {
-		if b.MaxV > peak {
-			t, peak = b.MaxT, b.MaxV
+// slidingOf finds how far the carriage went under load, and sets the end.
+func (j *judgement) slidingOf() *sliding {
+	s := &sliding{judgement: j, force: j.zoom(j.lead, j.start, j.to).raw, gone: math.Inf(1)}
+	bins := covering(j.lead.calm, j.start, j.to)
+	// An end stop may be many times as high as the slide, so the fall is measured to the usual force.
+	level := min(j.peak, 2*median(bins[:lastAt(bins, j.level(2*emptyShare))+1]))
+	last := lastAt(bins, j.base+max(j.share("falls_to"), riseFrom)*(level-j.base))
+	if s.until = bins[last].T; last+1 < len(bins) {
+		s.gone, j.end = bins[last+1].T, record.Standstill
+	}
+	if j.gauge.present() {
+		s.followCarriage()
+	}
+	if given := j.run.End; j.end == "" && j.run.File == nil && (given == record.Standstill || given == record.Travel) {
+		j.end = given // the recording saw what the last readings hardly show
+	}
+	if hole, ok := j.lead.hole(s.until-j.lead.interval, s.until+2*j.lead.interval); ok && s.gone <= hole.To+j.lead.interval {
+		j.end = record.Faulted // the load went while it could not be seen
+	}
+	j.outlastsStop = j.end != "" && j.lead.last()-s.until >= j.rule("settle_time")
+	return s
+}
+
+func (s *sliding) followCarriage() {
+	j, play := s.judgement, max(s.gauge.ripple, leastPlay)
+	origin, furthest := j.gauge.calm.At(j.start), 0.0
+	advanced, end := j.start, record.End("")
+	for _, b := range j.gauge.calm.Within(j.start, j.to) {
+		if s.sign == 0 && math.Abs(b.V-origin) >= j.rule("min_travel") && b.T <= s.until+longestLag {
+			s.sign = math.Copysign(1, b.V-origin)
 		}
-		if b.V > 1.02*grown.V {
-			grown = b
+		gone := math.Abs(b.V - origin)
+		if s.sign != 0 {
+			gone = s.sign * (b.V - origin)
 		}
-		if b.V < peak-max(0.05*peak, 8*noise) || b.T-grown.T > wait {
+		if gone > furthest+play {
+			furthest, advanced = gone, b.T
+		}
+		turned := furthest-gone > max(stopWaits*play, turnShare*furthest) && b.T-advanced < j.rule("standstill_time")
+		if travel := j.rule("travel"); s.sign != 0 && (turned || travel > 0 && gone >= travel) {
+			end = record.Travel
+			break
+		} else if s.sign != 0 && furthest-gone > max(stopWaits*play, turnShare*furthest) {
 			break
 		}
 	}
-	return t, peak
+	switch {
+	case s.sign == 0:
+		return
+	case end != "":
+		j.end = end
+	case advanced-s.gone > j.rule("settle_time")/2+longestLag:
+		j.end = record.Travel // the specimen has run off the end
+	case min(j.to, j.gauge.last())-advanced >= max(shortestRest, stopWaits*j.gauge.step()):
+		j.end = record.Standstill
+	}
+	s.until = min(s.until, advanced)
 }
 
-// A sliding is a friction run's curve. Without a displacement, time stands in for distance.
-type sliding struct {
-	*derivation
-	force, travel *curve.Trace
-	sign          float64
-}
-
-func (s sliding) place(t float64) float64 {
-	if s.travel == nil {
+func (s *sliding) place(t float64) float64 {
+	if s.sign == 0 {
 		return t
 	}
-	return s.sign * s.travel.At(t)
+	return s.sign * s.gauge.calm.At(t)
+}
+
+// moving returns the bins of a trace during which the carriage did not stand.
+func (s *sliding) moving(trace *curve.Trace, from, to float64) (bins []curve.Bin) {
+	if s.sign == 0 {
+		return trace.Within(from, to)
+	}
+	play := max(s.gauge.ripple, leastPlay)
+	reach := max(s.rule("standstill_time")/2, s.gauge.step(), 2*play*(s.until-s.start)/math.Abs(s.place(s.until)-s.place(s.start)))
+	for _, b := range trace.Within(from, to) {
+		if s.place(b.T+reach)-s.place(b.T-reach) > play {
+			bins = append(bins, b)
+		}
+	}
+	return bins
 }
 
 // partWay returns when a share of the distance between two times had been covered.
-func (s sliding) partWay(from, to, share float64) float64 {
-	if s.restarted(displacement, from, to) {
+func (s *sliding) partWay(from, to, share float64) float64 {
+	if s.gauge.restarted(from, to) {
 		return from + share*(to-from)
 	}
 	goal := s.place(from) + share*(s.place(to)-s.place(from))
@@ -121,14 +112,14 @@ func (s sliding) partWay(from, to, share float64) float64 {
 	return to
 }
 
-// mean returns the mean force over the distance slid between two times, and the
-// speed. It leaves out what either channel did not see.
-func (s sliding) mean(from, to float64) (mean, speed float64) {
+// mean returns the mean force over the distance between two times, and the speed.
+// It leaves out what either channel did not see, and the times for which skip is true.
+func (s *sliding) mean(from, to float64, skip func(t float64) bool) (mean, speed float64) {
 	var work, distance, time float64
 	bins := s.force.Within(from, to)
 	for i := 1; i < len(bins); i++ {
 		a, b := bins[i-1], bins[i]
-		if s.known(force, a.T, b.T) && (s.travel == nil || s.known(displacement, a.T, b.T)) {
+		if s.lead.known(a.T, b.T) && (s.sign == 0 || s.gauge.known(a.T, b.T)) && (skip == nil || !skip(b.T)) {
 			step := s.place(b.T) - s.place(a.T)
 			work, distance, time = work+step*(a.V+b.V)/2, distance+step, time+b.T-a.T
 		}
@@ -136,50 +127,103 @@ func (s sliding) mean(from, to float64) (mean, speed float64) {
 	return work / distance, distance / time
 }
 
-func (s sliding) steady(from, to, normal float64) {
-	mean, speed := s.mean(from, to)
-	if !(mean > 0 && speed > 0) {
-		s.reject("no_sliding", "there is no steady slide after the breakaway")
-		return
+// A stage is a stretch in which the force set no much higher peak: a line held tight, a slide, or an end stop.
+type stage struct {
+	bins   []curve.Bin // of the calm force
+	length float64     // in distance, or else in time
+	rose   float64     // when the force began to rise to it
+}
+
+const (
+	// leastStage of the longest is the shortest stage that is looked at.
+	leastStage = 0.15
+	// A stage is over when the force stays under stageFloor of its usual level.
+	stageFloor = 0.85
+)
+
+// stages returns the long stretches in which the highest force so far grows by less than a factor, in order.
+func (s *sliding) stages(growth float64) []stage {
+	bins := s.moving(s.lead.calm, s.start, s.until)
+	highest, places := make([]float64, len(bins)), make([]float64, len(bins))
+	for i, b := range bins {
+		highest[i], places[i] = b.V-s.base, s.place(b.T)
+		if i > 0 {
+			highest[i] = max(highest[i], highest[i-1])
+		}
 	}
-	if jerks := s.jerks(from, to, mean); len(jerks) >= 3 {
-		s.run.Flag("stick_slip")
-		// Part of a cycle would bias the mean.
-		if first, last := jerks[0], jerks[len(jerks)-1]; last-first > (to-from)/2 {
-			if whole, _ := s.mean(first, last); whole > 0 {
-				from, to, mean = first, last, whole
+	var all []stage
+	var longest float64
+	var split func(lo, hi int)
+	split = func(lo, hi int) {
+		from, to := lo, lo
+		for i, k := lo, lo; i < hi; i++ {
+			for k = max(k, i); k+1 < hi && highest[k+1] <= growth*highest[i]+s.lead.ripple; {
+				k++
+			}
+			if places[k]-places[i] > places[to]-places[from] {
+				from, to = i, k
+			}
+		}
+		if to-from < startTicks || places[to]-places[from] < leastStage*longest {
+			return
+		}
+		longest = max(longest, places[to]-places[from])
+		split(lo, from)
+		if st := s.newStage(bins, from, to); median(st.bins) > s.level(leastJump)+s.lead.ripple {
+			all = append(all, st)
+		}
+		split(to+1, hi)
+	}
+	split(0, len(bins))
+	return all
+}
+
+// newStage cuts off the rise that leads out of a stage, and the fall after it.
+func (s *sliding) newStage(all []curve.Bin, from, to int) stage {
+	bins := all[from : to+1]
+	usual := median(bins[len(bins)/10 : len(bins)*2/5+1])
+	if to+1 < len(all) {
+		bins = bins[:max(lastUnder(bins, median(bins)+s.lead.ripple), len(bins)/2)+1]
+	}
+	floor := stageFloor
+	if s.sign != 0 {
+		floor = 1 - holdingShare // the displacement shows where the slide ends
+	}
+	bins = bins[:lastAt(bins, s.base+floor*(usual-s.base))+1]
+	// The rise is timed over its upper half, since a tight line may hold the lower.
+	before := all[:from+1]
+	half := timeAt(before, lastUnder(before, s.base+regainedShare*(bins[0].V-s.base)))
+	return stage{bins, s.place(bins[len(bins)-1].T) - s.place(bins[0].T), max(s.start, bins[0].T-4*(bins[0].T-half))}
+}
+
+// protectSlide spoils the run if a fault hides the end of a slide, or much of its steady part.
+func (s *sliding) protectSlide(from, to, stop float64) {
+	s.protectZero(s.start, stop, largestZero)
+	for _, channel := range []*signal{s.lead, s.gauge} {
+		s.protect(channel, to, stop+2*channel.interval, "the end of the slide")
+		for _, f := range channel.holes {
+			if lost := min(f.To, to) - max(f.From, from); lost > (to-from)/4 || lost >= 0 && channel == s.lead && f.Kind == record.Overload {
+				s.spoil(f, "the steady slide")
 			}
 		}
 	}
-	s.set("mu_kinetic", mean/normal)
-	if s.travel != nil {
-		s.set("speed", speed)
-	}
-	s.mark("steady_from", from, mean)
-	s.mark("steady_to", to, mean)
-	third := (to - from) / 3
-	if math.Abs(s.force.Mean(from, from+third)-s.force.Mean(to-third, to)) > 0.2*mean {
-		s.run.Flag("unsteady")
-	}
 }
 
-// jerks returns the times at which the force fell from well above its mean to well below.
-func (s sliding) jerks(from, to, mean float64) []float64 {
-	bins := s.force.Within(from, to)
-	// Most of a saw's tooth is straight, so its bends tell the noise apart from the jerks.
-	var bends []float64
-	for i := 2; i < len(bins); i++ {
-		bends = append(bends, math.Abs(bins[i].V-2*bins[i-1].V+bins[i-2].V))
+// observeDrive stores what moved the specimen. It reports false, and leaves the run out, if nothing did.
+func (s *sliding) observeDrive(what string, length float64) bool {
+	switch {
+	case s.sign != 0:
+		s.observe("slide", string(goingOn), "the force stayed on while the %s went %.3g mm", what, length)
+	case s.gauge.present() && (!s.gaugeNeverMoved() || length < handTime):
+		s.observe("slide", string(atRest), "the %s stood while the force was on", what)
+		s.dismiss("no_sliding", "the "+what+" moved less than min_travel")
+		return false
+	case s.gauge.present():
+		s.observe("slide", string(atRest), "the force stayed on for %s, and the displacement never changed", seconds(length))
+		s.run.Flag("still_gauge")
+		s.doubt("was the %s stuck, or is the displacement gauge dead?", what)
+	default:
+		s.observe("slide", string(notSeen), "the force stayed on for %s", seconds(length))
 	}
-	swing := max(s.share("stick_slip")*mean/2, 2.5*middle(bends))
-	var times []float64
-	stuck := false
-	for _, b := range bins {
-		if b.V > mean+swing {
-			stuck = true
-		} else if stuck && b.V < mean-swing {
-			stuck, times = false, append(times, b.T)
-		}
-	}
-	return times
+	return true
 }

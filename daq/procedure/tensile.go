@@ -1,12 +1,10 @@
 package procedure
 
 import (
-	"fmt"
 	"slices"
 
 	"rigd/analysis/basis"
 	"rigd/analysis/curve"
-	"rigd/analysis/units"
 	"rigd/daq/record"
 )
 
@@ -14,16 +12,15 @@ func tensileKind() Kind {
 	return Kind{
 		Name: "tensile", Help: "a strip is pulled until it breaks",
 		Leads: record.Force, Needs: []string{record.Force}, Uses: []string{record.Displacement},
-		Specimen: append([]Setting(nil), strip...),
+		Specimen: slices.Clone(strip),
 		Rules: []Setting{
-			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime,
-			{Name: "bump_force", Unit: "N", Default: 10, OfCapacity: true, Help: "a loading with a lower peak may be a bump from handling"},
-			{Name: "min_peak", Unit: "N", Default: 1, OfCapacity: true, Help: "a run with a lower peak is left out of its series"},
+			startForce, preTrigger, fallsTo, settleTime, breakTime, bumpTime, bumpForce, minPeak,
 			{Name: "pretension", Unit: "N", Help: "force at which the slack ends; without it, where the force leaves its rest"},
 			{Name: "stiffness_from", Unit: "%", Default: 40, Help: "share of the peak from which the stiffness is fitted"},
 			{Name: "stiffness_to", Unit: "%", Default: 70, Help: "share of the peak up to which the stiffness is fitted"},
 			maxGap, maxDuration,
 		},
+		Choices: []Choice{{Name: "grip", Words: []string{"strip", "grab"}, Help: "a grab test grips part of the width, so its result is a force"}},
 		Results: []Result{
 			{Name: "strength", Unit: "N/mm", LowerBound: true, Help: "peak force over width"},
 			{Name: "peak_force", Unit: "N", LowerBound: true, Help: "largest sound reading, unfiltered"},
@@ -33,11 +30,9 @@ func tensileKind() Kind {
 			{Name: "stiffness", Unit: "N/mm", Help: "slope of force on displacement"},
 			{Name: "energy", Unit: "J", LowerBound: true, Help: "work from the end of the slack to the break"},
 		},
-		watch: func(r *rig) watcher {
-			return &tensile{pull{rig: r}, r.value("bump_force"), r.span("bump_time")}
-		},
-		derive: deriveTensile, highest: true,
-		Counts: []record.End{record.Break}, Flags: slices.Clone(pullFlags), Exclusions: []string{"jaw break", "slipped"},
+		watch: watchPull(record.Break), judge: judgeTensile, compare: compareDuration, breaks: true,
+		Counts: []record.End{record.Break}, Exclusions: []string{"jaw break", "slipped"},
+		Flags: append([]Flag{{"slipped", "the force dropped and rose again before the peak, so the run has no extension"}}, failureFlags...),
 		Analysis: Analysis{
 			Results: []string{"strength", "peak_force"}, Missing: "no run has a width", Method: basis.Weibull,
 			Alike: map[string][]string{"peak_force": {"width"}, "energy": {"width"}},
@@ -46,124 +41,77 @@ func tensileKind() Kind {
 	}
 }
 
-type tensile struct {
-	pull
-	bumpForce float64
-	bumpTime  int64
-}
-
-// bump reports whether the loading so far is what handling gives: a jolt, which is
-// there at once, or a small, quick load. A small, quick test differs from the latter
-// in that it builds up and then snaps.
-func (w *tensile) bump() bool {
-	l := &w.load
-	if l.grownSamples <= 2 && l.samples > 3 {
-		return true
-	}
-	if l.peak.V >= w.bumpForce {
-		return false
-	}
-	rise := l.riseTime()
-	snapped := l.broke() && rise >= 2*second/5 && l.lastSudden-l.grown.T <= 3*rise && l.peak.V >= 0.3*w.bumpForce
-	return rise < w.bumpTime && !snapped
-}
-
-func (w *tensile) earnest() bool { return w.load.grownSamples > 2 && !w.bump() }
-
-func (w *tensile) end(_ int64, h horizon) record.End {
-	end := w.fallen(h)
-	if end != "" && w.bump() && !w.load.saturated() {
-		return falseStart
-	}
-	return end
-}
-
-func deriveTensile(d *derivation) {
-	run, peak, peakT := d.run, d.load.peak.V, d.run.Seconds(d.load.peak.T)
-	d.set("peak_force", peak)
-	d.mark("peak", peakT, peak)
-	if width := d.specimen["width"].Value; width > 0 {
-		d.set("strength", peak/width)
-		if thickness := d.specimen["thickness"].Value; thickness > 0 {
-			d.set("stress", 1000*peak/width/thickness)
+func judgeTensile(j *judgement) {
+	j.set("peak_force", j.peak)
+	if width := j.dimension("width"); width > 0 && j.run.Choices["grip"] != "grab" {
+		j.set("strength", j.peak/width)
+		if thickness := j.dimension("thickness"); thickness > 0 {
+			j.set("stress", 1000*j.peak/width/thickness)
 		}
 	}
-
-	from := run.Seconds(d.load.foot - d.preTrigger)
-	trace := d.zoom(force, from, d.ended)
-	start, rest := d.slackEnd(trace.Within(from, peakT), peakT)
-	d.mark("start", start, trace.At(start))
-	if rest > 0.02*peak {
-		run.Flag("preload")
+	r, f := j.judgeFailure(record.Break)
+	from := max(j.from, j.start-longestFoot)
+	trace := j.zoom(j.lead, from, min(j.to, f.gone+patience)).raw
+	start := j.slackEnd(trace.Within(from, j.peakT))
+	end := j.markFailure(trace, start)
+	if slipped := j.judgeSlips(r, f); !slipped {
+		j.stretch(trace, start, end)
 	}
-	// The test is over at the first sample that shows the load gone.
-	fall := trace.Within(peakT, d.ended)
-	end := peakT
-	if len(fall) > 0 {
-		last := fall[min(lastAt(fall, rest+0.05*peak)+1, len(fall)-1)]
-		end = last.T
-		d.mark("end", end, last.V)
-	} else {
-		d.mark("end", peakT, peak)
-	}
-
-	d.stretch(trace, start, peakT, end)
-	d.judgePull(trace, start, peakT, end)
-	if least := run.Rules["min_peak"]; d.replay.end == falseStart {
-		d.reject("bump", "the load came and went like a bump from handling, not like a test")
-	} else if peak < least.Value {
-		d.reject("low_load", fmt.Sprintf("the peak of %s N is under min_peak (%s): it may be from handling, or the load cell too large",
-			units.Format(peak, 4), least))
-	}
-	// A specimen that did not break holds at least its peak.
-	run.Censored = run.End != record.Break && (d.replay.end != record.Break || run.End == record.Faulted)
 }
 
-// judgePull decides whether a fault may have hidden the peak or feigned the break.
-func (d *derivation) judgePull(trace *curve.Trace, start, peakT, end float64) {
-	peak := d.load.peak.V
-	bins := trace.Within(start, end)
-	near, half := peakT, peakT
-	if len(bins) > 0 {
-		near = min(near, bins[min(firstAt(bins, 0.9*peak), len(bins)-1)].T)
-		half = max(half, bins[min(lastAt(bins, 0.5*peak)+1, len(bins)-1)].T)
-	}
-	d.protect(force, near-d.interval[force]/2, half+d.interval[force]/2, "the peak")
-	d.protectZero(start, end, 0.01)
+const (
+	// A tooth is a drop from which the force regains toothRegain. Yarns that break one by one regain less.
+	toothRegain = 0.6
+	// The specimen slipped, or tore, if its curve has manyTeeth of smallTooth of the peak, or fewTeeth of largeTooth.
+	smallTooth, manyTeeth = 0.04, 8
+	largeTooth, fewTeeth  = 0.1, 4
+	// bigSlip of the peak, lost before the peak, puts slack into the extension.
+	bigSlip = 0.2
+)
 
-	pace := peak / max(peakT-start, d.interval[force])
-	for _, f := range d.holes[force] {
-		before, after := d.around(f)
-		if f.To > start && f.From < peakT && before > 0.05*peak && (before+1.5*pace*(f.To-f.From) >= peak || after < before-0.05*peak) {
-			d.spoil(f, "the peak")
+// judgeSlips looks for a force that dropped and rose again. It reports whether that spoils the extension.
+func (j *judgement) judgeSlips(r rise, f fall) (slipped bool) {
+	teeth := func(size float64) (all []swing) {
+		for _, s := range swingsOf(j.lead.calm.Within(j.start, f.gone), max(size*j.height(), j.lead.ripple)) {
+			// A load that is pumped up by hand sags between strokes, and then goes well beyond its last top.
+			if drop := s.peak - s.valley; s.regained >= toothRegain*drop && s.peak >= j.level(1-holdingShare) && (s.t >= j.peakT || s.regained <= 2*drop) {
+				all = append(all, s)
+			}
+		}
+		return all
+	}
+	small, large := teeth(smallTooth), teeth(largeTooth)
+	if (len(small) >= manyTeeth || len(large) >= fewTeeth) && r.seconds >= shockTime {
+		j.observe("teeth", "many", "the force dropped and rose again %d times", len(small))
+		j.doubt("did the specimen slip in the jaws, or is this a tear or peel test?")
+	}
+	for _, s := range swingsOf(j.lead.calm.Within(j.start, j.peakT), max(bigSlip*j.height(), j.lead.ripple)) {
+		if r.drive == byCrosshead && j.riseOf(loading{j.from, s.t, j.start, s.t, s.peak, j.base}).drive == byCrosshead {
+			j.observe("teeth", "slip", "before the peak the force dropped from %s and rose again", j.quantity(s.peak))
+			j.run.Flag("slipped")
+			return true
 		}
 	}
-	// Even one lost reading matters if it is next to the peak of a coarsely sampled curve.
-	for _, f := range slices.Concat(d.run.Faults, d.missedReadings(peakT, peak/2)) {
-		reach := 1.5 * d.interval[force]
-		if f.Channel == record.Force && f.From <= peakT+reach && f.To >= peakT-reach && pace*(f.To-f.From) > 0.005*peak {
-			d.spoil(f, "the peak")
-		}
-	}
-	d.judgeRest(end)
+	return false
 }
 
-// judgeRest looks at the readings after a failure, when nothing pulls on the load cell.
-func (d *derivation) judgeRest(end float64) {
-	l := &d.load
-	if d.run.End != record.Break && d.run.End != record.Rupture {
-		return
+// slackLevel of the peak, above the rest and its noise, is where the slack ends if there is no pretension.
+const slackLevel = 0.001
+
+// slackEnd returns when the force last left its rest on the way to the peak.
+func (j *judgement) slackEnd(rising []curve.Bin) float64 {
+	if len(rising) == 0 {
+		return j.peakT
 	}
-	if l.snaps == 1 && l.lastSudden == l.last.T {
-		d.run.Flag("unconfirmed")
+	level := j.rule("pretension")
+	if rest, _ := extremes(rising); level == 0 {
+		// The lowest reading is below the true rest by the noise, of which the idle readings tell.
+		idle := rising[:firstAt(rising, max(rest, 0)+emptyShare*j.peak)]
+		level = max(rest, 0) + slackLevel*j.peak + 2*noiseBend*noiseOf(idle)
 	}
-	after := d.whole[force].Within((end+d.ended)/2, d.ended)
-	if d.ended-end < 0.5 || median(after) >= -0.05*l.peak.V {
-		return
+	i := lastUnder(rising, level)
+	if rising[i].V > level {
+		return rising[i].T
 	}
-	if d.run.File != nil { // a machine's grips can press on each other afterwards
-		d.run.Flag("zero_shift")
-	} else {
-		d.reject("zero_shift", "the force is well below zero after the failure, so the load cell's zero was wrong")
-	}
+	return crossingTime(rising[i:], level)
 }

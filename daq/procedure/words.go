@@ -11,6 +11,7 @@ type Flag struct{ Name, Words string }
 
 // commonFlags are those that any kind of test may raise.
 var commonFlags = []Flag{
+	{record.Doubtful, "the record could mean two things, so a person must decide"},
 	{"gap", "an instrument was silent for a while"},
 	{"restart", "an instrument restarted, and may have a new zero"},
 	{"overload", "an instrument was out of range"},
@@ -24,18 +25,26 @@ var commonFlags = []Flag{
 	{"preload", "there was load before the test began; was the rig tared?"},
 	{"zero_shift", "the sensor's zero had moved"},
 	{"several_loadings", "the specimen was loaded more than once"},
+	{"unused_part", "part of the record is in no result"},
+	{"still_gauge", "the displacement never changed; is its gauge dead?"},
+	{"negative", "the load reads negative"},
 	{"no_load", "no test shows in the readings"},
 	{"not_derived", "the results could not be worked out"},
 	{record.FlagConflict, "two people changed it without seeing each other's change; the later one holds"},
 	{"duplicate", "another bench has the same specimen"},
 }
 
-// pullFlags are those of a strip in tension.
-var pullFlags = []Flag{
+// failureFlags are those of a specimen that is loaded until it fails.
+var failureFlags = []Flag{
 	{"bump", "the load came and went like a bump from handling"},
-	{"low_load", "the load was too small for a real test on this load cell"},
+	{"low_load", "the load was too small for a real test on this sensor"},
+	{"small_load", "the load was small, and no displacement shows that a machine raised it"},
 	{"unconfirmed", "the readings stop just after the failure"},
+	{"noisy", "noise or hum of over 1% is part of the peak"},
 }
+
+// slideFlags are those of a test that goes on at about one force.
+var slideFlags = []Flag{{"no_sliding", "there was no steady stretch"}}
 
 // FlagWords says what a flag means on a run of this kind, or "" if it is not known.
 func (k Kind) FlagWords(flag string) string {
@@ -56,6 +65,8 @@ var endWords = map[record.End]string{
 	record.PressureLoss: "the beam lost pressure",
 	record.Rupture:      "the specimen gave way under its load",
 	record.Runout:       "the specimen outlasted the test",
+	record.Burst:        "the specimen burst",
+	record.Held:         "the hold was over",
 	record.Timeout:      "the test took too long",
 	record.Operator:     "someone pressed Stop",
 	record.Faulted:      "an instrument failed",

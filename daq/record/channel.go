@@ -13,6 +13,9 @@ const (
 	Force        = "force"
 	Displacement = "displacement"
 	Pressure     = "pressure"
+	NormalLoad   = "normal_load" // the measured weight on a friction specimen
+	Temperature  = "temperature" // of the gas in a leak test
+	Barometer    = "barometer"
 )
 
 // A Channel says how a run's raw readings become values.

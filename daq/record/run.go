@@ -31,6 +31,8 @@ const (
 	PressureLoss End = "pressure_loss"
 	Rupture      End = "rupture"
 	Runout       End = "runout"
+	Burst End = "burst"
+	Held End = "held"
 	Timeout      End = "timeout"
 	Operator     End = "operator"
 	Faulted      End = "fault"
@@ -42,7 +44,7 @@ const (
 func Ends() []string {
 	var all []string
 	for _, end := range []End{
-		Break, Unloaded, Travel, Standstill, Collapse, PressureLoss, Rupture, Runout, Timeout, Operator, Faulted, Interrupted, EndOfFile,
+		Break, Unloaded, Travel, Standstill, Collapse, PressureLoss, Rupture, Runout, Timeout, Operator, Faulted, Interrupted, EndOfFile, Burst, Held,
 	} {
 		all = append(all, string(end))
 	}
@@ -79,6 +81,10 @@ type Run struct {
 	Marks map[string]Mark `json:"marks,omitempty"`
 	// Steps are a beam's settled load steps.
 	Steps []Step `json:"steps,omitempty"`
+	// Peaks are the points of a tear or a peel that its result used.
+	Peaks []Mark `json:"used_peaks,omitempty"`
+	// Strains are those of a creep test at the usual times.
+	Strains []Strain `json:"strains,omitempty"`
 
 	// Fields are free named texts, such as a direction or a customer.
 	Fields map[string]string `json:"fields,omitempty"`
@@ -125,6 +131,12 @@ type Step struct {
 	Load       float64 `json:"load"`               // N
 	Deflection float64 `json:"deflection"`         // mm
 	Pressure   float64 `json:"pressure,omitempty"` // kPa
+}
+
+// A Strain is how far a creep specimen had stretched after some time under its load.
+type Strain struct {
+	Time   float64 `json:"time"`   // s after the load was reached
+	Strain float64 `json:"strain"` // % of the gauge length
 }
 
 // An Original names the file that a run was imported from.
