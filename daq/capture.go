@@ -193,6 +193,9 @@ func (s *Station) Capture(ctx context.Context, name string, req CaptureRequest) 
 	if err := review.Derive(&run, samples); err != nil {
 		return run, err
 	}
+	if err := review.CompareWithSeries(ctx, s.store, &run); err != nil {
+		return run, err
+	}
 	at := run.Duration / 2
 	if peak, ok := run.Marks["peak"]; ok {
 		at = peak.Time

@@ -118,7 +118,7 @@ func (r *rig) end(why record.End) {
 	}
 	switch {
 	case r.arming == nil:
-	case r.arming.Repeat || why == record.Interrupted:
+	case r.arming.Repeat || why == record.Interrupted || why != record.Operator && r.detector.AwaitsSpecimen():
 		next := *r.arming
 		next.Name = r.station.names.unused(r, next.Series, nextName(next.Name))
 		r.arming, r.next.Name, r.unsaved = &next, next.Name, true

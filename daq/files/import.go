@@ -138,7 +138,6 @@ func (f *File) specimen(m *machine.Specimen, part, parts int, o Options) (Specim
 	}
 	s.Samples = record.InMemory(m.Samples)
 	run.File.StatesBreak = m.StatesBreak && slices.Contains(kind.Counts, record.Break)
-	run.End = run.GivenEnd()
 	if err := review.Derive(&run, s.Samples); err != nil {
 		return s, err
 	}
@@ -187,8 +186,13 @@ func (f *File) Store(ctx context.Context, s *store.Store) (runs []record.Run, ad
 	var finished []store.Finished
 	// The audit trail goes into reports, where this computer's folders have no place.
 	warnings := strings.ReplaceAll(strings.Join(f.Warnings, "\n"), f.Name, filepath.Base(f.Name))
+	var earlier []record.Run
 	for _, specimen := range f.Specimens {
 		run := specimen.Run
+		if err := review.CompareWithSeries(ctx, s, &run, earlier...); err != nil {
+			return nil, false, err
+		}
+		earlier = append(earlier, run)
 		if warnings != "" {
 			// Whoever signs the number must see what the importer was told.
 			run.Audit = append(run.Audit, record.Change{Time: time.Now().UTC().Truncate(time.Second), Action: "note", By: "rigd import", Text: warnings})

@@ -197,7 +197,7 @@ func rawReadings(samples record.Samples, channel string) (raw []float64, err err
 func inherit(s *Specimen, old *record.Run) error {
 	run := &s.Run
 	if slices.ContainsFunc(old.Audit, func(c record.Change) bool { return c.Before != nil }) {
-		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, run.GivenEnd()
+		run.Labels, run.Specimen, run.Rules, run.Choices, run.End = old.Labels, old.Specimen, old.Rules, old.Choices, ""
 		run.Fields, run.Method, run.MethodUsed = old.Fields, old.Method, old.MethodUsed
 		if err := review.Derive(run, s.Samples); err != nil {
 			return err

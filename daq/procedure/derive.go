@@ -16,8 +16,7 @@ import (
 //
 // A given End stays if it says that the record was cut off: timeout, fault or interrupted,
 // and operator unless the test was over by then. Any other is replaced by what the record
-// shows. On an imported run that was never derived, a given break says that the file states
-// a fracture. Channels need no capacity.
+// shows. Channels need no capacity.
 func Derive(run *record.Run, samples record.Samples) (err error) {
 	defer func() {
 		if problem := recover(); problem != nil {

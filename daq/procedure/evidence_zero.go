@@ -17,7 +17,7 @@ const (
 	// largestZero of the result is the most that a level reading may be and be taken for a zero.
 	largestZero = 0.25
 	// zeroTime is the time over which a zero is read. It is at least shortestZero.
-	zeroTime, shortestZero = 2, 0.3 // s
+	zeroTime, shortestZero = 2.0, 0.3 // s
 	// A record that begins above preloadShare of the result began under load.
 	preloadShare = 0.02
 )

@@ -38,8 +38,7 @@ func newRecording(kind Kind, run *record.Run, samples record.Samples) *recording
 	r.settings = settings{maps.Clone(run.Rules), run.Specimen}
 	_, peak := curve.Highest(r.lead.raw.Bins)
 	fillDefaults(kind, r.rules, peak)
-	r.statesFracture = run.File != nil &&
-		(run.End == record.Break && run.Version == "" || slices.ContainsFunc(run.Evidence, func(e record.Evidence) bool { return e.Name == "head" }))
+	r.statesFracture = run.File != nil && run.File.StatesBreak
 	return r
 }
 

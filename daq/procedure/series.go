@@ -23,7 +23,7 @@ const (
 func CompareWithSeries(run *record.Run, series []record.Run) {
 	var peers []*record.Run
 	for i := range series {
-		if other := &series[i]; other.Included && other.ID != run.ID && other.Test == run.Test && other.Condition == run.Condition {
+		if other := &series[i]; other.Included && (other.ID != run.ID || run.ID == "") && other.Test == run.Test && other.Condition == run.Condition {
 			peers = append(peers, other)
 		}
 	}

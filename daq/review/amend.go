@@ -35,7 +35,7 @@ type Amendment struct {
 	Calibrations []string `json:"calibrations,omitempty"`
 	// Tares holds, by channel, what to subtract from its values.
 	Tares map[string]units.Quantity `json:"tares,omitempty"`
-	// Rejudge has the end of a run that was recorded live decided again too.
+	// Rejudge has the run judged again even if only its labels change, and says so in the trail.
 	Rejudge bool   `json:"rejudge,omitempty"`
 	Reason  string `json:"reason,omitempty"`
 	By      string `json:"by,omitempty"`
@@ -97,7 +97,7 @@ func (r Reviewer) Amend(ctx context.Context, id string, a Amendment) (record.Run
 		return old, err
 	}
 	if onlyLabels := len(said) > 0 && len(said) == len(a.Labels)+len(a.Fields); !onlyLabels || a.Rejudge {
-		if err := deriveAgain(&run, r.samples.Samples(ctx, &old), a.Rejudge); err != nil {
+		if err := r.deriveAgain(ctx, &run, &old); err != nil {
 			return old, err
 		}
 		run.Version = record.Version()

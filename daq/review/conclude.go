@@ -33,6 +33,9 @@ func Conclude(ctx context.Context, s *store.Store, id string) (record.Run, error
 		run.Flag("not_derived")
 		run.Reason = "its results could not be derived (\"rigd amend\" tries again): " + err.Error()
 	}
+	if err := CompareWithSeries(ctx, s, &run); err != nil {
+		return run, err
+	}
 	return update(ctx, s, id, func(stored *record.Run) error {
 		run.Audit = stored.Audit // someone may have added to it meanwhile
 		run.State, run.Version = record.Ended, record.Version()

@@ -60,7 +60,7 @@ func (r Reviewer) Compare(ctx context.Context, id string) (*Difference, error) {
 		return nil, refuse("run %s is still recording", old.ID)
 	}
 	run := old
-	if err := deriveAgain(&run, r.samples.Samples(ctx, &old), true); err != nil {
+	if err := r.deriveAgain(ctx, &run, &old); err != nil {
 		return nil, err
 	}
 	was, now := outcomeOf(&old), outcomeOf(&run)
@@ -90,19 +90,13 @@ func movedResult(kind procedure.Kind, was, now map[string]units.Quantity) (name 
 	return name, false
 }
 
-// deriveAgain derives a stored run. Its end is decided again if it is a file's, or if rejudge asks for that.
-func deriveAgain(run *record.Run, samples record.Samples, rejudge bool) error {
-	stored := *run
-	if rejudge || run.File != nil {
-		run.End = run.GivenEnd()
+// deriveAgain judges a copy of a stored run.
+func (r Reviewer) deriveAgain(ctx context.Context, run, stored *record.Run) error {
+	if run.File != nil {
+		run.End = "" // a file's end is itself derived
 	}
-	if err := Derive(run, samples); err != nil {
+	if err := Derive(run, r.samples.Samples(ctx, stored)); err != nil {
 		return err
 	}
-	// A live runout whose samples stop under load was ended by the operator, which its End no longer says.
-	if run.File == nil && stored.End == record.Runout && run.End == record.EndOfFile {
-		*run = stored
-		return Derive(run, samples)
-	}
-	return nil
+	return CompareWithSeries(ctx, r.runs, run)
 }

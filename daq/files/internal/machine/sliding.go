@@ -12,7 +12,7 @@ import (
 const normalLoad = "normal-load"
 
 // NormalLoad is that role's channel, and its specimen key.
-const NormalLoad = "normal_load"
+const NormalLoad = record.NormalLoad
 
 // shortestSlide is the travel in mm under which a column is more likely wear or height than the slide.
 const shortestSlide = 1
