@@ -69,6 +69,8 @@ const (
 	// A last weight with none after it was held if it hung for fullStay of the usual time. Where no
 	// gauge shows whether the beam was sinking, it may have been if it hung for halfStay.
 	fullStay, halfStay = 0.85, 0.6
+	// A fold within onTime of the usual time came just when the next weight was due.
+	onTime = 0.05
 	// nextWeight of a step, on top of the last, shows that another weight came on.
 	nextWeight = 0.4
 	// sinkShare of a step's deflection, within one stay, is a beam on its way down.
@@ -245,7 +247,8 @@ func (b *bending) keepHeldStays() {
 	_, highest := extremes(b.lead.raw.Within(whole.to-b.lead.step(), b.onset+b.lead.step()))
 	followed := len(all) > len(b.stays) && (b.entered() || whole.to <= b.onset+b.lead.step()) ||
 		whole.to <= b.onset+b.lead.step() && highest > last.load+nextWeight*b.weight+b.lead.ripple/2 && !b.entered()
-	hung := (last.length() + b.lead.step()) / b.usual
+	next := timeAt(b.lead.Bins, firstAfter(b.lead.Bins, last.to)) // it may have hung until the next reading
+	hung := (last.length() + max(b.lead.step(), min(next-last.to, startTicks*b.lead.step()))) / b.usual
 	if b.entered() {
 		hung = last.length() / b.usual
 	}
@@ -253,7 +256,9 @@ func (b *bending) keepHeldStays() {
 	case followed && !(sinking && last.length() < halfStay*b.usual) || b.end == record.PressureLoss && hung >= halfStay:
 		return
 	case b.follows(last.to-longestLag) && hung >= fullStay && !sinking:
-		b.run.Flag("late_fold")
+		if math.Abs(last.length()-b.usual) > onTime*b.usual+b.lead.step() {
+			b.run.Flag("late_fold")
+		}
 		return
 	case !b.follows(last.to-longestLag) && hung >= halfStay:
 		b.doubt("did the beam hold its last load of %s, or fold under it?", b.quantity(last.load))

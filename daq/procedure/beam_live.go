@@ -40,7 +40,7 @@ func newBeamWatcher(r *rig) watcher {
 
 func (w *beamWatcher) begin() {
 	w.beamState = beamState{
-		straight: w.gauge.v, inflated: w.air.mean, force: w.load.v - w.load.zero, forceT: w.load.t, levelSince: w.load.t,
+		straight: w.gauge.earlier, inflated: w.air.mean, force: w.load.v - w.load.zero, forceT: w.load.t, levelSince: w.load.t,
 		odd: never, folded: never, leaked: never,
 	}
 }
@@ -56,13 +56,14 @@ func (w *beamWatcher) end(now float64, silent bool) record.End {
 		wait, gone = 2*w.settle, l.v <= 0 && now-l.t >= w.settle
 	}
 	shed := l.fallenTicks > 0 && l.steadyFor() >= partialWaits*w.settle && l.snapped && !w.entered
+	l.mayBeHandling = gone && !w.entered && w.steps <= 2
 	var end record.End
 	switch {
 	case w.leaked != never && (w.air.t-w.leaked >= w.settle || silent && w.air.t > w.leaked) && (w.odd == never || w.leaked <= w.odd+w.air.interval()):
 		return record.PressureLoss
-	case lasted(w.folded, wait), lasted(w.odd, max(stopWaits*w.settle, oddWaits*w.longest)) && l.fallenTicks == 0:
+	case lasted(w.folded, wait), lasted(w.odd, max(stopWaits*w.settle, oddWaits*w.longest)) && lasted(w.levelSince, w.longest) && l.fallenTicks == 0:
 		end = record.Collapse
-	case gone && !w.entered && l.lowSince-l.began < handTime+w.settle && w.steps <= 2:
+	case l.mayBeHandling && l.lowSince-l.began < handTime:
 		return handling
 	case gone && (!l.snapped || w.motion.turned), gone && w.entered:
 		return record.Unloaded

@@ -15,6 +15,7 @@ const (
 	// pressureDrift of the highest pressure is the range that is flagged.
 	pressureDrift = 0.05
 	// sagShare of pressure_falls_by, lost under the last weight, is why the beam gave way.
+	// Less will do if the pressure was steady before.
 	sagShare = 1.0 / 3
 )
 
@@ -30,13 +31,21 @@ func (b *bending) judgePressure() {
 	// A slower gauge shows a leak later than it began.
 	if i := firstUnder(bins, kept); i < len(bins) && bins[i].T <= b.onset+max(0, air.interval-b.lead.step()) && air.calm.At(bins[i].T+b.rule("settle_time")/2) <= kept {
 		b.onset = min(b.onset, bins[i].T)
-	} else if hung := b.onset - min(b.usual, patience); b.end != record.Collapse ||
-		air.calm.At(b.onset-pressureTime-air.interval/2) >= (1-sagShare*b.share("pressure_falls_by"))*air.calm.At(hung)-air.ripple {
+	} else if b.end != record.Collapse || !b.wasLeaking(air) {
 		return
 	}
 	b.run.Evidence, b.question = nil, ""
 	b.observe("pressure", "lost", "the pressure fell from %s kPa before the beam gave way", units.Format(inflated, 3))
 	b.end = record.PressureLoss
+}
+
+// wasLeaking reports whether the pressure had begun to fall under the last weight.
+func (b *bending) wasLeaking(air *signal) bool {
+	wait := min(b.usual, patience)
+	earlier, hung := air.calm.At(b.onset-2*wait), air.calm.At(b.onset-wait)
+	sag := hung - air.calm.At(b.onset-pressureTime-air.interval/2) - air.ripple
+	limit := sagShare * b.share("pressure_falls_by") * hung
+	return sag > limit || sag > limit/aloneTimes && sag > aloneTimes*math.Abs(earlier-hung)
 }
 
 func (b *bending) pressures() {

@@ -208,6 +208,9 @@ func (b *bending) orientGauge() {
 	}
 	for i := 2; i < len(b.stays) && !b.ramp; i++ {
 		s := b.stays[i-2 : i+1]
+		if !b.gauge.known(b.window(s[2])) || s[2].length() < briefStay*b.usual {
+			continue
+		}
 		if step := b.bent(s[1]) - b.bent(s[0]); step > 2*b.gauge.ripple && b.bent(s[2])-b.bent(s[1]) < frozenShare*step && b.bent(s[2]) >= b.bent(b.stays[len(b.stays)-1])-frozenShare*step &&
 			step < foldGrowth*b.bent(s[1])*2 {
 			b.offRange = min(b.offRange, s[1].from)

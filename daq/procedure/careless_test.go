@@ -98,7 +98,7 @@ func (s *score) add(t *testing.T, seed uint64, day specimen.Day) {
 			}
 		}
 		s.notes = append(s.notes, fmt.Sprintf("%s %s %s %d at %.0f-%.0f s %v %s %v %v: %s",
-			what, t.Name()[17:18], day.Kind, seed, l.From, l.To, day.Traits, l.Verdict, l.Traits, off, strings.TrimSpace(describe(runs...))))
+			what, strings.Split(t.Name(), "/")[1], day.Kind, seed, l.From, l.To, day.Traits, l.Verdict, l.Traits, off, strings.TrimSpace(describe(runs...))))
 	}
 	found := make([][]record.Run, len(day.Loadings))
 	for _, run := range runs {

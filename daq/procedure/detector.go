@@ -54,6 +54,7 @@ func NewDetector(run *record.Run) (*Detector, error) {
 	}
 	d := &Detector{origin: noTime, now: noTime}
 	d.settings = settings{own.Rules, own.Specimen}
+	d.gauge.t, d.air.t = never, never
 	d.settle, d.entered = d.rule("settle_time"), leading.From == record.Manual
 	slots := map[string]*sensor{record.Displacement: &d.gauge, record.Pressure: &d.air}
 	slots[kind.Leads] = &d.lead

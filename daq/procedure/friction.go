@@ -51,7 +51,7 @@ const (
 	// stopGrowth times the breakaway peak is a force that sliding does not explain: an end stop.
 	stopGrowth = 1.15
 	// staticDrop of its peak is the least fall that shows a breakaway.
-	staticDrop = 0.04
+	staticDrop = 0.03
 	// Two stages within sameLevel of each other give the same result.
 	sameLevel = 0.1
 	// A hand cannot keep a force within handBand.

@@ -13,6 +13,8 @@ const (
 	nearTop = 0.8
 	// A fall is a snap if snapShare of the height goes within snapTime or one reading.
 	snapTime = 0.3 // s
+	// zeroWatch of the height is the resting force from which a run waits to see the zero after its test.
+	zeroWatch = 0.003
 )
 
 // A load follows the leading channel through one loading. Its values are times sign.
@@ -57,6 +59,9 @@ func (l *load) begin(s *sensor, sign, zero, foot float64) {
 }
 
 func (l *load) height() float64 { return l.top - l.zero }
+
+// offZero reports whether the force did not start from zero.
+func (l *load) offZero() bool { return math.Abs(l.rested) > zeroWatch*l.height() }
 
 // empty reports whether nothing at all pulls on the sensor.
 func (l *load) empty() bool { return min(l.v, l.mean)-l.zero <= emptyShare*l.height() }

@@ -55,5 +55,5 @@ func (m *motion) stillFor() float64 { return m.t - m.advanced }
 // goesOn reports whether the crosshead is still on its way out, at about its mean pace.
 func (m *motion) goesOn(now, interval float64) bool {
 	usual := max((m.advanced-m.began)/m.steps, interval, shortestRest/stopWaits)
-	return m.moved() && !m.turned && m.stillFor() < stopWaits*usual && now-m.t < max(longestLag, stopWaits*usual)
+	return m.moved() && !m.turned && m.stillFor() < min(stopWaits*usual, max(handTime, lateReading*usual)) && now-m.t < max(longestLag, stopWaits*usual)
 }

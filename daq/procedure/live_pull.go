@@ -46,10 +46,12 @@ func (w *pull) end(now float64, silent bool) record.End {
 	small, quick := l.top < min(w.bumpForce, handLimit), l.riseTime() < w.bumpTime
 	jolt := l.grownTicks <= 2 && l.high-l.began > startTicks*max(w.lead.interval(), shortestTick)
 	atRest := w.motion.known && !w.movedInRise
+	// A hand stays at its top, or lets go about as slowly as it pushed.
+	handLike := !l.snapped || l.high-l.grown > handTime || l.lowSince-l.high > max(l.riseTime()/2, startTicks*w.lead.interval())
 	switch {
 	case w.movedInRise:
 		l.mayBeHandling = small && quick && !l.snapped
-	case jolt, l.high-l.foot < knockTime, small && quick && (atRest || !l.snapped):
+	case jolt, l.high-l.foot < knockTime, small && quick && (atRest || handLike):
 		return handling
 	default:
 		l.mayBeHandling = quick && (small || l.top < handLimit) || atRest && l.top < handLimit
@@ -74,7 +76,7 @@ func (w *pull) over(now float64, silent bool) bool {
 	switch {
 	case l.lowTicks == 0:
 		return l.snapped && !goesOn && l.riseTime() >= shockTime && l.steadyFor() >= max(partialWaits*w.settle, wait)
-	case !l.gone(w.settle, silent):
+	case !l.gone(w.settle, silent), l.offZero() && l.t-l.lowSince < w.settle+zeroTime:
 		return false
 	case l.empty():
 		return !goesOn || l.t-l.lowSince >= wait && l.steadyFor() >= wait/2

@@ -46,6 +46,8 @@ type sensor struct {
 	overloaded bool  // the instrument has said so since the last reading
 
 	t, v, mean float64 // the last tick, and the smoothed value
+	// earlier is the value one or two times longestLag ago. The next of them was taken at takenT.
+	earlier, taken, takenT float64
 
 	sum, count float64 // of the open tick
 	closed     int64
@@ -64,9 +66,12 @@ func (s *sensor) add(sample curve.Sample) bool {
 func (s *sensor) closeTick(t float64) {
 	s.v, s.sum, s.count = s.sum/s.count, 0, 0
 	if s.t == never {
-		s.mean = s.v
+		s.mean, s.earlier, s.taken, s.takenT = s.v, s.v, s.v, t
 	} else {
 		s.mean = smooth(s.mean, s.v, t-s.t, smoothing)
+	}
+	if t-s.takenT >= longestLag {
+		s.earlier, s.taken, s.takenT = s.taken, s.mean, t
 	}
 	s.t = t
 }

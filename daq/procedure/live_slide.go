@@ -7,8 +7,6 @@ import (
 )
 
 const (
-	// zeroWatch of the height is the resting force from which a run waits to see the zero after its test.
-	zeroWatch = 0.003
 	// A force that rises by roughShare of its height, after a dip, shows that something still slides.
 	roughShare = 0.004
 	// With no displacement, a slide may last slideRises times as long as its rise.
@@ -89,7 +87,7 @@ func (w *slide) end(now float64, silent bool) record.End {
 // awaitsZero reports whether the run should go on until its load is off, because the force did not start from zero.
 func (r *rig) awaitsZero(waited float64) bool {
 	l := &r.load
-	return math.Abs(l.rested) > zeroWatch*l.height() && waited < patience && !l.gone(r.settle, false)
+	return l.offZero() && waited < patience && !l.gone(r.settle, false) && !l.risesFromRest()
 }
 
 func (w *slide) reason(silent bool) record.End {

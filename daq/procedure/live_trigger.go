@@ -78,7 +78,7 @@ func (g *trigger) fires(s *sensor) bool {
 		return true
 	}
 	if margin := footShare*g.rise + 2*noise; s.v <= min(g.rest, g.trend)+margin && (!g.seeksSign || s.v >= g.trend-margin) {
-		g.foot, g.rested = s.t, g.trend
+		g.foot, g.rested = s.t, min(g.trend, g.rest)
 	}
 	g.sign = 1
 	return s.v > g.rest+max(g.rise+g.hum, noiseReach*noise) || min(s.v, s.mean) > g.rest+g.rise+g.hum+noise/2

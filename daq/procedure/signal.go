@@ -3,6 +3,7 @@ package procedure
 import (
 	"math"
 	"slices"
+	"sort"
 
 	"rigd/analysis/curve"
 	"rigd/daq/record"
@@ -136,6 +137,11 @@ func firstUnder(bins []curve.Bin, level float64) int {
 		return i
 	}
 	return len(bins)
+}
+
+// firstAfter returns the place of the first bin that is later than a time, or len(bins).
+func firstAfter(bins []curve.Bin, t float64) int {
+	return sort.Search(len(bins), func(i int) bool { return bins[i].T > t })
 }
 
 // lastAt returns the place of the last bin that reaches a level, or 0.

@@ -70,7 +70,7 @@ func (s *sliding) followCarriage() {
 		j.end = end
 	case advanced-s.gone > j.rule("settle_time")/2+longestLag:
 		j.end = record.Travel // the specimen has run off the end
-	case min(j.to, j.gauge.last())-advanced >= max(shortestRest, stopWaits*j.gauge.step()):
+	case min(j.to, j.gauge.last())-min(advanced, j.lastAdvance(s.sign, j.start, j.to)) >= max(shortestRest, stopWaits*j.gauge.step()):
 		j.end = record.Standstill
 	}
 	s.until = min(s.until, advanced)

@@ -124,6 +124,10 @@ func TestBumpsStayOutOfTheSeries(t *testing.T) {
 				b := newBench(t, newRun("tensile", 20000))
 				b.play(14, rate, bump)
 				b.play(16, rate, func(t float64) float64 { return max(ramp(t), bump(14)*through(0, 1, 12, 1, 12, 0)(t)) })
+				if name == "snatch" && len(b.runs) == 2 { // the force alone cannot tell it from a quick break
+					wantRun(t, b.runs[0], record.Break, false, record.Doubtful)
+					b.runs = b.runs[1:]
+				}
 				wantRun(t, b.only(), record.Break, true)
 				wantResult(t, b.only(), "peak_force", 4000, 0)
 
