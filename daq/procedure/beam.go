@@ -69,8 +69,8 @@ const (
 	// A last weight with none after it was held if it hung for fullStay of the usual time. Where no
 	// gauge shows whether the beam was sinking, it may have been if it hung for halfStay.
 	fullStay, halfStay = 0.85, 0.6
-	// A fold within onTime of the usual time came just when the next weight was due.
-	onTime = 0.05
+	// A fold between onTime and overdue of the usual time came when the next weight was due.
+	onTime, overdue = 0.9, 1.3
 	// nextWeight of a step, on top of the last, shows that another weight came on.
 	nextWeight = 0.4
 	// sinkShare of a step's deflection, within one stay, is a beam on its way down.
@@ -256,7 +256,7 @@ func (b *bending) keepHeldStays() {
 	case followed && !(sinking && last.length() < halfStay*b.usual) || b.end == record.PressureLoss && hung >= halfStay:
 		return
 	case b.follows(last.to-longestLag) && hung >= fullStay && !sinking:
-		if math.Abs(last.length()-b.usual) > onTime*b.usual+b.lead.step() {
+		if hung < onTime || last.length() > overdue*b.usual+b.lead.step() {
 			b.run.Flag("late_fold")
 		}
 		return

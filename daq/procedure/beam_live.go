@@ -90,7 +90,9 @@ func (w *beamWatcher) follow(now float64) {
 	if gauge.overloaded {
 		deflection = max(deflection, math.Abs(math.Copysign(gauge.capacity, gauge.v-w.straight)-w.straight))
 	}
-	w.climb(now, deflection)
+	if w.folded == never {
+		w.climb(now, deflection)
+	}
 	expected := w.bent / w.under.load * max(w.force, w.top.load)
 	odd := w.steps > 2 && w.bent > leastPlay && deflection > oddTimes*expected
 	w.odd = since(w.odd, now, odd || off && w.steps > 1)

@@ -159,6 +159,8 @@ const (
 	// as a break does through a filter. A hand or a machine needs time to get going, and more than an instant.
 	snapPace = 1.0 / 3
 	instant  = 0.1 // s
+	// filterShare of the rise's time is the slowest fall that a filter explains. A slower filter would hide the peak too.
+	filterShare = 0.15
 )
 
 func (f fall) suddenness(breakTime float64, r rise) suddenness {
@@ -166,7 +168,7 @@ func (f fall) suddenness(breakTime float64, r rise) suddenness {
 	within := min(breakTime, r.seconds/2)
 	switch {
 	case f.largest >= snapShare && f.largest*float64(r.readings+1) >= 2, f.jumps >= jumpsShare, f.lastJump,
-		f.pace <= min(within, snapPace*breakTime) && (f.startsSteep || f.pace <= instant || f.largest >= paceShare):
+		f.pace <= min(within, snapPace*breakTime) && (f.startsSteep && f.pace <= filterShare*r.seconds || f.pace <= instant || f.largest >= paceShare):
 		return snap
 	case f.pace <= within:
 		return quick

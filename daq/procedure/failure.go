@@ -172,7 +172,8 @@ func (j *judgement) markFailure(trace *curve.Trace, start float64) (end float64)
 	j.mark("peak", j.peakT, j.peak)
 	// The test is over at the first sample that shows the load gone.
 	falling := covering(trace, j.peakT, j.to)
-	last := falling[min(lastAt(falling, j.level(restShare))+1, len(falling)-1)]
+	falling = falling[lastAt(falling, j.level(j.share("falls_to"))):]
+	last := falling[min(firstUnder(falling, j.level(restShare)), len(falling)-1)]
 	j.mark("end", last.T, last.V)
 	j.protectPeak(start, last.T)
 	return last.T

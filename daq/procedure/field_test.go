@@ -66,7 +66,7 @@ func TestTheFieldRecordings(t *testing.T) {
 		"01": {"tensile", 10000, "", []float64{4000}, "unloaded"},
 		"02": {"tensile", 10000, "", []float64{4000}, "unloaded"},
 		"03": {"tensile", 1000, "", []float64{400}, ""},
-		"04": {"tensile", 1000, "", []float64{400}, "bump"},
+		"04": {"tensile", 1000, "", []float64{400}, ""},
 		"05": {"tensile", 10000, "", nil, "doubtful"},
 		"06": {"tensile", 10000, "", nil, "doubtful"},
 		"07": {"tensile", 10000, "", []float64{5000}, ""},

@@ -34,7 +34,7 @@ func frictionKind() Kind {
 			{Name: "normal_pressure", Unit: "kPa", Help: "normal load over area"},
 		},
 		watch: func(r *rig) watcher { return newSlide(r, leastFriction*r.dimension("normal_load")) },
-		judge: judgeFriction, compare: compareDuration,
+		judge: judgeFriction, compare: compareSlide,
 		Counts: []record.End{record.Travel, record.Standstill, record.EndOfFile}, Exclusions: []string{"slipped", "torn"},
 		Flags: append([]Flag{
 			{"stick_slip", "the specimen stuck and slipped by turns"},
@@ -59,6 +59,7 @@ const (
 )
 
 func judgeFriction(j *judgement) {
+	j.skipHandling()
 	s := j.slidingOf()
 	j.mark("start", j.start, s.force.At(j.start))
 	stages := s.stages(stopGrowth)
@@ -86,7 +87,7 @@ func judgeFriction(j *judgement) {
 	short := s.sign == 0 && j.run.File == nil && stop-peakT < handTime
 	switch {
 	case !s.observeDrive("carriage", s.place(stop)-s.place(peakT)):
-	case len(s.force.Within(from, to)) < startTicks || stop-peakT < (peakT-slide.rose)/2 || s.sign != 0 && s.place(stop)-s.place(peakT) < j.rule("min_travel")/2,
+	case len(s.force.Within(from, to)) < startTicks || stop-peakT < (peakT-slide.rose)/2 || s.sign != 0 && s.place(stop)-s.place(peakT) < j.rule("min_travel"),
 		stop-peakT < shortestSlide && j.run.File == nil, s.sign == 0 && j.gauge.present() && !signs.peak && !signs.rough,
 		short && !signs.peak && !s.staysLevel(from, to, handBand):
 		j.dismiss("no_sliding", "there is no steady slide after the breakaway")
@@ -107,6 +108,18 @@ func judgeFriction(j *judgement) {
 	}
 }
 
+// skipHandling starts the loading after any brief pull from which the line went slack again.
+func (j *judgement) skipHandling() {
+	bins := covering(j.lead.calm, j.start, j.to)
+	slack := j.level(2*emptyShare) + j.lead.ripple/2
+	bins = bins[:lastAt(bins, slack)+1]
+	bins = bins[:firstAfter(bins, min(j.start+2*handTime, (j.start+timeAt(bins, len(bins)))/2))]
+	if i := lastUnder(bins, slack); i > 0 && bins[i].T-timeAt(bins, lastAt(bins[:i], slack)) >= shortestRest && lastAt(bins[:i], slack) > 0 {
+		j.from, j.start = timeAt(bins, lastAt(bins[:i], slack)+1), timeAt(bins, i+1)
+		j.peakT, j.peak = curve.Highest(covering(j.lead.raw, j.start, j.to))
+	}
+}
+
 // slideSigns are what the force alone shows of sliding.
 type slideSigns struct{ peak, rough, stopSeen bool }
 
@@ -120,6 +133,9 @@ func (s *sliding) signsOfSliding(st stage) slideSigns {
 	first := st.bins[0].T
 	early := s.lead.calm.Within(first, first+max(2*(first-st.rose), (st.bins[len(st.bins)-1].T-first)/8, startTicks*s.lead.step()))
 	drops := swingsOf(early, max(staticDrop*(st.bins[0].V-s.base), s.lead.ripple))
+	if readings := covering(s.force, first, timeAt(covering(s.lead.calm, first, first+shortestSlide), len(early))); len(drops) == 0 { // a sharp peak is lost in a tick
+		drops = swingsOf(readings, max(staticDrop*(st.bins[0].V-s.base), 2*noiseReach*noiseOf(readings), s.lead.ripple))
+	}
 	idle := s.lead.calm.Within(s.from, s.start-s.lead.step())
 	lowest, highest := extremes(idle[:len(idle)/2]) // hum is no roughness
 	return slideSigns{

@@ -41,8 +41,8 @@ type cycle struct {
 	end             record.End
 	onlyHandling    bool
 
-	// Until remainsUntil, a load under remains starts no run.
-	remains, remainsUntil float64
+	// Until remainsUntil, a load under remains starts no run. For remainsTime after brokeAt, it must last settle_time.
+	remains, remainsUntil, brokeAt float64
 	// With entered weights, where the gauge stood before the last beam's load and at its end.
 	straight, bent float64
 }
@@ -108,7 +108,7 @@ func (d *Detector) begin() {
 	d.load.begin(s, g.sign, zero, max(g.foot, s.t-max(longestFoot, 2*s.interval())))
 	d.load.rested = g.rested
 	d.motion.begin(&d.gauge, s.t)
-	if s.t >= d.remainsUntil {
+	if s.t >= max(d.remainsUntil, d.brokeAt+remainsTime) {
 		d.remains = 0
 	}
 	d.watcher.begin()
@@ -145,7 +145,7 @@ func (d *Detector) startIfReal(now float64) {
 	if l.sign < 0 { // only a pull that builds up tells of a wrong sign
 		lasted, on = l.riseTime() >= d.rule("bump_time") || d.motion.moved() && l.ticks >= startTicks, l.lowTicks == 0
 	}
-	remains := l.top < d.remains && l.t-l.began < remainsTime
+	remains := l.top < d.remains && (l.t-l.began < d.settle || l.began < d.remainsUntil && l.t-l.began < remainsTime)
 	if w, ok := d.watcher.(interface{ ignores() bool }); ok && w.ignores() {
 		remains = true
 	}
@@ -163,7 +163,7 @@ func (d *Detector) startIfReal(now float64) {
 func (d *Detector) abandon(now float64) {
 	l, g := &d.load, &d.trigger
 	d.loaded, d.handled = false, now
-	if d.remains > 0 {
+	if d.remains > 0 && l.began < d.remainsUntil {
 		d.remainsUntil = max(d.remainsUntil, now+2*d.settle)
 	}
 	if l.sign > 0 && l.lowTicks > 0 {
@@ -191,7 +191,7 @@ func (d *Detector) finish(end record.End) {
 		g.prime(&d.lead) // the very next reading may be the next specimen's
 	}
 	if d.loaded && l.snapped && !l.mayBeHandling && end != record.Faulted {
-		d.remains, d.remainsUntil = max(l.v, 0)+remainsShare*l.height(), l.t+d.settle
+		d.remains, d.remainsUntil, d.brokeAt = max(l.v, 0)+remainsShare*l.height(), l.t+d.settle, l.t
 		if !l.empty() {
 			d.remainsUntil = l.t + remainsTime
 		}

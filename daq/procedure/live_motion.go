@@ -49,6 +49,8 @@ func (m *motion) distance() float64 { return math.Abs(m.furthest - m.origin) }
 
 func (m *motion) moved() bool { return m.furthest != m.origin }
 
+func (m *motion) speed() float64 { return m.distance() / (m.advanced - m.began) }
+
 // stillFor is how long the crosshead has not gone further.
 func (m *motion) stillFor() float64 { return m.t - m.advanced }
 

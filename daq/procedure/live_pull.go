@@ -47,7 +47,8 @@ func (w *pull) end(now float64, silent bool) record.End {
 	jolt := l.grownTicks <= 2 && l.high-l.began > startTicks*max(w.lead.interval(), shortestTick)
 	atRest := w.motion.known && !w.movedInRise
 	// A hand stays at its top, or lets go about as slowly as it pushed.
-	handLike := !l.snapped || l.high-l.grown > handTime || l.lowSince-l.high > max(l.riseTime()/2, startTicks*w.lead.interval())
+	fell := l.lowSince - l.high
+	handLike := !l.snapped || l.high-l.grown > handTime || fell > max(l.riseTime()/2, startTicks*w.lead.interval()) && fell < l.riseTime()
 	switch {
 	case w.movedInRise:
 		l.mayBeHandling = small && quick && !l.snapped

@@ -15,6 +15,8 @@ const (
 	tightLine = 5
 	// homeShare of the way back is where a carriage counts as home.
 	homeShare = 0.9
+	// A way back is quickerBack times as fast as its slide. A slower one may be a test, and is recorded.
+	quickerBack = 1.15
 )
 
 // A slide watches a test that goes on at about one force: friction, a tear or a peel.
@@ -26,7 +28,7 @@ type slide struct {
 
 	slideState
 	// home and away are where the last slide began and ended, until the carriage is back.
-	home, away float64
+	home, away, speed float64
 }
 
 type slideState struct {
@@ -57,10 +59,11 @@ func (w *slide) ignores() bool {
 	if w.away == w.home {
 		return false
 	}
+	young := w.load.t-w.load.began < 2*longestLag
 	if m.distance() <= stopWaits*m.play { // the direction is not known yet
-		return w.load.t-w.load.began < 2*longestLag
+		return young
 	}
-	return (m.furthest-m.origin)*(w.home-w.away) > 0 && m.distance() <= math.Abs(w.home-w.away)+w.minTravel
+	return (m.furthest-m.origin)*(w.home-w.away) > 0 && (young || m.speed() > quickerBack*w.speed)
 }
 
 func (w *slide) end(now float64, silent bool) record.End {
@@ -79,7 +82,7 @@ func (w *slide) end(now float64, silent bool) record.End {
 		return ""
 	}
 	if w.slid && w.ended != handling {
-		w.home, w.away = m.origin, m.furthest
+		w.home, w.away, w.speed = m.origin, m.furthest, m.speed()
 	}
 	return w.ended
 }

@@ -69,7 +69,9 @@ func (r *recording) loadings() (all []loading) {
 	for _, l := range all {
 		l.peakT, l.peak = curve.Highest(r.lead.raw.Within(l.from, l.to))
 		if rising := r.lead.calm.Within(l.from, l.peakT); l.height() > r.lead.ripple/2 && l.height() > 0 {
-			if l.start = l.peakT; len(rising) > 0 {
+			if l.start = l.peakT; len(rising) > 0 && rising[0].V > l.level(holdingShare) { // the record begins under load
+				l.start = rising[0].T
+			} else if len(rising) > 0 {
 				lowest, _ := extremes(rising)
 				l.start = timeAt(rising, firstAt(rising, max(lowest, base)+max(emptyShare*l.height(), r.lead.ripple/2)))
 			}

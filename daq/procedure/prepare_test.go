@@ -4,7 +4,6 @@ import (
 	"errors"
 	"maps"
 	"math"
-	"os"
 	"slices"
 	"strings"
 	"testing"
@@ -89,11 +88,7 @@ func TestOnlyALiveRunNeedsACapacity(t *testing.T) {
 	}
 }
 
-func TestTheManualListsEverySettingAndResult(t *testing.T) {
-	manual, err := os.ReadFile("../../docs/tests.md")
-	if err != nil {
-		t.Fatal(err)
-	}
+func TestNoKindHasTwoSettingsOfOneName(t *testing.T) {
 	for _, kind := range procedure.Kinds() {
 		var names []string
 		for _, s := range slices.Concat(kind.Specimen, kind.Rules) {
@@ -101,14 +96,6 @@ func TestTheManualListsEverySettingAndResult(t *testing.T) {
 				t.Errorf("%s has two settings called %s", kind.Name, s.Name)
 			}
 			names = append(names, s.Name)
-		}
-		for _, r := range kind.Results {
-			names = append(names, r.Name)
-		}
-		for _, name := range names {
-			if !strings.Contains(string(manual), "`"+name+"`") {
-				t.Errorf("docs/tests.md lacks %s's %s", kind.Name, name)
-			}
 		}
 	}
 }

@@ -28,7 +28,7 @@ func CompareWithSeries(run *record.Run, series []record.Run) {
 		}
 	}
 	compare := KindOf(run.Test).compare
-	if !run.Included || len(peers) < fewestPeers || compare == nil {
+	if !run.Included || len(peers) == 0 || compare == nil {
 		return
 	}
 	if observed, question := compare(run, peers); question != "" {
@@ -72,12 +72,27 @@ func compareBeam(run *record.Run, peers []*record.Run) (observed, question strin
 func compareDuration(run *record.Run, peers []*record.Run) (observed, question string) {
 	duration := func(r *record.Run) float64 { return r.Marks["end"].Time - r.Marks["start"].Time }
 	usual, agree := usualOf(peers, duration, rivalShare)
-	unproven := slices.Contains(run.Flags, "small_load") ||
-		slices.ContainsFunc(run.Evidence, func(e record.Evidence) bool { return e.Name == "slide" && e.Finding == string(notSeen) })
+	unproven := slices.Contains(run.Flags, "small_load") || found(run, "slide", string(notSeen))
 	if !agree || !unproven || run.File != nil || duration(run) >= oddDuration*usual {
 		return "", ""
 	}
 	return fmt.Sprintf("its load lasted %s, and that of its series %s", seconds(duration(run)), seconds(usual)), "was this brief load a test?"
+}
+
+// compareSlide also asks about a slide that went the other way than all before it.
+func compareSlide(run *record.Run, peers []*record.Run) (observed, question string) {
+	mayBeAlike := func(r *record.Run) bool {
+		return r.File != nil || r.Rig != run.Rig || !found(r, "slide", string(goingOn)) || found(r, "direction", "down") == found(run, "direction", "down")
+	}
+	if run.File == nil && found(run, "slide", string(goingOn)) && !slices.ContainsFunc(peers, mayBeAlike) {
+		return "the earlier slides of its series went the other way", "was this a test, or the sled's way back?"
+	}
+	return compareDuration(run, peers)
+}
+
+// found reports whether a run has a piece of evidence.
+func found(run *record.Run, name, finding string) bool {
+	return slices.ContainsFunc(run.Evidence, func(e record.Evidence) bool { return e.Name == name && e.Finding == finding })
 }
 
 // compareLength asks about a tear or a peel that was far shorter than the others.

@@ -35,9 +35,9 @@ var (
 	}
 	startForce     = Setting{Name: "start_force", Unit: "N", Default: 0.5, OfCapacity: true, Help: "rise above the resting force that starts a run"}
 	startPressure  = Setting{Name: "start_pressure", Unit: "kPa", Default: 0.5, OfCapacity: true, Help: "rise above the resting pressure that starts a run"}
-	preTrigger     = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the force began to rise"}
+	preTrigger     = Setting{Name: "pre_trigger", Unit: "s", Default: 3, Help: "time kept from before the rise"}
 	fallsTo        = Setting{Name: "falls_to", Unit: "%", Default: 20, Help: "share of the peak that is left when the load counts as gone"}
-	settleTime     = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last; load that comes back sooner belongs to the same run"}
+	settleTime     = Setting{Name: "settle_time", Unit: "s", Default: 1.5, Help: "time for which an end must last"}
 	breakTime      = Setting{Name: "break_time", Unit: "s", Default: 1.5, Help: "a fall is sudden if, at its pace, the whole peak would go in this time"}
 	bumpTime       = Setting{Name: "bump_time", Unit: "s", Default: 2, Help: "a loading shorter than this may be a bump from handling"}
 	bumpForce      = Setting{Name: "bump_force", Unit: "N", Default: 10, OfCapacity: true, Help: "a loading with a lower peak may be a bump from handling"}

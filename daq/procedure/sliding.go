@@ -214,6 +214,9 @@ func (s *sliding) observeDrive(what string, length float64) bool {
 	switch {
 	case s.sign != 0:
 		s.observe("slide", string(goingOn), "the force stayed on while the %s went %.3g mm", what, length)
+		if s.sign < 0 {
+			s.observe("direction", "down", "the displacement counted down")
+		}
 	case s.gauge.present() && (!s.gaugeNeverMoved() || length < handTime):
 		s.observe("slide", string(atRest), "the %s stood while the force was on", what)
 		s.dismiss("no_sliding", "the "+what+" moved less than min_travel")

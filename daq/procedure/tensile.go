@@ -72,7 +72,7 @@ const (
 // judgeSlips looks for a force that dropped and rose again. It reports whether that spoils the extension.
 func (j *judgement) judgeSlips(r rise, f fall) (slipped bool) {
 	teeth := func(size float64) (all []swing) {
-		for _, s := range swingsOf(j.lead.calm.Within(j.start, f.gone), max(size*j.height(), j.lead.ripple)) {
+		for _, s := range swingsOf(j.lead.Within(j.start, f.gone), max(size*j.height(), noiseReach*j.lead.noise)) {
 			// A load that is pumped up by hand sags between strokes, and then goes well beyond its last top.
 			if drop := s.peak - s.valley; s.regained >= toothRegain*drop && s.peak >= j.level(1-holdingShare) && (s.t >= j.peakT || s.regained <= 2*drop) {
 				all = append(all, s)

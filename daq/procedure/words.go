@@ -76,3 +76,6 @@ var endWords = map[record.End]string{
 
 // EndWords says why a run ended, or "" if the end is not known.
 func EndWords(end record.End) string { return endWords[end] }
+
+// CommonFlags returns the flags that any kind of test may raise.
+func CommonFlags() []Flag { return slices.Clone(commonFlags) }
