@@ -139,12 +139,12 @@ func TestANewKindLedByPressureWorksEverywhere(t *testing.T) {
 
 	// Recorded live.
 	l.ask("POST /api/v1/rigs/pump/arm", `{"series":"party"}`, nil)
-	l.pop(40)
-	l.await("/api/v1/runs", `"pop_pressure":{"value":40,`)
+	l.pop(48)
+	l.await("/api/v1/runs", `"pop_pressure":{"value":48,`)
 
 	// Captured from the rolling buffer.
-	l.pop(60)
-	l.await("/api/v1/rigs/pump/stretches", `"end":"break","peak":{"value":60,"unit":"kPa"}`)
+	l.pop(52)
+	l.await("/api/v1/rigs/pump/stretches", `"end":"break","peak":{"value":52,"unit":"kPa"}`)
 	var stretches []daq.Stretch
 	l.ask("GET /api/v1/rigs/pump/stretches", "", &stretches)
 	request, err := json.Marshal(daq.CaptureRequest{Labels: record.Labels{Series: "party"}, From: stretches[1].From, To: stretches[1].To})
@@ -166,24 +166,24 @@ func TestANewKindLedByPressureWorksEverywhere(t *testing.T) {
 	// The one-sided normal tolerance factor for n = 3 at 95/95 is 7.656.
 	var value series.BasisResult
 	l.ask("GET /api/v1/series/party/basis", "", &value)
-	if value.N != 3 || value.Unit != "kPa" || math.Abs(value.Basis-(50-7.656*10)) > 0.01 {
+	if value.N != 3 || value.Unit != "kPa" || math.Abs(value.Basis-(50-7.656*2)) > 0.01 {
 		t.Errorf("the basis value is %v %s, of %d runs, by %s", value.Basis, value.Unit, value.N, value.Method)
 	}
 
 	run := "/runs/" + captured.ID
 	var curve thin.Curve
 	l.ask("GET /api/v1"+run+"/curve?points=10", "", &curve)
-	if curve.Leads != record.Pressure || !strings.Contains(fmt.Sprint(curve.Channels[record.Pressure].Value), "60") {
+	if curve.Leads != record.Pressure || !strings.Contains(fmt.Sprint(curve.Channels[record.Pressure].Value), "52") {
 		t.Errorf("the curve is led by %q: %+v", curve.Leads, curve.Channels[record.Pressure])
 	}
 	const dangerous = "the balloon held more than 50 kPa"
 	for path, wanted := range map[string][]string{
 		"/rigs/pump":                  {`data-leads="pressure"`, `name="choices.gauge"`, "Knot slipped"},
 		run:                           {"Pop pressure", dangerous, `value="pressure" checked`},
-		"/series/party":               {"Pop pressure (kPa)", "Normal probability plot", "-26.56"},
-		"/series":                     {"C-estimate -26.56 kPa"},
-		"/api/v1" + run + "/report":   {"60 kPa", dangerous, "pressure (kPa)", ">peak<"},
-		"/api/v1/series/party/report": {"Balloon test series", "-26.559 kPa", "pressure (kPa)", "time from the start (s)"},
+		"/series/party":               {"Pop pressure (kPa)", "Normal probability plot", "34.69"},
+		"/series":                     {"C-estimate 34.69 kPa"},
+		"/api/v1" + run + "/report":   {"52 kPa", dangerous, "pressure (kPa)", ">peak<"},
+		"/api/v1/series/party/report": {"Balloon test series", "34.688 kPa", "pressure (kPa)", "time from the start (s)"},
 		"/api/v1/series/party/export": {"pop_pressure (kPa)"},
 	} {
 		if page := l.ask("GET "+path, "", nil, wanted...); strings.Contains(page, "(N)") {

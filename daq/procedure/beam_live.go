@@ -90,9 +90,7 @@ func (w *beamWatcher) follow(now float64) {
 	if gauge.overloaded {
 		deflection = max(deflection, math.Abs(math.Copysign(gauge.capacity, gauge.v-w.straight)-w.straight))
 	}
-	if w.folded == never {
-		w.climb(now, deflection)
-	}
+	w.climb(now, deflection)
 	expected := w.bent / w.under.load * max(w.force, w.top.load)
 	odd := w.steps > 2 && w.bent > leastPlay && deflection > oddTimes*expected
 	w.odd = since(w.odd, now, odd || off && w.steps > 1)
@@ -116,7 +114,9 @@ func (w *beamWatcher) climb(now, deflection float64) {
 		w.steps, w.counted, w.odd = w.steps+1, 0, never
 		fallthrough
 	case held && (w.entered && w.force > w.under.load || math.Abs(higher) <= 2*stepBand*w.top.load):
-		w.counted++
-		w.top.load, w.topBent = w.force, w.topBent+(deflection-w.topBent)/float64(w.counted)
+		if w.top.load = w.force; w.folded == never || w.counted == 0 {
+			w.counted++
+			w.topBent += (deflection - w.topBent) / float64(w.counted)
+		}
 	}
 }
