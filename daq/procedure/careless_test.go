@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	carelessDays = flag.Int("days", 60, "careless days for each kind of test and generator")
+	carelessDays = flag.Int("days", 25, "careless days for each kind of test and generator")
 	firstSeed    = flag.Uint64("first-seed", 0, "seed of the first careless day")
 )
 

@@ -93,7 +93,7 @@ func judgeFriction(j *judgement) {
 		j.dismiss("no_sliding", "there is no steady slide after the breakaway")
 	default:
 		s.steady(from, to)
-		if s.sign == 0 && j.run.File == nil && !(signs.peak || signs.rough) || short && !s.staysLevel(from, to, handBand) {
+		if s.sign == 0 && j.run.File == nil && !(signs.peak || signs.rough) || short && (!s.staysLevel(from, to, handBand) || s.relaxes(from, to)) {
 			j.doubt("did the sled slide, or was the line only held tight?")
 		}
 		if s.sign == 0 && j.run.File == nil && math.IsInf(s.gone, 1) && j.run.End == record.Standstill {

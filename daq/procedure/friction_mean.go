@@ -93,7 +93,16 @@ func (s *sliding) touches(from, to float64) func(t float64) bool {
 	return func(t float64) bool { return len(off.Within(t-margin, t+margin)) > 0 }
 }
 
-// level reports whether the force stayed within a share of its median.
+// relaxShare of its force is the least that a line loses while it is held tight for a moment.
+const relaxShare = 0.005
+
+// relaxes reports whether the force sank between the first and the last third of a stretch.
+func (s *sliding) relaxes(from, to float64) bool {
+	first, last := s.force.Mean(from, from+(to-from)/3), s.force.Mean(to-(to-from)/3, to)
+	return first-last > relaxShare*first
+}
+
+// staysLevel reports whether the force stayed within a share of its median.
 func (s *sliding) staysLevel(from, to, share float64) bool {
 	bins := s.lead.calm.Within(from, to)
 	lowest, highest := extremes(bins)
