@@ -12,6 +12,9 @@ const (
 	zeroLimit = 0.01
 	// zeroRemark of the result is the error from which a run says that its zero is off.
 	zeroRemark = 0.005
+	// A zero reads the same before and after, or drifts further off. A reading after the test of under
+	// sameZero of that before it, and under remnantShare of the result, is what hangs of the broken specimen.
+	sameZero, remnantShare = 0.75, 0.015
 	// wrongZero of the result, below zero after a failure, cannot be the cell's recoil.
 	wrongZero = 0.05
 	// largestZero of the result is the most that a level reading may be and be taken for a zero.
@@ -44,6 +47,9 @@ func (j *judgement) checkZero(result, gone float64) {
 		off = min(after, 0)
 	}
 	both := math.Abs(off) > zeroLimit*result && (off < 0 || min(before, after) > zeroLimit/2*result)
+	if after > 0 && after < sameZero*before && after < remnantShare*result {
+		both = false // two loads, a pretension and a remnant, and not one zero
+	}
 	switch {
 	case both:
 		if off < 0 && seenAfter && after < 2*before {

@@ -75,9 +75,6 @@ func (b *bench) replay(rows recording) {
 	b.now += 0.5
 }
 
-// untaredCord is the peak of a cord whose cell read 68 N before the test and 44 N after it, so that it is doubtful.
-const untaredCord = 3379
-
 var plausibleCapacities = []float64{2000, 2500, 3841, 4903, 5000, 10000, 20000, 50000}
 
 func TestFiveRealCordsOnOneArming(t *testing.T) {
@@ -94,7 +91,7 @@ func TestFiveRealCordsOnOneArming(t *testing.T) {
 					if len(b.runs) != i+1 || b.running {
 						t.Fatalf("after file %d the runs are\n%s", i+1, describe(b.runs...))
 					}
-					wantRun(t, b.runs[i], record.Break, peak != untaredCord)
+					wantRun(t, b.runs[i], record.Break, true)
 					wantResult(t, b.runs[i], "peak_force", peak, 0)
 					if b.runs[i].Losses.Spikes > 0 {
 						t.Errorf("file %d has no spikes, and %d were found", i+1, b.runs[i].Losses.Spikes)
@@ -173,7 +170,7 @@ func TestMachinesFiles(t *testing.T) {
 	for _, f := range machineFiles() {
 		t.Run(fmt.Sprint(filepath.Dir(f.name), f.columns[1]), func(t *testing.T) {
 			run := f.imported(t)
-			wantRun(t, run, f.end, f.end == record.Break && f.peak != untaredCord)
+			wantRun(t, run, f.end, f.end == record.Break)
 			wantResult(t, run, "peak_force", f.peak, 5e-7)
 			if slices.ContainsFunc(run.Flags, func(flag string) bool { return slices.Contains([]string{"spikes", "spoiled", "saturated"}, flag) }) {
 				t.Errorf("the file is sound; got %d spikes and %s", run.Losses.Spikes, describe(run))

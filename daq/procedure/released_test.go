@@ -95,9 +95,6 @@ func TestOrdinaryCurvesGiveWhatTheReleaseGave(t *testing.T) {
 	}
 	for _, got := range now {
 		want := released[got.Curve]
-		if got.Curve == fmt.Sprint("dyneema-cord-hx711 ", untaredCord) {
-			want.Included = false
-		}
 		isReal := !strings.HasSuffix(got.Curve, " live") && !strings.HasSuffix(got.Curve, " file") // these have the newer remarks on zero and slips
 		if got.End != want.End || got.Included != want.Included || got.Censored != want.Censored || !isReal && !slices.Equal(got.Flags, want.Flags) {
 			t.Errorf("got  %+v\nwant %+v", got, want)
