@@ -141,9 +141,16 @@ func printStructures(w io.Writer, list []structure.Status) {
 	}
 	rows := [][]string{{"STRUCTURE", "VERDICT", "TARGET", "RUNS", "ANSWER"}}
 	for _, s := range list {
-		rows = append(rows, []string{s.Name, s.VerdictText(), s.TargetText(), strconv.Itoa(len(s.Runs)), s.Summary()})
+		rows = append(rows, []string{structureName(s), s.VerdictText(), s.TargetText(), strconv.Itoa(len(s.Runs)), s.Summary()})
 	}
 	printTable(w, rows)
+}
+
+func structureName(s structure.Status) string {
+	if s.Simulated {
+		return s.Name + " (simulated)"
+	}
+	return s.Name
 }
 
 func printVerdict(w io.Writer, s structure.Status) {
@@ -152,7 +159,7 @@ func printVerdict(w io.Writer, s structure.Status) {
 
 func printStructure(w io.Writer, v *structure.View) {
 	const listedAnswers = 10
-	fmt.Fprintf(w, "%s, revision %d: %s\n", printable(v.Name), v.Revision, printable(cmp.Or(v.Title, v.Kind)))
+	fmt.Fprintf(w, "%s, revision %d: %s\n", printable(structureName(v.Status)), v.Revision, printable(cmp.Or(v.Title, v.Kind)))
 	printVerdict(w, v.Status)
 	var result []study.Section
 	if v.Result != nil {

@@ -117,7 +117,9 @@ func TestABurstEndsALeakTest(t *testing.T) {
 
 func TestACurveOfAnotherKindIsDoubtful(t *testing.T) {
 	crosshead := func(t float64) float64 { return 5 * t }
-	tear := func(t float64) float64 { return through(0, 0, 2, 0, 3, 1, 33, 1, 33, 0)(t) * (300 + 150*math.Mod(t, 1)) }
+	tear := func(t float64) float64 {
+		return through(0, 0, 2, 0, 3, 1, 33, 1, 33, 0)(t) * (300 + 150*math.Mod(t, 1))
+	}
 	strip := through(0, 0, 2, 0, 12, 4000, 12, 0)
 	for kind, curve := range map[string]signal{"tensile": tear, "tear": strip, "peel": strip} {
 		b := newBench(t, newRun(kind, 1e9, 0))

@@ -28,7 +28,8 @@ type Answer struct {
 	Runs       []string `json:"runs"`
 	Revision   int      `json:"revision"`
 	RevisionID string   `json:"revision_id"`
-	Version    string   `json:"version"` // of rigd
+	Version    string   `json:"version"`             // of rigd
+	Simulated  bool     `json:"simulated,omitempty"` // whether any of the runs is
 
 	study.Judgement
 	Target *config.Target `json:"target"`
@@ -110,6 +111,17 @@ func runsOf(data study.Snapshot) []string {
 	}
 	slices.Sort(ids)
 	return slices.Compact(ids)
+}
+
+func isSimulated(data study.Snapshot) bool {
+	for _, sets := range data {
+		for _, m := range sets {
+			if m.Origin != nil && m.Origin.Simulated {
+				return true
+			}
+		}
+	}
+	return false
 }
 
 func (k *Keeper) keepAnswer(ctx context.Context, name string, a *Answer, data study.Snapshot) error {

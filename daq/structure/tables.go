@@ -70,6 +70,15 @@ func (a Answer) Movement() string {
 	return text + "."
 }
 
+// LimitStateTable lays out the predictive probability of each limit state, for a view that still lacks its result.
+func (f Figures) LimitStateTable() study.Table {
+	table := study.Table{Header: []string{"limit state", "predictive pf"}}
+	for _, name := range slices.Sorted(maps.Keys(f.LimitStates)) {
+		table.Rows = append(table.Rows, []string{name, study.Probability(f.LimitStates[name], false)})
+	}
+	return table
+}
+
 // RunsOf counts the runs of a series that the result rests on.
 func (v *View) RunsOf(series string) (n int) {
 	if v.Result == nil {

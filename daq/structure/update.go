@@ -58,7 +58,7 @@ func (k *Keeper) answer(ctx context.Context, f *followed, data study.Snapshot, m
 	}
 	a := Answer{
 		Cause: revisionCause(&f.revision), Runs: runsOf(data), Revision: f.revision.Number, RevisionID: f.revision.ID,
-		Version: record.Version(), Fingerprint: mark, Warnings: []string{},
+		Version: record.Version(), Simulated: isSimulated(data), Fingerprint: mark, Warnings: []string{},
 	}
 	a.assess(ctx, f, data)
 	if err := ctx.Err(); err != nil {

@@ -94,7 +94,7 @@ func endToPage(b *testing.B, prepare func(*testLab), condition string) {
 	tab := l.browse("/rigs/tensile")
 	tab.see("#counted", "9 included")
 	tab.eval(`(window.shown = {}, new MutationObserver(() => { if (%s) shown[document.querySelector('#counted').textContent] ??= Date.now(); })
-		.observe(document.querySelector('#outcome'), {childList: true}))`, condition)
+		.observe(document.querySelector('main'), {childList: true, subtree: true}))`, condition)
 	var total, worst time.Duration
 	for n := 10; b.Loop(); n++ {
 		s, err := specimen.Short("tensile", uint64(n))
