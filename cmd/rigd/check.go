@@ -107,6 +107,9 @@ func labWarnings(lab *config.Lab) []string {
 	if len(lab.Instruments)+len(lab.Rigs)+len(lab.Watches) == 0 && lab.Influx == nil {
 		add(nil, "the file defines nothing to record or read: no instrument, rig, watch or [influx]")
 	}
+	if _, _, err := lab.Letterhead.ReadLogo(); err != nil {
+		add([]string{"lab", "logo"}, "no report can be issued: %v", err)
+	}
 	for _, in := range lab.Instruments {
 		// A Windows port is no file, and to ask about it would open it.
 		if runtime.GOOS == "windows" || strings.HasPrefix(in.Port, "tcp://") {

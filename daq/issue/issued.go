@@ -65,6 +65,8 @@ type Report struct {
 	Bench  string    `json:"bench"`
 	Subject
 	Details
+	// Options are those of a series' basis value that were given, as in a URL's query.
+	Options string `json:"options,omitempty"`
 	// SHA256 is that of the file, and RunsSHA256 that of the copy of the runs.
 	SHA256     string `json:"sha256"`
 	RunsSHA256 string `json:"runs_sha256"`
@@ -142,7 +144,7 @@ func NewDraft(subject Subject, runs []record.Run, revision string, earlier []Rep
 		case d.Supersedes != "":
 			d.AlsoSupersedes = append(d.AlsoSupersedes, r.Number)
 		default:
-			d.Supersedes, d.Details, d.Changes = r.Number, r.Details, r.ChangesIn(d.basis)
+			d.Supersedes, d.Details, d.Options, d.Changes = r.Number, r.Details, r.Options, r.ChangesIn(d.basis)
 			if !d.Time.After(r.Time) { // the other computer's clock is ahead
 				d.Time = r.Time.Add(time.Millisecond)
 			}
@@ -153,6 +155,15 @@ func NewDraft(subject Subject, runs []record.Run, revision string, earlier []Rep
 	d.copied, err = json.Marshal(runs)
 	d.RunsSHA256 = Hash(d.copied)
 	return d, err
+}
+
+// SetOptions replaces the options of the superseded report, and notes it if they differ.
+func (d *Draft) SetOptions(options string) {
+	if d.Supersedes != "" && options != d.Options {
+		words := func(query string) string { return cmp.Or(strings.ReplaceAll(query, "&", ", "), "the defaults") }
+		d.Changes = append(d.Changes, "the options of the basis value were "+words(d.Options)+", and are "+words(options))
+	}
+	d.Options = options
 }
 
 // commonField returns a field that all the runs have alike, or "".

@@ -26,6 +26,8 @@ type issueMark struct {
 	Lab                   config.Letterhead
 	Logo                  template.URL
 	Draft                 bool
+	// Statements stand on one page with the signature.
+	Statements [][2]string
 }
 
 // Issue gives the report what ISO/IEC 17025, clause 7.8, asks for. Without a number, it is marked as a draft.
@@ -53,9 +55,12 @@ func (r *Report) Issue(d *issue.Draft, lab config.Letterhead) error {
 	s.fact("Item", cmp.Or(d.Item, label.Capital(d.Subject.String())))
 	s.fact("Item's condition", d.ItemCondition)
 	s.fact("Received on", d.Received)
-	s.fact("Sampling", cmp.Or(d.Sampling, "Not by this lab; the results apply to the sample as received"))
-	s.fact("Place of test", cmp.Or(d.Place, lab.Address, notStated))
+	s.fact("Sampling", cmp.Or(d.Sampling, notStated+"; the results apply to the sample as received"))
+	s.fact("Place of test", cmp.Or(d.Place, strings.ReplaceAll(strings.TrimSpace(lab.Address), "\n", ", "), notStated))
 	s.fact("Environment", d.Environment)
+	if d.Structure == "" && !slices.ContainsFunc(d.Behind, func(run record.Run) bool { return run.Method != "" }) {
+		s.fact("Method", "No named method; each result is found as stated under \"Specimens\"")
+	}
 	head := []section{s}
 	if d.Supersedes != "" {
 		head = []section{replacement(d), s}
@@ -67,7 +72,7 @@ func (r *Report) Issue(d *issue.Draft, lab config.Letterhead) error {
 	if d.Opinion != "" {
 		r.add(section{Title: "Opinion and interpretation", Notes: []string{d.Opinion}})
 	}
-	r.add(statements(d))
+	mark.Statements = statements(d).Facts
 	return nil
 }
 
@@ -86,22 +91,31 @@ func replacement(d *issue.Draft) section {
 
 // addTestsBehind says how and when a structure's series were tested.
 func (r *Report) addTestsBehind(runs []record.Run) {
-	t := table{Header: []string{"Series", "Test", "Included", "Left out", "Tested"}}
+	t := table{Header: []string{"Series", "Method", "Included", "Left out", "Tested"}}
+	departures := table{Header: []string{"Series", "Departure from its method"}}
 	for _, name := range distinct(runs, func(run *record.Run) string { return run.Series }) {
 		own := slices.DeleteFunc(slices.Clone(runs), func(run record.Run) bool { return run.Series != name })
 		included := len(slices.DeleteFunc(slices.Clone(own), func(run record.Run) bool { return !run.Included }))
-		t.add(name, own[0].Test, fmt.Sprint(included), fmt.Sprint(len(own)-included), tested(own))
+		methods := distinct(own, func(run *record.Run) string { return cmp.Or(run.Method, run.Test+", no named method") })
+		t.add(name, strings.Join(methods, "; "), fmt.Sprint(included), fmt.Sprint(len(own)-included), tested(own))
+		conformity := series.Conform(own)
+		if conformity.Verdict != "" {
+			t.Rows[len(t.Rows)-1].Remark = sentence("by its method: " + conformity.Verdict + "; " + conformity.Reason)
+		}
+		for _, text := range conformity.Departures {
+			departures.add(name, sentence(r.style.Sentence(text)))
+		}
 	}
-	r.add(section{Title: "Tests", Tables: []table{t}})
+	r.add(section{Title: "Tests", Tables: []table{t, departures}})
 	r.add(r.calibrations(runs))
 	r.add(r.auditTrail(runs))
 }
 
 func statements(d *issue.Draft) section {
-	s := section{Title: "Statements"}
+	s := section{}
 	s.fact("Scope", "The results relate only to the items tested. This report may be reproduced only in full, unless the lab approves otherwise.")
 	if d.Structure != "" {
-		s.fact("Decision rule", "The target is met if the figure under Verdict does not pass it. There is no guard band.")
+		s.fact("Decision rule", "Simple acceptance: the figure under \"Verdict\" is compared with the target, with no guard band.")
 	}
 	if d.CustomerData != "" {
 		s.fact("Data from the customer", sentence(d.CustomerData)+" The lab has not checked these data, which can affect the validity of the results.")
@@ -148,10 +162,10 @@ func (r *Report) AddUncertainty(runs []record.Run, result string, tolerances map
 		}
 	}
 	if err == nil {
-		s.Notes = []string{fmt.Sprintf("The figure after ± is the combined uncertainty times k, for a coverage of %g%% (GUM, with Welch-Satterthwaite degrees of freedom).", 100*uncertainty.Coverage)}
+		s.fact("Coverage", fmt.Sprintf("%g%%: the combined uncertainty times k (GUM, with Welch-Satterthwaite degrees of freedom)", 100*uncertainty.Coverage))
 	}
 	if len(lacking) > 0 {
-		s.Notes = append(s.Notes, sentence("the true uncertainty is larger, since this leaves out "+strings.Join(lacking, "; and ")))
+		s.fact("Not included", sentence(strings.Join(lacking, "; and "))+" So the true uncertainty is larger.")
 	}
 	at := slices.IndexFunc(r.page.Sections, func(s section) bool { return s.Title == "Basis value" || s.Title == "Specimens" })
 	r.page.Sections = slices.Insert(r.page.Sections, max(at, 0), s)

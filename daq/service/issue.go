@@ -6,6 +6,7 @@ import (
 	"context"
 	"fmt"
 	"maps"
+	"net/url"
 	"slices"
 	"strings"
 
@@ -35,7 +36,7 @@ func (q *IssueRequest) check() error {
 	if (q.Series == "") == (q.Structure == "") {
 		return invalid("name either a series or a structure")
 	}
-	if q.Structure != "" && (q.Options != Analysis{}.Options || q.Result+q.Condition+q.Duration+q.NominalThickness != "") {
+	if q.Structure != "" && (q.options() != "" || q.Condition != "") {
 		return invalid("the options of a basis value are for a series; a structure has them in its study")
 	}
 	texts := map[string]string{"by": q.By, "reason": q.Reason}
@@ -53,6 +54,20 @@ func (q *IssueRequest) check() error {
 		return badOption("by", "a report needs the name of who authorises it")
 	}
 	return nil
+}
+
+// options writes the options of the basis value that were given, as a route takes them.
+func (q *IssueRequest) options() string {
+	given := url.Values{}
+	for name, value := range map[string]any{
+		"method": q.Method, "level": q.Level, "coverage": q.Coverage, "confidence": q.Confidence, "tail": q.Tail, "sigma": q.Sigma,
+		"modified_cv": q.ModifiedCV, "result": q.Result, "duration": q.Duration, "nominal_thickness": q.NominalThickness,
+	} {
+		if value != "" && value != 0.0 && value != false {
+			given.Set(name, fmt.Sprint(value))
+		}
+	}
+	return given.Encode()
 }
 
 // DraftIssue gives what a report would rest on and replace, or says why it cannot be issued.
@@ -132,7 +147,8 @@ func (s *Service) Issue(ctx context.Context, q IssueRequest) (issue.Status, []by
 	if q.Fingerprint != "" && q.Fingerprint != d.Fingerprint() {
 		return issue.Status{}, nil, refuse(ErrConflict, "the runs of %s have changed, or a report on it was issued, since you looked; look at the draft again", d.Subject)
 	}
-	d.Details.Set(q.Details)
+	d.Set(q.Details)
+	d.SetOptions(q.options())
 	d.By, d.Reason = strings.TrimSpace(q.By), strings.TrimSpace(q.Reason)
 	file, warnings, err := s.writeIssue(ctx, d, q)
 	if err != nil || q.DryRun {

@@ -53,6 +53,7 @@ func TestAReportIsIssuedInTheForm(t *testing.T) {
 	b.see(".standing-report", "Outdated")
 	b.click("#issue")
 	b.see("#supersedes", number)
+	b.see("#supersedes", "were level=B, and are the defaults")
 	b.see(`[name="customer"]`, "<i>Boats")
 	b.click("#issue-form #issue")
 	b.see("#state", "Current")

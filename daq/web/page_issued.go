@@ -2,6 +2,7 @@ package web
 
 import (
 	"errors"
+	"maps"
 	"net/http"
 	"net/url"
 	"slices"
@@ -35,9 +36,21 @@ func (s *server) allIssuedPage(r *http.Request) (page, error) {
 	return page{"allissued", "Issued reports", all}, err
 }
 
+type issuedView struct {
+	issue.Status
+	// Replace is the address of the form for a replacement, with the same options.
+	Replace string
+}
+
 func (s *server) issuedPage(r *http.Request) (page, error) {
 	status, err := s.issuedReport(r)
-	return page{"issued", "Report " + status.Number, &status}, err
+	again, _ := url.ParseQuery(status.Options) // at worst, the replacement has the defaults
+	for name, value := range map[string]string{"series": status.Series, "condition": status.Condition, "structure": status.Structure} {
+		if value != "" {
+			again.Set(name, value)
+		}
+	}
+	return page{"issued", "Report " + status.Number, &issuedView{status, "/issue?" + again.Encode()}}, err
 }
 
 // standingReports returns the reports on a subject that nothing supersedes.
@@ -70,6 +83,11 @@ func (s *server) newIssueForm(r *http.Request) (*issueForm, error) {
 	var err error
 	if f.Draft, err = s.service.DraftIssue(r.Context(), f.Subject); errors.Is(err, service.ErrConflict) || errors.Is(err, service.ErrNoAnswer) {
 		f.Error, err = err.Error(), nil
+	}
+	if f.Draft != nil {
+		options := maps.Clone(f.Choices)
+		options.Del("condition") // that is part of the subject
+		f.Draft.SetOptions(options.Encode())
 	}
 	return f, err
 }
@@ -112,7 +130,7 @@ func (s *server) postIssueForm(w http.ResponseWriter, r *http.Request) error {
 		return err
 	}
 	if f.Error, f.By, f.Reason = refused.Error(), in.By, in.Reason; f.Draft != nil {
-		f.Draft.Details.Set(in.Details)
+		f.Draft.Set(in.Details)
 	}
 	return s.render(w, r, http.StatusOK, f.page())
 }
