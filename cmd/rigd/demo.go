@@ -101,7 +101,7 @@ func (a *app) demo(ctx context.Context, o demoOptions) (err error) {
 		}
 		return b.work(ctx, func(ctx context.Context, kind string) error { return b.keepTesting(ctx, kind, o.speed) })
 	}
-	fmt.Fprintln(a.stderr, "Testing simulated specimens through pseudo-terminals...")
+	fmt.Fprintln(a.stderr, "Testing simulated specimens...")
 	if err := b.work(ctx, b.testCampaign); err != nil {
 		return err
 	}

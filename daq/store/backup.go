@@ -34,7 +34,8 @@ func (s *Store) Backup(ctx context.Context, dir string) (b Backup, err error) {
 	if err != nil {
 		return b, fmt.Errorf("backing up into %s: %w", dir, err)
 	}
-	defer func() { err = errors.Join(err, os.RemoveAll(partial)) }()
+	// On Windows, a virus scanner may still hold the new file. That does not spoil the backup.
+	defer func() { _ = os.RemoveAll(partial) }()
 
 	made := filepath.Join(partial, FileName)
 	if err := s.copyTo(ctx, made); err != nil {
