@@ -50,6 +50,11 @@ func judgeTear(j *judgement) {
 	}
 	peaks := swingsOf(trace.Within(stretch.rose, min(j.to, s.gone+2*j.lead.step(), stop+max(handTime, (stop-stretch.rose)/10))), size)
 	peaks = slices.DeleteFunc(peaks, func(p swing) bool { return p.t > stop+2*j.lead.step() || p.peak < median(stretch.bins)/2 })
+	if readingNoise := j.idleNoise() * math.Sqrt(j.lead.step()/j.lead.interval); readingNoise <= calmShare*j.height() {
+		for i, p := range peaks { // a quiet curve's peaks are the readings themselves
+			peaks[i].t, peaks[i].peak = curve.Highest(covering(s.force, p.t-j.lead.step(), p.t+j.lead.step()))
+		}
+	}
 	if len(peaks) < 2 {
 		from := s.partWay(stretch.bins[0].T, stop, riseFrom)
 		force, _ := s.mean(from, stop, nil)
