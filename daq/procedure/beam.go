@@ -112,6 +112,7 @@ func judgeBeam(j *judgement) {
 	}
 	j.outlastsStop = j.end == record.Collapse && j.lead.last()-b.onset >= j.rule("settle_time")
 	b.protectCollapse(last)
+	b.askIfTooLittleWasSeen(top)
 	if !j.entered() && j.peakT <= b.onset {
 		j.checkLimit(j.peakT, j.peak)
 	}
@@ -155,7 +156,7 @@ func (b *bending) findOnset(f fall) (ranAway bool) {
 		s := b.stays[i]
 		bent := b.bent(s)
 		// A beam that has only softened takes more weights, and goes far deeper in the end.
-		if _, to := b.window(s); to >= b.offRange || bent > limit && (i+1 == len(b.stays) || i+2 == len(b.stays) && bent >= holdingShare*deepest) {
+		if _, to := b.window(s); to >= b.offRange || bent > limit && (i+1 == len(b.stays) && !b.stoodUntilNextWeight(s, deepest) || i+2 == len(b.stays) && bent >= holdingShare*deepest) {
 			break
 		}
 		if compliance = max(compliance, bent/s.load); i > 0 {
@@ -185,6 +186,13 @@ func (b *bending) findOnset(f fall) (ranAway bool) {
 	return true
 }
 
+// stoodUntilNextWeight reports whether the beam rested under a load, and went much deeper only when the force rose again.
+func (b *bending) stoodUntilNextWeight(s stay, deepest float64) bool {
+	bent := b.deflection(s.at(0.85))
+	return !b.entered() && bent-b.deflection(s.at(0.3)) < stepBand*bent && deepest > (1+foldGrowth)*bent &&
+		b.peakT > s.at(0.85) && b.peak > s.load+nextWeight*b.weight
+}
+
 // judgeEnd tells a collapse from weights that were taken off.
 func (b *bending) judgeEnd(ranAway bool, r rise, f fall) {
 	fell, sudden := f.lost >= 1-holdingShare, f.suddenness(b.rule("break_time"), r)
@@ -202,7 +210,10 @@ func (b *bending) judgeEnd(ranAway bool, r rise, f fall) {
 		b.end = record.Faulted
 	case ranAway || fell && !b.entered() && seen && (after >= staysDown*before && (sudden != slow || after > before+b.gauge.ripple || b.offRange <= f.low)):
 		b.observe("fall", string(goingOn), "the load fell while the beam stayed down")
-		b.end = record.Collapse
+		stuck := after <= before+b.gauge.ripple && math.IsInf(b.offRange, 1) // a beam that folds goes deeper
+		if b.end = record.Collapse; !ranAway && !b.ramp && (stuck || f.low-f.left > b.rule("break_time")) {
+			b.doubt("did the beam hold its last weight, or was it already down?")
+		}
 	case fell && (seen || b.entered()):
 		b.observe("fall", string(goingBack), "the beam came back up as its load was taken off")
 		b.end = b.unloaded(f.lost >= 1-b.share("falls_to"))
@@ -276,6 +287,24 @@ func (b *bending) sinking(s stay) bool {
 	step := b.bent(b.stays[n-2]) - b.bent(b.stays[n-3])
 	early, late := stay{0, s.at(0.4), s.at(0.6)}, stay{0, s.at(0.6), s.at(0.8)}
 	return b.sign*(b.gauge.Mean(late.from, late.to)-b.gauge.Mean(early.from, early.to)) > sinkShare*step+b.gauge.noise
+}
+
+const (
+	// A beam that fails under fewer than fewestStays weights may have been handled, or loaded before the record.
+	fewestStays = 3
+	// A collapse under leastLoad of the cell's capacity may be the cell's own wander.
+	leastLoad = 0.01
+)
+
+// askIfTooLittleWasSeen doubts a collapse that came after hardly any loading.
+func (b *bending) askIfTooLittleWasSeen(top float64) {
+	switch {
+	case b.end != record.Collapse || b.entered():
+	case len(b.stays) < fewestStays && b.run.File == nil:
+		b.doubt("the beam held only %d loads before it gave way; was this a whole test?", len(b.stays))
+	case top < leastLoad*b.lead.channel.Capacity:
+		b.doubt("the load of %s is very small for this load cell; was this a test?", b.quantity(top))
+	}
 }
 
 // protectCollapse spoils the run if a fault touches the last step or the collapse.

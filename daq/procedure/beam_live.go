@@ -10,6 +10,8 @@ const (
 	// A beam has folded when its deflection per newton is foldedTimes what it was under the last
 	// weight. At oddTimes it may have, and it has if no weight follows in oddWaits times the longest wait so far.
 	foldedTimes, oddTimes, oddWaits = 2.2, 1.25, 2.5
+	// It must then also have gained oddSteps times what its last weight would add on a straight line.
+	oddSteps = 3
 	// A force that stays within stepBand of itself for shortestStay is a step.
 	stepBand = 0.03
 )
@@ -40,7 +42,7 @@ func newBeamWatcher(r *rig) watcher {
 
 func (w *beamWatcher) begin() {
 	w.beamState = beamState{
-		straight: w.gauge.earlier, inflated: w.air.mean, force: w.load.v - w.load.zero, forceT: w.load.t, levelSince: w.load.t,
+		straight: w.gaugeAtFoot, inflated: w.air.mean, force: w.load.v - w.load.zero, forceT: w.load.t, levelSince: w.load.t,
 		odd: never, folded: never, leaked: never,
 	}
 }
@@ -93,7 +95,8 @@ func (w *beamWatcher) follow(now float64) {
 	w.climb(now, deflection)
 	expected := w.bent / w.under.load * max(w.force, w.top.load)
 	odd := w.steps > 2 && w.bent > leastPlay && deflection > oddTimes*expected
-	w.odd = since(w.odd, now, odd || off && w.steps > 1)
+	leap := deflection-w.bent > oddSteps*(expected-w.bent)
+	w.odd = since(w.odd, now, odd && leap || off && w.steps > 1)
 	w.folded = since(w.folded, now, odd && (off || deflection > foldedTimes*expected) || w.limit > 0 && deflection >= w.limit)
 }
 

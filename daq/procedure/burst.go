@@ -28,12 +28,16 @@ func burstKind() Kind {
 	}
 }
 
+// footTime of the ramp's time is the most that passes before the pressure clearly leaves its rest.
+const footTime = 2 * emptyShare
+
 func judgeBurst(j *judgement) {
 	j.set("burst_pressure", j.peak)
 	_, f := j.judgeFailure(record.Burst)
 	from := max(j.from, j.start-longestFoot)
 	trace := j.zoom(j.lead, from, min(j.to, f.gone+patience)).raw
-	start := j.slackEnd(trace.Within(from, j.peakT))
+	// Hum hides the foot of the rise, so the start is no earlier than the rise itself allows.
+	start := min(j.start, max(j.slackEnd(trace.Within(from, j.peakT)), j.start-footTime*(j.peakT-j.start)))
 	j.markFailure(trace, start)
 	j.set("ramp_time", j.peakT-start)
 }

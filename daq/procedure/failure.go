@@ -134,7 +134,7 @@ func (j *judgement) judgeDrive(r rise, f fall) {
 			j.doubt("was this a hand on the jaws, or is the displacement gauge dead?")
 			return
 		}
-	case !jolt && (!quick || cleanBreak && (beyondHand || !small) || beyondHand && !small):
+	case !jolt && (!quick || cleanBreak && (beyondHand || !small && r.seconds >= shockTime) || beyondHand && !small):
 		if small {
 			j.run.Flag("small_load")
 		}

@@ -68,14 +68,8 @@ func judgeFriction(j *judgement) {
 		return
 	}
 	slide := s.pickSlide(stages)
-	bins, signs := slide.bins, s.signsOfSliding(slide)
-	if rises := swingsOf(bins, s.roughness(slide)); s.sign == 0 && len(rises) > startTicks {
-		// A sled that has stopped gives a force that no longer goes up and down.
-		last, usual := rises[len(rises)-1], (rises[len(rises)-1].t-rises[0].t)/float64(len(rises)-1)
-		if quiet := bins[len(bins)-1].T - last.t; quiet > max(stopWaits*usual, handTime) {
-			bins, signs.stopSeen = s.lead.calm.Within(bins[0].T, last.t), true
-		}
-	}
+	bins, signs := s.untilStop(slide), s.signsOfSliding(slide)
+	signs.stopSeen = len(bins) < len(slide.bins)
 	stop := bins[len(bins)-1].T
 	peakT, peak := s.breakaway(s.moving(s.force, slide.rose, stop))
 	j.set("peak_force", peak)
@@ -123,11 +117,6 @@ func (j *judgement) skipHandling() {
 // slideSigns are what the force alone shows of sliding.
 type slideSigns struct{ peak, rough, stopSeen bool }
 
-// roughness is the least swing of a stage that comes from the surface, and not from noise.
-func (s *sliding) roughness(st stage) float64 {
-	return max(roughShare*(st.bins[0].V-s.base), s.lead.ripple)
-}
-
 func (s *sliding) signsOfSliding(st stage) slideSigns {
 	// A breakaway is over in about the time of its rise. A tight line relaxes far more slowly.
 	first := st.bins[0].T
@@ -164,6 +153,7 @@ func (s *sliding) pickSlide(stages []stage) stage {
 	best := stages[0]
 	for _, st := range stages[1:] {
 		switch mine, theirs := score(st), score(best); {
+		case math.Abs(median(st.bins)/median(best.bins)-1) <= sameLevel && theirs > 0: // a touch has cut the slide in two
 		case mine > theirs:
 			best = st
 		case mine == theirs && math.Abs(median(st.bins)/median(best.bins)-1) > sameLevel && (st.length > best.length || s.sign == 0 && !s.signsOfSliding(best).peak):

@@ -71,8 +71,14 @@ func (d *Detector) step(s *sensor) {
 	case s != &d.lead:
 	case d.loaded:
 		d.load.observe(s)
-	case d.fires():
-		d.begin()
+	default:
+		fired := d.fires()
+		if d.trigger.foot == s.t {
+			d.gaugeAtFoot = d.gauge.earlier
+		}
+		if fired {
+			d.begin()
+		}
 	}
 	d.decide(s.t, false)
 }

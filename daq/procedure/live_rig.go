@@ -16,6 +16,7 @@ type rig struct {
 	lead, gauge, air sensor // the leading channel, the displacement, and a pressure that does not lead
 	entered          bool   // the force is entered by hand
 	settle           float64
+	gaugeAtFoot      float64 // where the displacement stood before the load began to rise
 
 	load   load
 	motion motion

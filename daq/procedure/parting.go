@@ -45,6 +45,7 @@ func (j *judgement) partingOf(what string) (*sliding, stage, bool) {
 		return s, stage{}, false
 	}
 	stretch := slices.MaxFunc(stages, func(a, b stage) int { return int(math.Copysign(1, a.length-b.length)) })
+	stretch.bins = s.untilStop(stretch)
 	// The parting begins where the force first reaches its usual level.
 	stretch.bins = stretch.bins[min(firstAt(stretch.bins, median(stretch.bins)), len(stretch.bins)-1):]
 	first, last := stretch.bins[0].T, stretch.bins[len(stretch.bins)-1].T

@@ -196,6 +196,25 @@ func (s *sliding) newStage(all []curve.Bin, from, to int) stage {
 	return stage{bins, s.place(bins[len(bins)-1].T) - s.place(bins[0].T), max(s.start, bins[0].T-4*(bins[0].T-half))}
 }
 
+// roughness is the least swing of a stage that comes from the specimen, and not from noise.
+func (s *sliding) roughness(st stage) float64 {
+	return max(roughShare*(st.bins[0].V-s.base), s.lead.ripple)
+}
+
+// untilStop returns a stage's bins up to where the machine stopped. With no
+// displacement, that is where the force no longer goes up and down.
+func (s *sliding) untilStop(st stage) []curve.Bin {
+	rises := swingsOf(st.bins, s.roughness(st))
+	if s.sign != 0 || len(rises) <= startTicks {
+		return st.bins
+	}
+	last := rises[len(rises)-1].t
+	if usual := (last - rises[0].t) / float64(len(rises)-1); st.bins[len(st.bins)-1].T-last > max(stopWaits*usual, handTime) {
+		return st.bins[:max(1, firstAfter(st.bins, last))]
+	}
+	return st.bins
+}
+
 // protectSlide spoils the run if a fault hides the end of a slide, or much of its steady part.
 func (s *sliding) protectSlide(from, to, stop float64) {
 	s.protectZero(s.start, stop, largestZero)

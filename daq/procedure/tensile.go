@@ -61,7 +61,7 @@ func judgeTensile(j *judgement) {
 
 const (
 	// A tooth is a drop from which the force regains toothRegain. Yarns that break one by one regain less.
-	toothRegain = 0.6
+	toothRegain = 0.5
 	// The specimen slipped, or tore, if its curve has manyTeeth of smallTooth of the peak, or fewTeeth of largeTooth.
 	smallTooth, manyTeeth = 0.04, 8
 	largeTooth, fewTeeth  = 0.1, 4

@@ -53,6 +53,9 @@ func (j *judgement) stretch(trace *curve.Trace, start, end float64) {
 			if before-b.V > cutShare*j.peak { // an extensometer's jump at the snap takes no work
 				step = max(0, min(step, 2*sign*extension*(b.T-t)/(peakT-start)))
 			}
+			if b.T > peakT { // nor does one that comes off
+				step = max(step, -gauge.ripple)
+			}
 			work, t = work+step*(before+b.V)/2, b.T
 		}
 		j.set("energy", work/1000)
