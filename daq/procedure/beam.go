@@ -220,7 +220,7 @@ func (b *bending) judgeEnd(ranAway bool, r rise, f fall) {
 	case fell && sudden != slow:
 		b.observe("fall", "sudden", "the load fell at once")
 		b.end = record.Collapse
-		if f.lost < 1-b.share("falls_to") && !b.ramp || sudden == quick {
+		if f.lost < 1-b.share("falls_to") && !b.ramp || sudden == quick && f.left-f.top > settledStay {
 			b.doubt("did the beam fold, or were weights lifted off?")
 		}
 	case fell:

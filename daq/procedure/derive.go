@@ -73,7 +73,7 @@ func judgeMainLoading(r *recording) *judgement {
 		}
 	}
 	for i, j := range tests {
-		if retest := main.end == record.Unloaded && j.from > main.from && slices.Contains(r.kind.Counts, j.end); i == 0 || retest {
+		if retest := (main.end == record.Unloaded || main.question != "") && j.from > main.from && slices.Contains(r.kind.Counts, j.end); i == 0 || retest {
 			main = j
 		}
 	}

@@ -53,6 +53,8 @@ func (j *judgement) courseOf(l loading, r rise, f fall) (c course, stood float64
 	switch {
 	case back.jumped && stood == 0:
 		return notSeen, 0 // an extensometer recoiled or came off
+	case stood == 0 && turn >= f.low && (suddenness == slow || explained) && (!f.corner || lostBy(turn-longestLag) >= jumpsShare):
+		return eitherWay, 0 // the load went before the turn, unless the gauge is late
 	case explained && stood > 0, suddenness == slow && back.share*r.stretch > j.gauge.ripple && (explained || lostBy(turn) < failedShare):
 		return goingBack, stood
 	case stood > 0:

@@ -79,14 +79,14 @@ func (j *judgement) checkZero(result, gone float64) {
 }
 
 // zeroBefore returns the level at which the record begins, before any pretension.
-// If that is a push that ends before the load comes on, it returns the level after it.
+// If that is handling that ends before the load comes on, it returns the level after it.
 func (j *judgement) zeroBefore(result float64) (zero float64, seen bool) {
 	from, to := j.lead.first(), j.start-j.lead.step()
 	for bins := j.lead.Within(from, min(from+zeroTime, to)); len(bins) >= startTicks && !seen; bins = bins[:len(bins)/2] {
 		zero, seen = j.levelOf(bins, result) // the foot of the rise may be in the later half
 	}
-	for t := to; t > max(from, to-handTime) && (!seen || zero < 0); t -= zeroTime / 4 {
-		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < -zero/4) {
+	for t := to; t > max(from, to-handTime); t -= zeroTime / 4 {
+		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < math.Abs(zero)/4) {
 			return later, true
 		}
 	}

@@ -107,7 +107,7 @@ func (j *judgement) skipHandling() {
 	bins := covering(j.lead.calm, j.start, j.to)
 	slack := j.level(2*emptyShare) + j.lead.ripple/2
 	bins = bins[:lastAt(bins, slack)+1]
-	bins = bins[:firstAfter(bins, min(j.start+2*handTime, (j.start+timeAt(bins, len(bins)))/2))]
+	bins = bins[:firstAfter(bins, max(min(j.start+2*handTime, (j.start+timeAt(bins, len(bins)))/2), timeAt(bins, firstAt(bins, j.level(largestZero)))))]
 	if i := lastUnder(bins, slack); i > 0 && bins[i].T-timeAt(bins, lastAt(bins[:i], slack)) >= shortestRest && lastAt(bins[:i], slack) > 0 {
 		j.from, j.start = timeAt(bins, lastAt(bins[:i], slack)+1), timeAt(bins, i+1)
 		j.peakT, j.peak = curve.Highest(covering(j.lead.raw, j.start, j.to))

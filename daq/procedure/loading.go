@@ -69,16 +69,25 @@ func (r *recording) loadings() (all []loading) {
 	for _, l := range all {
 		l.peakT, l.peak = curve.Highest(r.lead.raw.Within(l.from, l.to))
 		if rising := r.lead.calm.Within(l.from, l.peakT); l.height() > r.lead.ripple/2 && l.height() > 0 {
-			if l.start = l.peakT; len(rising) > 0 && rising[0].V > l.level(holdingShare) { // the record begins under load
-				l.start = rising[0].T
-			} else if len(rising) > 0 {
-				lowest, _ := extremes(rising)
-				l.start = timeAt(rising, firstAt(rising, max(lowest, base)+max(emptyShare*l.height(), r.lead.ripple/2)))
-			}
+			l.start = r.startOf(l, rising)
 			kept = append(kept, l)
 		}
 	}
 	return kept
+}
+
+// startOf returns when a loading left its rest, from the bins up to its peak.
+func (r *recording) startOf(l loading, rising []curve.Bin) float64 {
+	lowest, _ := extremes(rising)
+	switch {
+	case len(rising) == 0:
+		return l.peakT
+	case lowest > l.level(holdingShare): // the record begins under load
+		return rising[0].T
+	}
+	risen := max(lowest, l.base) + max(emptyShare*l.height(), r.lead.ripple/2)
+	rising = rising[firstUnder(rising, risen):] // the last load may still be going
+	return timeAt(rising, firstAt(rising, risen))
 }
 
 // sameLoading reports whether load that comes on again at a time belongs to the loading that went at lowT.
