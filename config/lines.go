@@ -9,16 +9,30 @@ import (
 // Elements of arrays have their index as a key. It runs before the library, so
 // it must end on any text; tooDeep is the first line that nests past the limit.
 func keyLines(text string) (lines map[string]int, tooDeep int) {
+	s := scanKeys(text)
+	return s.lines, s.tooDeep
+}
+
+func scanKeys(text string) *keyScanner {
 	s := &keyScanner{text: text, line: 1, lines: map[string]int{}, arrays: map[string]int{}}
 	var table []string
 	for s.skip(); s.more(); s.skip() {
 		if s.text[s.at] == '[' {
 			table = s.header()
 		} else {
-			s.pair(table)
+			s.pair(table, false)
 		}
 	}
-	return s.lines, s.tooDeep
+	return s
+}
+
+// A statement is the place in the text of a table's header, or of a key and its value.
+type statement struct {
+	path []string
+	// table is the one from which a key counts: that of the header above it, or the inline table around it.
+	table             []string
+	isHeader, inline  bool
+	start, value, end int
 }
 
 type keyScanner struct {
@@ -27,6 +41,8 @@ type keyScanner struct {
 	tooDeep  int
 	lines    map[string]int
 	arrays   map[string]int // how many tables each [[array]] has so far
+
+	statements []statement
 }
 
 func (s *keyScanner) more() bool { return s.at < len(s.text) && s.tooDeep == 0 }
@@ -124,6 +140,7 @@ func (s *keyScanner) key(path []string) []string {
 }
 
 func (s *keyScanner) header() []string {
+	start := s.at
 	s.take("[")
 	isArray := s.take("[")
 	path := s.key(nil)
@@ -134,12 +151,18 @@ func (s *keyScanner) header() []string {
 		s.take("]")
 	}
 	s.take("]")
+	s.statements = append(s.statements, statement{path: path, table: path, isHeader: true, start: start, end: s.at})
 	return path
 }
 
-func (s *keyScanner) pair(path []string) {
-	if path = s.key(path); s.take("=") {
+func (s *keyScanner) pair(table []string, inline bool) {
+	start := s.at
+	if path := s.key(table); s.take("=") {
+		s.skip()
+		i := len(s.statements) // it comes before the keys within its value
+		s.statements = append(s.statements, statement{path: path, table: table, inline: inline, start: start, value: s.at})
 		s.value(path)
+		s.statements[i].end = len(strings.TrimRight(s.text[:s.at], " \t"))
 	}
 }
 
@@ -150,7 +173,7 @@ func (s *keyScanner) value(path []string) {
 	case s.take("{"):
 		for s.skip(); s.more() && !s.take("}"); s.skip() {
 			if !s.take(",") {
-				s.pair(path)
+				s.pair(path, true)
 			}
 		}
 	case s.take("["):

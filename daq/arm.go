@@ -118,7 +118,7 @@ func (r *rig) prepare(arming *Arming) (record.Run, error) {
 	}
 	run.Labels, run.Channels = arming.Labels, r.conversions()
 	run.Bench, run.Simulated, run.Version = r.station.bench, r.simulated, record.Version()
-	err := follow(&run, r.station.Lab(), cmp.Or(arming.Method, r.config.Method))
+	err := follow(&run, r.lab, cmp.Or(arming.Method, r.config.Method))
 	if err == nil && armed {
 		err = review.SetFields(&run, arming.Fields)
 	}
@@ -154,6 +154,7 @@ func (r *rig) arm(arming *Arming) error {
 		return refusal{ErrInvalid, err}
 	}
 	r.arming, r.next, r.detector, r.unsaved = arming, run, detector, true
+	r.armedWith = r.method(r.lab)
 	for _, f := range r.openFaults(0) {
 		detector.Fault(f.channel, f.kind, f.from)
 	}

@@ -68,6 +68,11 @@ func (s *Station) Measure(ctx context.Context, name, channel string, over time.D
 	if !fresh || len(raw) == 0 {
 		return Measurement{}, conflict("%s gave no valid reading of %s in %v; \"rigd status\" tells why", name, channel, over)
 	}
+	return MeasurementOf(raw), nil
+}
+
+// MeasurementOf sums up one or more raw readings, given in the order of their times. It reorders them.
+func MeasurementOf(raw []float64) Measurement {
 	m := Measurement{Samples: len(raw), Steady: true}
 	if half := len(raw) / 2; half >= 4 {
 		early, earlySD := steady(slices.Clone(raw[:half]))
@@ -76,7 +81,7 @@ func (s *Station) Measure(ctx context.Context, name, channel string, over time.D
 		m.Steady = math.Abs(late-early) <= max(earlySD+lateSD, 1e-4*math.Abs(late))
 	}
 	m.Raw, m.SD = steady(raw)
-	return m, nil
+	return m
 }
 
 // A CalibrationRequest holds the measurements of a calibration.

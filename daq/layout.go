@@ -65,16 +65,18 @@ func (l *layout) health() map[string]drivers.Health {
 }
 
 func (s *Station) openLayout() error {
-	l, err := s.newLayout(s.lab, &layout{lab: &config.Lab{}})
+	none := &layout{lab: &config.Lab{}}
+	l, err := s.newLayout(none, compareLabs(none.lab, s.lab))
 	if err == nil {
 		s.publish(l)
 	}
 	return err
 }
 
-// newLayout builds a lab's layout. It takes from old each part that the lab leaves as it is.
-func (s *Station) newLayout(lab *config.Lab, old *layout) (*layout, error) {
-	l, change := &layout{lab: lab, reloads: old.reloads}, compareLabs(old.lab, lab)
+// newLayout builds the layout that a change leads to. It takes from old each part that stays as it is.
+func (s *Station) newLayout(old *layout, change labChange) (*layout, error) {
+	lab := change.to
+	l := &layout{lab: lab, reloads: old.reloads}
 	for _, instruments := range byPort(lab.Instruments) {
 		made := old.lineOf(instruments[0].Name)
 		if change.ports[instruments[0].Port] {
@@ -89,7 +91,7 @@ func (s *Station) newLayout(lab *config.Lab, old *layout) (*layout, error) {
 	for _, c := range lab.Rigs {
 		r := old.rig(c.Name)
 		if change.rigs[c.Name] {
-			r = s.newRig(c, lab.Instruments)
+			r = s.newRig(c, lab)
 		}
 		l.rigs = append(l.rigs, r)
 	}
@@ -108,15 +110,15 @@ func (s *Station) newLayout(lab *config.Lab, old *layout) (*layout, error) {
 	return l, nil
 }
 
-func (s *Station) newRig(c config.Rig, instruments []config.Instrument) *rig {
+func (s *Station) newRig(c config.Rig, lab *config.Lab) *rig {
 	r := &rig{
-		station: s, config: c, leads: procedure.KindOf(c.Test).Leads, ended: make(chan struct{}, 1),
+		station: s, lab: lab, config: c, leads: procedure.KindOf(c.Test).Leads, ended: make(chan struct{}, 1),
 		buffer: buffer{open: make([]record.Block, len(c.Channels))},
 	}
 	for _, conversion := range blankRun(c).Channels {
 		r.channels = append(r.channels, channel{Channel: conversion})
 	}
-	for _, in := range instruments {
+	for _, in := range lab.Instruments {
 		f := &feed{instrument: in.Name, width: len(in.Fields)}
 		for i, ch := range c.Channels {
 			if ch.Instrument == in.Name {
@@ -143,6 +145,7 @@ func (s *Station) publish(l *layout) {
 	}
 	for _, r := range l.rigs {
 		r.mu.Lock()
+		r.lab = l.lab
 		r.buffer.length, r.buffer.budget = int64(l.lab.Buffer.Length), l.lab.Buffer.Bytes/len(l.rigs)
 		for _, f := range r.feeds {
 			routes := l.lineOf(f.instrument).routes

@@ -4,6 +4,7 @@ import (
 	"context"
 	"errors"
 	"fmt"
+	"maps"
 	"slices"
 	"strings"
 
@@ -36,6 +37,7 @@ var reloadable = map[string]func(inForce, file *config.Lab){
 	"rigs":        nil,
 	"watch":       func(inForce, file *config.Lab) { inForce.Watches = file.Watches },
 	"lab":         func(inForce, file *config.Lab) { inForce.Letterhead = file.Letterhead },
+	"methods":     func(inForce, file *config.Lab) { inForce.Methods = file.Methods },
 	"buffer":      func(inForce, file *config.Lab) { inForce.Buffer = file.Buffer },
 }
 
@@ -123,6 +125,9 @@ func (s *Station) apply(ctx context.Context, file, before *config.Lab) (Reloaded
 		done := Reloaded{File: file.File(), Applied: []LabChange{}, Waiting: []LabChange{}, Recording: []string{}, NeedsRestart: []string{}, Notes: []string{}}
 		change, lab := compareLabs(old.lab, file), *old.lab
 		for _, r := range old.rigs {
+			if r.isArmedWithOtherMethod(file) {
+				change.rigs[r.config.Name] = true
+			}
 			if change.rigs[r.config.Name] && r.status().State == Recording {
 				done.Recording = append(done.Recording, r.config.Name)
 			}
@@ -130,7 +135,10 @@ func (s *Station) apply(ctx context.Context, file, before *config.Lab) (Reloaded
 		waiting := change.tiedTo(done.Recording...)
 		lab.Rigs, lab.Instruments = waiting.leftOut()
 		done.Waiting = append(done.Waiting, waiting.describe()...)
-		done.Applied = append(done.Applied, compareLabs(old.lab, &lab).describe()...)
+		maps.DeleteFunc(change.rigs, func(name string, _ bool) bool { return waiting.rigs[name] })
+		maps.DeleteFunc(change.ports, func(name string, _ bool) bool { return waiting.ports[name] })
+		change.to = &lab
+		done.Applied = append(done.Applied, change.describe()...)
 		for _, key := range before.ChangedKeys(file) {
 			if take := reloadable[key]; take != nil {
 				take(&lab, file)
@@ -145,7 +153,7 @@ func (s *Station) apply(ctx context.Context, file, before *config.Lab) (Reloaded
 		if len(done.Applied) == 0 && slices.Equal(old.unapplied, done.problems()) {
 			return done, nil
 		}
-		err := s.replaceLayout(ctx, old, &lab, &done)
+		err := s.replaceLayout(ctx, old, change, &done)
 		if !errors.Is(err, errRunBegan) {
 			return done, err
 		}
@@ -164,8 +172,8 @@ func (r Reloaded) problems() (all []Problem) {
 }
 
 // replaceLayout makes the new parts while the old ones run, and then swaps them between two batches.
-func (s *Station) replaceLayout(ctx context.Context, old *layout, lab *config.Lab, done *Reloaded) error {
-	l, err := s.newLayout(lab, old)
+func (s *Station) replaceLayout(ctx context.Context, old *layout, change labChange, done *Reloaded) error {
+	l, err := s.newLayout(old, change)
 	if err != nil {
 		return err
 	}

@@ -1,13 +1,28 @@
 package daq
 
 import (
+	"cmp"
 	"fmt"
 	"reflect"
 	"slices"
 
+	"rigd/analysis/method"
 	"rigd/config"
 	"rigd/daq/record"
 )
+
+// method returns the method of an armed rig's next run, or nil.
+func (r *rig) method(lab *config.Lab) *method.Method {
+	m, _ := lab.Method(cmp.Or(r.arming.Method, r.config.Method)) // one that is gone differs from any that was there
+	return m
+}
+
+// isArmedWithOtherMethod reports whether a lab has changed the method that the rig is armed with.
+func (r *rig) isArmedWithOtherMethod(lab *config.Lab) bool {
+	r.mu.Lock()
+	defer r.mu.Unlock()
+	return r.arming != nil && !reflect.DeepEqual(r.armedWith, r.method(lab))
+}
 
 // takeOver gives a changed rig what a restart would: its calibrations, and the tares and the
 // arming that still hold. It tells what does not. The caller holds the lock of earlier.

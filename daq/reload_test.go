@@ -163,6 +163,27 @@ func TestAChangeToARecordingRigWaitsForItsRun(t *testing.T) {
 	}
 }
 
+func TestAnArmedRigFollowsItsChangedMethodFromTheNextRun(t *testing.T) {
+	text := scriptedLab(t, "tensile", forceOnly)
+	method := func(width string) string { return text + "\n[methods.hull]\nspecimen = { width = '" + width + "' }\n" }
+	b := startBench(t, t.TempDir(), text, time.Now)
+	wantChanges(t, "applied", b.reload(method("50 mm")).Applied, "[{methods changed}]")
+	must(t, b.Arm(t.Context(), "r", Arming{Labels: record.Labels{Series: "s"}, Repeat: true, Method: "hull"}))
+	b.send(5, 0, 0)
+	b.send(5, 0, 500)
+	wantChanges(t, "waiting", b.reload(method("25 mm")).Waiting, "[{rig r changed}]")
+	b.send(5, 500, 1000)
+	b.send(5, 0, 0)
+	await(t, "the change", func() bool { return b.Status().Reloads == 3 })
+	b.pull(0, 1000)
+	for i, run := range b.ended("s", 2) {
+		near(t, "the strength", run.Results["strength"].Value, []float64{20, 40}[i], 1e-9)
+	}
+	if done := b.reload(text); b.Status().Rigs["r"].State != Idle || !strings.Contains(fmt.Sprint(done.Notes), "no longer armed") {
+		t.Errorf("with its method gone: %+v", done)
+	}
+}
+
 func TestAWaitingChangeCanBeTakenBack(t *testing.T) {
 	text := scriptedLab(t, "tensile", forceOnly)
 	b := startBench(t, t.TempDir(), text, time.Now)

@@ -6,6 +6,7 @@ import (
 	"sync"
 	"time"
 
+	"rigd/analysis/method"
 	"rigd/analysis/units"
 	"rigd/config"
 	"rigd/daq/procedure"
@@ -36,11 +37,13 @@ type rig struct {
 	heldSince int64 // see drain
 	heldUntil int64
 
-	arming   *Arming
-	next     record.Run // the run that the next specimen will get
-	detector *procedure.Detector
-	unsaved  bool      // the settings have changed since the last commit
-	saving   *settings // what the committer is writing; its own
+	lab       *config.Lab    // for its methods
+	armedWith *method.Method // as it was then
+	arming    *Arming
+	next      record.Run // the run that the next specimen will get
+	detector  *procedure.Detector
+	unsaved   bool      // the settings have changed since the last commit
+	saving    *settings // what the committer is writing; its own
 
 	current *recording
 	stepped int64        // how far the wall clock has been set since current began

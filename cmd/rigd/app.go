@@ -57,7 +57,7 @@ const defaultLabFile = "lab.toml"
 func (a *app) labFile() (string, error) {
 	path := cmp.Or(a.configPath, defaultLabFile)
 	if _, err := os.Stat(path); errors.Is(err, fs.ErrNotExist) {
-		return "", fmt.Errorf("there is no lab file %s; \"rigd init\" writes one, and -c names another", path)
+		return "", fmt.Errorf("there is no lab file %s; \"rigd setup\" or \"rigd init\" writes one, and -c names another", path)
 	}
 	return path, nil
 }
@@ -77,6 +77,12 @@ func (a *app) lab() (*config.Lab, error) {
 	if err != nil {
 		return nil, err
 	}
+	a.use(lab)
+	return lab, nil
+}
+
+// use makes a lab the command's own, with what the global flags replace in it.
+func (a *app) use(lab *config.Lab) {
 	if a.dataDir != "" {
 		lab.Data = a.dataDir
 	}
@@ -84,7 +90,6 @@ func (a *app) lab() (*config.Lab, error) {
 		lab.Influx = nil
 	}
 	a.loaded = lab
-	return lab, nil
 }
 
 func (a *app) close() error {

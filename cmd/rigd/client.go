@@ -12,7 +12,6 @@ import (
 	"net/http"
 	"net/url"
 	"os"
-	"path/filepath"
 	"time"
 
 	"rigd/config"
@@ -28,9 +27,7 @@ func (a *app) call(ctx context.Context, body, out any, path ...string) error {
 		return err
 	}
 	base := urlOf(lab, lab.Listen)
-	var running address
-	data, err := os.ReadFile(filepath.Join(lab.Data, addressFile))
-	if err == nil && json.Unmarshal(data, &running) == nil {
+	if running, ok := addressOf(lab); ok {
 		base = running.URL
 	} else if _, noLab := a.labFile(); noLab != nil && a.dataDir != "" {
 		// Whatever answers at the default address has another data folder.

@@ -23,6 +23,11 @@ type address struct {
 	PID int    `json:"pid"`
 }
 
+func addressOf(lab *config.Lab) (running address, ok bool) {
+	data, err := os.ReadFile(filepath.Join(lab.Data, addressFile))
+	return running, err == nil && json.Unmarshal(data, &running) == nil
+}
+
 // A daemon is a station at work, with its HTTP server.
 type daemon struct {
 	*daq.Station

@@ -28,7 +28,7 @@ func (a *app) rootCommand() *cobra.Command {
 			root.AddCommand(c)
 		}
 	}
-	group("Start", a.demoCommand(), a.initCommand(), a.checkCommand(), a.serveCommand(), a.serviceCommand(), a.reloadCommand())
+	group("Start", a.demoCommand(), a.setupCommand(), a.initCommand(), a.checkCommand(), a.serveCommand(), a.serviceCommand(), a.reloadCommand())
 
 	group("Simulate", a.simCommand())
 

@@ -51,7 +51,7 @@ func TestEveryRouteAsksForTheRightToken(t *testing.T) {
 	for _, r := range s.routes() {
 		request := r.Method + " " + strings.NewReplacer("{", "", "}", "").Replace(r.Path) + "?stop=early"
 		for token, want := range map[string]int{"": 401, "wrong": 401, viewerToken: 403, fullToken: 400} {
-			if r.Path == "/healthz" || token == viewerToken && changesNothing.MatchString(request) {
+			if r.Path == "/healthz" || token == viewerToken && changesNothing.MatchString(request) && !strings.Contains(request, "/setup") {
 				want = 400 // it got as far as the unknown parameter
 			}
 			if got := l.do(request, "", "Authorization", "Bearer "+token); got.status != want {
@@ -129,6 +129,9 @@ func TestOtherSitesAndNamesAreRefused(t *testing.T) {
 		{arm, 403, []string{"Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "document"}},
 		{status, 403, []string{"Sec-Fetch-Site", "same-site"}},
 		{status, 200, []string{"Origin", l.url()}},
+		{"GET /setup", 200, nil},
+		{"GET /setup", 403, []string{"Host", "bench.lab.example:8750"}},
+		{"GET /api/v1/setup", 403, []string{"X-Forwarded-For", "192.0.2.1"}},
 		{"GET /runs", 200, []string{"Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "document"}},
 		{"GET /runs", 403, []string{"Sec-Fetch-Site", "cross-site", "Sec-Fetch-Dest", "iframe"}},
 	} {

@@ -16,7 +16,7 @@ func (s *server) routes() []route {
 	self := raw(http.MethodGet, "/openapi.json", "describe", "This description", func(w http.ResponseWriter, _ *http.Request) error {
 		return writeJSON(w, describe(s.routes()))
 	}, "application/json")
-	return slices.Concat(s.stationRoutes(), s.rigRoutes(), s.runRoutes(), s.rejudgeRoutes(), s.methodRoutes(), s.seriesRoutes(), s.importRoutes(), s.studyRoutes(), s.structureRoutes(), s.reportRoutes(), s.issuedRoutes(), s.recordRoutes(), []route{self})
+	return slices.Concat(s.stationRoutes(), s.rigRoutes(), s.runRoutes(), s.rejudgeRoutes(), s.methodRoutes(), s.seriesRoutes(), s.importRoutes(), s.studyRoutes(), s.structureRoutes(), s.reportRoutes(), s.issuedRoutes(), s.recordRoutes(), s.setupRoutes(), []route{self})
 }
 
 func describe(routes []route) openapi.Object {

@@ -84,6 +84,7 @@ func (s *server) addPages() error {
 	s.handle("POST /studies/report", guard.Viewer, sendFile(subject(s.studyReport).html))
 	s.handle("POST /structure-form", guard.Engineer, s.postStructureForm)
 	s.addIssuePages()
+	s.handle("GET /setup", guard.Engineer, s.forSetup(s.setupPage))
 	s.handle("GET /static/{file}", guard.Stranger, serveStatic)
 	s.handle("GET /login", guard.Stranger, s.loginPage)
 	s.handle("POST /login", guard.Stranger, s.logIn)

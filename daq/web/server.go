@@ -20,6 +20,7 @@ import (
 	"rigd/config"
 	"rigd/daq"
 	"rigd/daq/archive"
+	"rigd/daq/internal/setup"
 	"rigd/daq/service"
 	"rigd/daq/store"
 	"rigd/daq/web/internal/guard"
@@ -28,6 +29,7 @@ import (
 type server struct {
 	station *daq.Station
 	service *service.Service
+	setup   *setup.Setup
 	log     *slog.Logger
 	guard   *guard.Guard
 	mux     *http.ServeMux
@@ -56,6 +58,7 @@ func Serve(ctx context.Context, listener net.Listener, station *daq.Station, log
 		ErrorLog:    slog.NewLogLogger(log.Handler(), slog.LevelWarn),
 	}
 	context.AfterFunc(ctx, func() { _ = srv.Close() })
+	defer s.setup.Close()
 	defer s.working.Lock()
 	defer cancel()
 
@@ -82,7 +85,7 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 		return nil, err
 	}
 	s := &server{
-		station: station, log: log, guard: g, mux: http.NewServeMux(),
+		station: station, log: log, guard: g, setup: setup.New(station), mux: http.NewServeMux(),
 		service: &service.Service{
 			Archive: func() (*archive.Archive, error) { return station.Archive(), nil },
 			Lab:     func() (*config.Lab, error) { return station.Lab(), nil },

@@ -32,6 +32,8 @@ func TestEveryRouteAsksForItsRole(t *testing.T) {
 		switch {
 		case r.Path == "/healthz":
 			continue
+		case strings.Contains(r.Path, "/setup"), strings.HasSuffix(r.Path, "/reload"):
+			want["tess"], want["vic"] = 403, 403
 		case r.Method == "POST" && benchWork.MatchString(r.Path):
 			want["tess"], want["vic"] = 400, 403
 		case r.Method == "POST" && engineersWork.MatchString(r.Path):

@@ -15,7 +15,7 @@
  *   started?: string, peak?: Quantity, latest?: {run: Run}}} Rig
  * @typedef {{connected: boolean, frames: number, bad_frames: number, rate: number, last_bad_frame?: string, problem?: string}} Health
  * @typedef {{fault: boolean, where: string, text: string, remedy?: string}} Problem
- * @typedef {{rigs: Record<string, Rig>, instruments: Record<string, Health>, problems: Problem[], influx?: {backlog: number},
+ * @typedef {{reloads: number, rigs: Record<string, Rig>, instruments: Record<string, Health>, problems: Problem[], influx?: {backlog: number},
  *   store: {folder: string, bytes: number, free_bytes: number, pending: number}}} Status
  * @typedef {{unit: string, time: number[], value: number[], samples: number, held?: boolean}} Trace
  * @typedef {{time: number[], displacement: number[], force: number[], pressure?: number[]}} Path

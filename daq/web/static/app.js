@@ -26,7 +26,15 @@ const refreshSoon = document.body.classList.contains('view-rig') ? refresh : one
 
 memory.start();
 forms.start();
+/** @type {number | undefined} */
+let reloads;
 live.follow((status, changed) => {
+  // These views are built from the lab file, and hold nothing typed that is not remembered.
+  reloads ??= status?.reloads;
+  if (status && status.reloads !== reloads && document.body.matches('.view-lab, .view-rig, .view-instrument')) {
+    reloads = status.reloads;
+    location.reload();
+  }
   showPulse(status);
   if (status && changed) void refreshSoon();
 });

@@ -1,0 +1,207 @@
+//go:build unix
+
+package web
+
+import (
+	"fmt"
+	"math"
+	"math/rand/v2"
+	"os"
+	"path/filepath"
+	"strings"
+	"sync"
+	"testing"
+	"time"
+
+	"github.com/creack/pty"
+	"golang.org/x/term"
+
+	"rigd/daq"
+	"rigd/daq/record"
+	"rigd/simulator/specimen"
+)
+
+// A sketch is a simulated Arduino on a pseudo-terminal. It prints its time, a stroke in mm,
+// and the raw counts of a load cell that is wired the wrong way round.
+type sketch struct {
+	port  string
+	mu    sync.Mutex
+	state func(seconds float64) specimen.State
+	lines int // since state was set
+}
+
+func newSketch(t *testing.T) *sketch {
+	device, host, err := pty.Open()
+	must(t, err)
+	_, err = term.MakeRaw(int(host.Fd()))
+	must(t, err)
+	s := &sketch{port: host.Name()}
+	s.hold(0)
+	stop, noise := make(chan struct{}), rand.New(rand.NewPCG(1, 2))
+	var printing sync.WaitGroup
+	printing.Go(func() {
+		for n, start := 1, time.Now(); ; n++ {
+			select {
+			case <-stop:
+				return
+			case <-time.After(time.Until(start.Add(time.Duration(n) * 10 * time.Millisecond))):
+			}
+			s.mu.Lock()
+			at := s.state(float64(s.lines) / 100)
+			s.lines++
+			s.mu.Unlock()
+			fmt.Fprintf(device, "%d,%.3f,%.0f\r\n", 10*n, 1.5+at.Displacement+0.002*noise.NormFloat64(), 81234-209.7*at.Force+30*noise.NormFloat64())
+		}
+	})
+	t.Cleanup(func() {
+		close(stop)
+		must(t, host.Close()) // this ends a write that nobody reads
+		must(t, device.Close())
+		printing.Wait()
+	})
+	return s
+}
+
+func (s *sketch) play(state func(float64) specimen.State) {
+	s.mu.Lock()
+	defer s.mu.Unlock()
+	s.state, s.lines = state, 0
+}
+
+func (s *sketch) hold(newtons float64) {
+	s.play(func(float64) specimen.State { return specimen.State{Force: newtons} })
+}
+
+// choose picks an option as a person does, with the events that a browser sends.
+func (b *browser) choose(selector, value string) {
+	b.t.Helper()
+	b.centre(selector)
+	b.until(selector, func() string {
+		return b.eval(`(e => {
+			e.value = %q;
+			for (const type of ['input', 'change']) e.dispatchEvent(new Event(type, {bubbles: true}));
+			return '=' + e.value + '.';
+		})(document.querySelector(%q))`, value, selector)
+	}, "="+value+".")
+}
+
+func (l *testLab) file() string {
+	text, err := os.ReadFile(l.Lab().File())
+	must(l.t, err)
+	return string(text)
+}
+
+func TestFromAnEmptyFolderToACalibratedSpecimen(t *testing.T) {
+	device, l := newSketch(t), newLab(t, "").start()
+	b := l.browse("/setup")
+	acts := 0
+	click := func(selector string) { t.Helper(); acts++; b.click(selector) }
+	enter := func(selector, text string) { t.Helper(); acts++; b.fill(selector, text) }
+	choose := func(selector, value string) { t.Helper(); acts++; b.choose(selector, value) }
+
+	enter("#port", device.port)
+	click("#connect")
+	b.see("#prompt", "Now load the sensor")
+	device.play(func(s float64) specimen.State { return specimen.State{Force: 60 * math.Sin(math.Pi*min(s, 1))} })
+	b.see("#prompt", "Its reading falls")
+	lead, stroke := b.eval(`document.getElementById('lead').value`), b.eval(`document.getElementById('lead').options[1].value`)
+
+	choose("#test", "tensile")
+	enter("#specimen-width", "1 in")
+	enter("#capacity-force", "20 kN")
+	choose("#from-displacement", stroke)
+	choose("#unit-displacement", "mm")
+	click("#described")
+
+	click("[data-do=zero]")
+	b.see("[data-show=measured]", "With no load")
+	device.hold(20 * 9.80665)
+	enter("[name=known]", "20 kg")
+	click("[data-do=loaded]")
+	b.see("#step-save .diff", "+[rigs.tensile]")
+	if _, err := os.Stat(l.Lab().File()); err == nil {
+		t.Error("the lab file was written before it was saved")
+	}
+	b.checkAccess("set-up of a new rig")
+
+	enter("#series", "warp")
+	b.allowFailedRequests()
+	click("#save")
+	b.see("#step-save [role=alert]", "Take the reference off") // else the weight would be tared away
+	device.hold(0)
+	await(t, "the weight to be off", func() bool { device.mu.Lock(); defer device.mu.Unlock(); return device.lines > 20 })
+	click("#save")
+	b.see(".doing", "Waiting for specimen 1 of warp")
+
+	device.play(specimen.Tensile{Strength: 400, Loading: 3, Pauses: specimen.Pauses{Lead: 1}}.Specimen().At)
+	b.seeNear("#result", 400, 0.005)
+	b.see("#outcome", "Included")
+	run := l.Status().Rigs["tensile"].Latest.Run
+	force, _ := run.Channel(record.Force)
+	if !run.Included || run.End != record.Break || force.Calibration == nil || force.From != lead || acts > 15 {
+		t.Errorf("after %d clicks and entries the run is %+v", acts, run)
+	}
+	t.Logf("%d clicks and entries, for %v and this file:\n%s", acts, run.Results["strength"], l.file())
+	contains(t, "the lab file", l.file(), "# A rigd lab file", "scale = -0.0047", `capacity = "20 kN"`, `width = "1 in"`)
+}
+
+func TestSettingUpTheSimulatedRigWithAMethod(t *testing.T) {
+	l := newLab(t, "").start()
+	b := l.browse("/")
+	b.click("main a[href='/setup']")
+	b.click("#simulate")
+	b.click("[data-do=press]")
+	b.see("#prompt", "Its reading rises")
+	b.choose("#method", "astm-d5035")
+	b.click("#described")
+	b.click("[data-do=zero]")
+	b.see("[data-show=measured]", "With no load")
+	b.click("[data-do=loaded]")
+	b.see("#step-save .diff", `+method = "astm-d5035"`)
+	b.fill("#series", "trial")
+	b.click("#save")
+	b.see(".rig-title .state", "Recording")
+	b.see(".top", "Simulated")
+	// The simulated load cell gives 2^22 counts at its capacity.
+	force := l.Status().Rigs["tensile"].Channels[record.Force]
+	if got := force.Polynomial[1] * (1 << 22) / force.Capacity; math.Abs(got-1) > 0.005 {
+		t.Errorf("the calibration is %v of the true one:\n%s", got, l.file())
+	}
+}
+
+func TestChangingAndRemovingARigOnThePage(t *testing.T) {
+	l := newLab(t, "# Our lab.", "tensile", "friction")
+	l.text = strings.Replace(l.text, `test = "tensile"`, `test = "tensile"  # the old frame`, 1)
+	b := l.start().browse("/setup")
+	must(t, l.Arm(t.Context(), "tensile", daq.Arming{Labels: record.Labels{Series: "warp"}}))
+	b.click("[aria-label='Change tensile']")
+	b.see("#remarks", "stays as it is")
+	b.fill("#specimen-width", "50\t")
+	b.see("#step-save .diff", `width = "50 mm"`)
+	b.count("#step-save ins", 1)
+	b.checkAccess("set-up of a changed rig")
+	b.click("#save")
+	b.see(".doing", "Waiting for specimen 1 of warp")
+	if want := strings.Replace(l.text, `width = "25.4 mm"`, `width = "50 mm"`, 1); l.file() != want {
+		t.Errorf("the file is:\n%s", l.file())
+	}
+
+	b.visit("/setup")
+	b.allowFailedRequests()
+	b.click("[aria-label='Remove friction']")
+	b.see("#remove .diff", "-[instruments.friction-force]")
+	b.checkAccess("set-up of a removed rig")
+	must(t, os.WriteFile(l.Lab().File(), []byte("bench = 'north'\n"+l.file()), 0o644))
+	b.click("#remove-it")
+	b.see("#remove [role=alert]", "edited meanwhile")
+	b.click("#remove [data-close]")
+	b.click("#reload button")
+	b.see("#reloaded", "Needs a restart of rigd: bench")
+	b.click("[aria-label='Remove friction']")
+	b.click("#remove-it")
+	b.see("#reloaded", "rig friction removed")
+	copies, err := filepath.Glob(l.Lab().File() + ".*")
+	if text := l.file(); err != nil || len(copies) != 2 || strings.Contains(text, "friction") || !strings.Contains(text, "north") || len(l.Status().Instruments) != 1 {
+		t.Errorf("beside %v, the file is:\n%s", copies, text)
+	}
+}
