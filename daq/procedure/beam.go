@@ -255,9 +255,9 @@ func (b *bending) keepHeldStays() {
 	if b.usual < settledStay && !b.entered() {
 		b.reject("unsettled", "the weights followed each other too quickly to settle, so the collapse load may be wrong; hold each for a second or more")
 	}
-	_, highest := extremes(b.lead.raw.Within(whole.to-b.lead.step(), b.onset+b.lead.step()))
+	_, highest := extremes(b.lead.raw.Within(min(last.to-b.lead.step(), max(last.to-2*settledStay, last.at(halfStay))), b.onset+b.lead.step()))
 	followed := len(all) > len(b.stays) && (b.entered() || whole.to <= b.onset+b.lead.step()) ||
-		whole.to <= b.onset+b.lead.step() && highest > last.load+nextWeight*b.weight+b.lead.ripple/2 && !b.entered()
+		(whole.to <= b.onset+b.lead.step()+shortestStay || last.length() >= halfStay*b.usual) && highest > last.load+nextWeight*b.weight+b.lead.ripple/2 && !b.entered()
 	next := timeAt(b.lead.Bins, firstAfter(b.lead.Bins, last.to)) // it may have hung until the next reading
 	hung := (last.length() + max(b.lead.step(), min(next-last.to, startTicks*b.lead.step()))) / b.usual
 	if b.entered() {

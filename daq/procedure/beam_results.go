@@ -41,7 +41,12 @@ func (b *bending) judgePressure() {
 
 // wasLeaking reports whether the pressure had begun to fall under the last weight.
 func (b *bending) wasLeaking(air *signal) bool {
-	wait := min(b.usual, patience)
+	wait := b.usual
+	for _, s := range b.stays {
+		if s.from < b.onset {
+			wait = min(max(b.usual, b.onset-s.from), patience)
+		}
+	}
 	earlier, hung := air.calm.At(b.onset-2*wait), air.calm.At(b.onset-wait)
 	sag := hung - air.calm.At(b.onset-pressureTime-air.interval/2) - air.ripple
 	limit := sagShare * b.share("pressure_falls_by") * hung

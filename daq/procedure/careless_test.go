@@ -164,7 +164,7 @@ func TestCarelessDays(t *testing.T) {
 		t.Run(name, func(t *testing.T) {
 			t.Parallel()
 			var all score
-			for _, kind := range []string{"tensile", "friction", "beam", "creep", "tear", "peel", "burst", "leak"} {
+			for _, kind := range procedure.Names() {
 				if name == "physics" && kind == "tear" {
 					break
 				}

@@ -61,6 +61,8 @@ func (w *creepWatcher) end(now float64, silent bool) record.End {
 		return ""
 	case l.lowSince-l.began < w.minRunout && !l.snapped, l.top < w.bumpForce && l.lowSince-l.began < w.bumpTime:
 		return handling
+	case !silent && !l.risesFromRest() && l.lowTicks > 0 && l.t-l.lowSince < w.settle+zeroTime && (lifted || l.offZero()):
+		return "" // the zero after the test is still to come
 	case lifted:
 		l.mayBeHandling = l.lowSince-l.began < w.minRunout
 		return record.Runout

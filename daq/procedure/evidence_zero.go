@@ -32,7 +32,7 @@ func (j *judgement) checkZero(result, gone float64) {
 	}
 	before, seenBefore := j.zeroBefore(result)
 	after, seenAfter := j.zeroAfter(result, gone)
-	if before < 0 && after > -before/2 {
+	if before < 0 && (after > -before/2 || j.kind.TakesWeights && after > before/2) {
 		seenAfter = false // something still hung on the sensor
 	}
 	var off float64
@@ -86,7 +86,7 @@ func (j *judgement) zeroBefore(result float64) (zero float64, seen bool) {
 		zero, seen = j.levelOf(bins, result) // the foot of the rise may be in the later half
 	}
 	for t := to; t > max(from, to-handTime); t -= zeroTime / 4 {
-		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < math.Abs(zero)/4) {
+		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < math.Abs(zero)/4 && (zero > 0 || !j.kind.TakesWeights)) {
 			return later, true
 		}
 	}
