@@ -38,6 +38,7 @@ var reloadable = map[string]func(inForce, file *config.Lab){
 	"watch":       func(inForce, file *config.Lab) { inForce.Watches = file.Watches },
 	"lab":         func(inForce, file *config.Lab) { inForce.Letterhead = file.Letterhead },
 	"methods":     func(inForce, file *config.Lab) { inForce.Methods = file.Methods },
+	"units":       func(inForce, file *config.Lab) { inForce.Units = file.Units },
 	"buffer":      func(inForce, file *config.Lab) { inForce.Buffer = file.Buffer },
 }
 

@@ -25,6 +25,7 @@ type app struct {
 	dataDir    string
 	json       bool
 	local      bool
+	units      string
 
 	style   display.Style
 	service *service.Service
@@ -40,7 +41,7 @@ type app struct {
 func newApp(stdin io.Reader, stdout, stderr io.Writer) *app {
 	a := &app{stdin: stdin, stdout: stdout, stderr: stderr, warned: map[string]bool{}}
 	a.service = &service.Service{
-		Archive: a.source, Lab: a.lab, Warn: a.warn, Changed: func() { a.unsent = true }, Style: a.style,
+		Archive: a.source, Lab: a.lab, Warn: a.warn, Changed: func() { a.unsent = true }, Style: func() display.Style { return a.style },
 		Store: func(create bool) (*store.Store, error) {
 			if create {
 				return a.store()
@@ -89,7 +90,29 @@ func (a *app) use(lab *config.Lab) {
 	if a.local {
 		lab.Influx = nil
 	}
+	lab.Units = a.unitsOr(lab.Units)
 	a.loaded = lab
+}
+
+// unitsOr returns the keys of [units] that --units stands for, or else those of the lab file.
+func (a *app) unitsOr(lab map[string]string) map[string]string {
+	if a.units == "" || a.units == "lab" {
+		return lab
+	}
+	return map[string]string{"system": a.units}
+}
+
+// chooseUnits sets the style. A fault in the lab file is left to the commands that need that file.
+func (a *app) chooseUnits() error {
+	if _, err := a.service.ExportUnits(a.units); err != nil {
+		return err
+	}
+	var keys map[string]string
+	if lab, err := config.LoadLab(cmp.Or(a.configPath, defaultLabFile)); err == nil {
+		keys = lab.Units
+	}
+	a.style = display.Style{}.With(a.unitsOr(keys))
+	return nil
 }
 
 func (a *app) close() error {

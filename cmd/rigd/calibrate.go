@@ -120,7 +120,7 @@ func (c *calibration) run(ctx context.Context) error {
 		if err := c.post(ctx, c.req, &fit, "calibrate"); err != nil {
 			return c.keepPoints(err)
 		}
-		printCalibration(c.stderr, &fit)
+		c.printCalibration(c.stderr, &fit)
 		c.warn(daq.CalibrationWarnings(&fit, channel.Capacity)...)
 		if answer, _ := c.ask(ctx, "Store this calibration? [y/N] "); !strings.HasPrefix(strings.ToLower(answer), "y") {
 			return c.keepPoints(errors.New("nothing was stored"))
@@ -139,7 +139,7 @@ func (c *calibration) run(ctx context.Context) error {
 	}
 	return c.print(fit, func(w io.Writer) {
 		if !measured || c.yes || dryRun {
-			printCalibration(w, &fit)
+			c.printCalibration(w, &fit)
 		}
 		if !dryRun {
 			fmt.Fprintf(w, "Stored as %s, due on %s. Tare the rig before the next test.\n", fit.ID, fit.Due.Format(time.DateOnly))

@@ -40,11 +40,12 @@ func (a *app) calibrationsCommand() *cobra.Command {
 	}
 }
 
-func printCalibration(w io.Writer, c *record.Calibration) {
-	rows := [][]string{{"REFERENCE (" + c.Unit + ")", "RAW", "RESIDUAL (" + c.Unit + ")"}}
+func (a *app) printCalibration(w io.Writer, c *record.Calibration) {
+	unit := a.style.Unit(c.Channel, c.Unit)
+	rows := [][]string{{unit.Heading("REFERENCE"), "RAW", unit.Heading("RESIDUAL")}}
 	for _, p := range c.Points {
-		rows = append(rows, []string{units.Format(p.Reference, 7), units.Format(p.Raw, 8), fmt.Sprintf("%+.4f", p.Residual)})
+		rows = append(rows, []string{unit.Digits(7).Number(p.Reference), units.Format(p.Raw, 8), fmt.Sprintf("%+.4f", unit.Value(p.Residual))})
 	}
 	printTable(w, rows)
-	fmt.Fprintf(w, "%s in %s = %s\nThe largest residual is %s %s.\n", c.Channel, c.Unit, record.Formula(c.Polynomial), units.Format(c.Worst.Value, 3), c.Unit)
+	fmt.Fprintf(w, "%s in %s = %s\nThe largest residual is %s.\n", c.Channel, c.Unit, record.Formula(c.Polynomial), unit.Digits(3).Text(c.Worst.Value))
 }

@@ -28,7 +28,7 @@ func (a *app) exportCommand() *cobra.Command {
 		Use:   "export (RUN | --series NAME)",
 		Short: "Write a run's curve or a series' results as CSV, xlsx, Parquet or JSON",
 		Example: `  rigd export k7q2x > curve.csv
-  rigd export --series vectran-warp -o results.xlsx
+  rigd export --series vectran-warp -o results.xlsx --units lab
   rigd export k7q2x --original -o specimen.tra`,
 		Args: cobra.MaximumNArgs(1),
 		RunE: func(cmd *cobra.Command, args []string) error {
@@ -78,17 +78,24 @@ func (a *app) exportFormat(f exportFlags) (export.Format, error) {
 }
 
 func (a *app) export(ctx context.Context, id string, f exportFlags, format export.Format) (service.Download, error) {
+	style, err := a.service.ExportUnits(a.units)
+	if style != nil && (f.original || format != export.CSV && format != export.XLSX) {
+		a.warn("--units is for CSV and xlsx, so this file keeps its units")
+	}
+	options := export.Options{Format: format, Raw: f.raw, Style: style}
 	switch {
+	case err != nil:
+		return service.Download{}, err
 	case f.original:
 		return a.service.Original(ctx, id)
 	case f.series == "":
-		return a.service.Export(ctx, id, export.Options{Format: format, Raw: f.raw})
+		return a.service.Export(ctx, id, options)
 	}
 	found, err := a.service.Series(ctx, f.series, "")
 	if err != nil {
 		return service.Download{}, err
 	}
-	return found.Export(format), nil
+	return found.Export(options), nil
 }
 
 // writeOutput writes to standard output, or to a file that appears only once it

@@ -9,16 +9,18 @@ import (
 
 func (a *app) rootCommand() *cobra.Command {
 	root := &cobra.Command{
-		Use:           "rigd",
-		Short:         "Record materials tests, and turn them into design values",
-		Version:       record.Version(),
-		SilenceUsage:  true,
-		SilenceErrors: true,
+		Use:               "rigd",
+		Short:             "Record materials tests, and turn them into design values",
+		Version:           record.Version(),
+		SilenceUsage:      true,
+		SilenceErrors:     true,
+		PersistentPreRunE: func(*cobra.Command, []string) error { return a.chooseUnits() },
 	}
 	flags := root.PersistentFlags()
 	flags.StringVarP(&a.configPath, "config", "c", "", "the lab file (default lab.toml, if present)")
 	flags.StringVar(&a.dataDir, "data", "", "the data folder (default: the lab file's, or rigd-data)")
 	flags.BoolVar(&a.local, "local", false, "use only this bench's runs, and leave InfluxDB alone")
+	flags.StringVar(&a.units, "units", "", "show quantities in si or us units, or the lab's; an export changes its units only with this")
 	flags.BoolVar(&a.json, "json", false, "print results as JSON")
 
 	group := func(title string, commands ...*cobra.Command) {

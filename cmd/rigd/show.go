@@ -10,6 +10,7 @@ import (
 
 	"github.com/spf13/cobra"
 
+	"rigd/analysis/basis"
 	"rigd/analysis/units"
 	"rigd/daq/display"
 	"rigd/daq/procedure"
@@ -78,9 +79,31 @@ func (a *app) printRun(w io.Writer, r *record.Run) {
 		add("  (censored)", "the specimen outlasted the test, so its result is a lower bound")
 	}
 	section("Results", rows)
+	section("Used for the result", a.usedRows(r))
+	rows = nil
+	for _, s := range r.Strains {
+		add("  after "+basis.FormatDuration(s.Time), fmt.Sprintf("%.3f %%", s.Strain))
+	}
+	section("Strain", rows)
 	section("Channels", a.channelRows(r))
 	section("Faults", faultRows(r.Faults))
 	section("Audit trail", a.auditRows(r.Audit))
+}
+
+// usedRows give the stretch and the peaks that a run's result is from.
+func (a *app) usedRows(r *record.Run) (rows [][]string) {
+	const most = 40
+	if to, ok := r.Marks["steady_to"]; ok {
+		rows = append(rows, []string{"  stretch", fmt.Sprintf("%.2f to %.2f s", r.Marks["steady_from"].Time, to.Time)})
+	}
+	leading, _ := r.Channel(procedure.KindOf(r.Test).Leads)
+	for i, p := range r.Peaks {
+		if i == most {
+			return append(rows, []string{fmt.Sprintf("  and %d more, under --json", len(r.Peaks)-most)})
+		}
+		rows = append(rows, []string{fmt.Sprintf("  at %.2f s", p.Time), a.style.Unit(leading.Name, leading.Unit).Text(p.Value())})
+	}
+	return rows
 }
 
 // exact writes a stored quantity with all the digits that it has.

@@ -34,6 +34,8 @@ type Axis struct {
 	Log   bool   `json:"log,omitempty"`
 	// Whole says that its values are counts.
 	Whole bool `json:"whole,omitempty"`
+	// Range, on a page, fixes its two ends.
+	Range []float64 `json:"range,omitempty"`
 	// Ticks take the place of round numbers.
 	Ticks []Place `json:"ticks,omitempty"`
 

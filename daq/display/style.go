@@ -52,12 +52,15 @@ func (s Style) With(keys map[string]string) Style {
 	} {
 		if factor, _, err := units.Conversion(pair[0], pair[1]); err == nil {
 			out.conversions[key] = Conversion{pair[0], pair[1], factor}
-		} else if key != pair[0] {
+		} else { // none is chosen
 			out.conversions[key] = Conversion{pair[0], pair[0], 1}
 		}
 	}
 	return out
 }
+
+// Chosen reports whether the style has any unit of a lab's own choice.
+func (s Style) Chosen() bool { return !maps.Equal(s.Conversions(), si.conversions) }
 
 // Conversions lists the style's conversions: by a quantity's name, or else by its stored unit.
 func (s Style) Conversions() map[string]Conversion {

@@ -127,14 +127,32 @@ func (r *Report) timeChart(run *record.Run, channel string, c *thin.Curve) *disp
 	if out.Add(pieces(run, channel, times, x, y, display.Line{})...); channel != c.Leads {
 		return out
 	}
-	out.Add(marked(run, func(t float64) float64 { return t / size }))
+	addMarks(out, run, func(t float64) float64 { return t / size })
 	if values.Samples > int64(len(values.Time)) {
-		out.Caption = fmt.Sprintf("Thinned from %d samples, keeping the highest and lowest of each stretch. ", values.Samples)
+		out.Caption += fmt.Sprintf("Thinned from %d samples, keeping the highest and lowest of each stretch. ", values.Samples)
 	}
 	if run.Losses.Spikes > 0 {
 		out.Caption += fmt.Sprintf("Lone spikes (%d) are left out, as they are of the results.", run.Losses.Spikes)
 	}
 	return out
+}
+
+// addMarks draws a run's marks, and the stretch and the peaks that its result used, at the x that each one's time has.
+func addMarks(c *display.Chart, run *record.Run, x func(seconds float64) float64) {
+	stretch, peaks := display.Line{Style: display.Dashed, Colour: display.Black}, display.Line{Style: display.Rings, Colour: display.Black}
+	if to, ok := run.Marks["steady_to"]; ok {
+		from := run.Marks["steady_from"]
+		stretch.Add(x(from.Time), from.Value())
+		stretch.Add(x(to.Time), to.Value())
+		c.Caption = "The dashed line spans the stretch that the result used. "
+	}
+	for _, p := range run.Peaks {
+		peaks.Add(x(p.Time), p.Value())
+	}
+	if len(run.Peaks) > 0 {
+		c.Caption += fmt.Sprintf("Rings mark the %d points that it used. ", len(run.Peaks))
+	}
+	c.Add(stretch, marked(run, x), peaks)
 }
 
 // marked returns a run's marked points, at the x that each one's time has.
@@ -187,7 +205,7 @@ func (r *Report) pathChart(run *record.Run, c *thin.Curve) *display.Chart {
 		}
 	case c.Path != nil && len(c.Path.Time) > 0:
 		out.Add(pieces(run, c.Leads, c.Path.Time, c.Path.Displacement, c.Path.Values(), display.Line{})...)
-		out.Add(marked(run, along(c.Path)))
+		addMarks(out, run, along(c.Path))
 	}
 	return out
 }

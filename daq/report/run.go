@@ -7,7 +7,9 @@ import (
 	"strings"
 	"time"
 
+	"rigd/analysis/basis"
 	"rigd/daq/display"
+	"rigd/daq/internal/charts"
 	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
@@ -65,6 +67,7 @@ func (m Maker) OfRun(run *record.Run, samples record.Samples) (*Report, error) {
 	}
 	r.add(curves)
 	r.add(section{Title: "Load steps", Tables: []table{r.stepTable(run)}})
+	r.add(strainSection(run))
 	r.add(r.measurement(run))
 	r.add(r.calibrations([]record.Run{*run}))
 	r.add(r.auditTrail([]record.Run{*run}))
@@ -127,6 +130,14 @@ func (r *Report) stepTable(run *record.Run) table {
 		t.add(fmt.Sprint(i+1), fmt.Sprintf("%.2f", load.Value(s.Load)), fmt.Sprintf("%.2f", deflection.Value(s.Deflection)), pressure)
 	}
 	return t
+}
+
+func strainSection(run *record.Run) section {
+	t := table{Header: []string{"Time under load", "Strain (%)"}}
+	for _, s := range run.Strains {
+		t.add(basis.FormatDuration(s.Time), fmt.Sprintf("%.3f", s.Strain))
+	}
+	return section{Title: "Creep strain", Tables: []table{t}, Charts: []*display.Chart{charts.Strain(*run)}}
 }
 
 func (r *Report) measurement(run *record.Run) section {

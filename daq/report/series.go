@@ -10,6 +10,7 @@ import (
 
 	"rigd/analysis/method"
 	"rigd/daq/display"
+	"rigd/daq/internal/charts"
 	"rigd/daq/internal/label"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
@@ -44,7 +45,7 @@ func (m Maker) OfSeries(ctx context.Context, source record.Source, runs []record
 	curves, warnings := r.overlay(runs, func(run *record.Run) record.Samples { return source.Samples(ctx, run) })
 	r.Warn(warnings...)
 	specimens := r.specimenSection(runs)
-	specimens.Charts = []*display.Chart{curves}
+	specimens.Charts = []*display.Chart{curves, charts.Strain(runs...)}
 	r.add(specimens)
 	r.add(r.calibrations(runs))
 	r.add(r.auditTrail(runs))

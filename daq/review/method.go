@@ -152,7 +152,7 @@ func SetFields(run *record.Run, fields map[string]string) error {
 func assess(run *record.Run, samples record.Samples) (err error) {
 	run.Measured, run.Departures, run.Checks = nil, nil, nil
 	kind := procedure.KindOf(run.Test)
-	if failsByEnd(kind, run.End) {
+	if slices.Contains(kind.Fails, run.End) {
 		run.Checks = []record.Check{{Result: record.CheckOfEnd, Verdict: method.Fail}}
 	}
 	if m := run.MethodUsed; m != nil {
@@ -175,8 +175,6 @@ func assess(run *record.Run, samples record.Samples) (err error) {
 	run.SetVerdict()
 	return nil
 }
-
-func failsByEnd(procedure.Kind, record.End) bool { return false }
 
 // Derive is procedure.Derive, and then holds the run to its method. Every run's results come from it.
 func Derive(run *record.Run, samples record.Samples) error {

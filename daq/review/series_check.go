@@ -26,5 +26,6 @@ func CompareWithSeries(ctx context.Context, source record.Source, run *record.Ru
 		return err
 	}
 	procedure.CompareWithSeries(run, append(peers, others...))
+	run.SetVerdict()
 	return nil
 }

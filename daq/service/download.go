@@ -11,6 +11,7 @@ import (
 	"time"
 
 	"rigd/analysis/spelling"
+	"rigd/daq/display"
 	"rigd/daq/files/export"
 	"rigd/daq/record"
 	"rigd/daq/report"
@@ -35,10 +36,23 @@ func (s *Service) Export(ctx context.Context, id string, o export.Options) (Down
 }
 
 // Export gives the series' results, with a row for each run.
-func (s *Series) Export(format export.Format) Download {
-	return Download{s.Name + "." + string(format), format.MediaType(), func(w io.Writer) error {
-		return export.Results(w, s.Name, s.Runs, format)
+func (s *Series) Export(o export.Options) Download {
+	return Download{s.Name + "." + string(o.Format), o.Format.MediaType(), func(w io.Writer) error {
+		return o.Results(w, s.Name, s.Runs)
 	}}
+}
+
+// ExportUnits returns the style that an export is asked for in: "lab", "si" or "us". It is nil for "", which keeps the standard units.
+func (s *Service) ExportUnits(asked string) (*display.Style, error) {
+	switch asked {
+	case "":
+		return nil, nil
+	case "lab":
+		return new(s.style()), nil
+	case "si", "us":
+		return new(display.Style{}.With(map[string]string{"system": asked})), nil
+	}
+	return nil, badOption("units", "%q must be lab, si or us", asked)
 }
 
 // Original gives the file that a run was imported from.
@@ -68,7 +82,7 @@ func (s *Service) RunReport(ctx context.Context, id string) (Report, error) {
 	if err != nil {
 		return Report{}, err
 	}
-	made, err := report.Maker{Style: s.Style}.OfRun(&run, source.Samples(ctx, &run))
+	made, err := report.Maker{Style: s.style()}.OfRun(&run, source.Samples(ctx, &run))
 	return Report{made, run.ID}, err
 }
 
@@ -82,7 +96,7 @@ func (s *Service) SeriesReport(ctx context.Context, a Analysis) (Report, error) 
 	if err != nil {
 		return Report{}, err
 	}
-	made, err := report.Maker{Style: s.Style}.OfSeries(ctx, found.source, found.Runs, options)
+	made, err := report.Maker{Style: s.style()}.OfSeries(ctx, found.source, found.Runs, options)
 	if err == nil {
 		made.Warn(found.missing...)
 	}

@@ -28,12 +28,19 @@ type Service struct {
 	Changed func()
 	// Warn, if set, is given the warnings that an answer has no place for.
 	Warn func(...string)
-	// Style is how reports write quantities.
-	Style display.Style
+	// Style, if set, gives the units that people see.
+	Style func() display.Style
 	// Keeper is a daemon's, which follows the structures. Without one, each request has its own.
 	Keeper *structure.Keeper
 
 	issuing sync.Mutex // so that two reports cannot both replace one
+}
+
+func (s *Service) style() display.Style {
+	if s.Style == nil {
+		return display.Style{}
+	}
+	return s.Style()
 }
 
 func (s *Service) warn(warnings ...string) {

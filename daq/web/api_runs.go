@@ -22,7 +22,7 @@ var (
 		"method: only this test method, or none", "field...: only runs with this field, such as direction=warp", "verdict: pass or fail",
 		"offset: runs to skip", "limit: the most runs to give", "newest: true counts offset and limit from the newest run")
 	pointsParameter = parameters("points: the most points of a channel, from 10 to 20000 (default 2000)")
-	formatParameter = parameters("format: csv (default), xlsx, parquet or json")
+	formatParameter = parameters("format: csv (default), xlsx, parquet or json", "units: lab, si or us, for CSV and xlsx (default: the standard units)")
 	exportTypes     = []string{export.CSV.MediaType(), export.XLSX.MediaType(), export.Parquet.MediaType(), export.JSON.MediaType()}
 )
 
@@ -75,10 +75,15 @@ func (s *server) curve(r *http.Request) (*thin.Curve, error) {
 	return thin.Run(&run, s.station.Archive().Samples(r.Context(), &run), span, points)
 }
 
+func (s *server) exportOptions(q *query) export.Options {
+	style, err := s.service.ExportUnits(q.text("units"))
+	q.err = cmp.Or(q.err, err)
+	return export.Options{Format: q.format(), Raw: q.flag("raw"), Style: style}
+}
+
 func (s *server) exportRun(r *http.Request) (service.Download, error) {
 	q := queryOf(r)
-	options := export.Options{Format: q.format(), Raw: q.flag("raw")}
-	file, err := s.service.Export(r.Context(), r.PathValue("run"), options)
+	file, err := s.service.Export(r.Context(), r.PathValue("run"), s.exportOptions(q))
 	return file, cmp.Or(q.err, err)
 }
 

@@ -35,7 +35,7 @@ func (s *server) seriesRoutes() []route {
 		get(one+"/probability", "probability", "The points and line of the probability plot", analysed(s, (*service.Series).Probability)).taking(basisParameters),
 		get(one+"/outlook", "outlook", "What more specimens would be worth", ofSeries(s, outlook)).taking(basisParameters, targetParameter),
 		get(one+"/interval", "seriesInterval", "A series' interval index and, for beams, its eta curves", ofSeries(s, seriesInterval)).taking(selectParameters, loadParameter),
-		download(http.MethodGet, one+"/export", "exportSeries", "A series' results as a file, with a row for each run", ofSeries(s, exportSeries), exportTypes...).taking(formatParameter),
+		download(http.MethodGet, one+"/export", "exportSeries", "A series' results as a file, with a row for each run", ofSeries(s, s.exportSeries), exportTypes...).taking(formatParameter),
 	}
 	routes = append(routes, s.sampleRoutes()...)
 	for i := range routes {
@@ -99,6 +99,6 @@ func seriesInterval(found *service.Series, q *query) (series.IntervalResult, err
 	return found.Interval(q.Get("result"), q.text("load"))
 }
 
-func exportSeries(found *service.Series, q *query) (service.Download, error) {
-	return found.Export(q.format()), nil
+func (s *server) exportSeries(found *service.Series, q *query) (service.Download, error) {
+	return found.Export(s.exportOptions(q)), nil
 }

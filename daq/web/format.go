@@ -19,18 +19,18 @@ import (
 	"rigd/daq/record"
 )
 
-func templateFuncs(style display.Style) template.FuncMap {
-	unit := func(name, stored string) display.Unit { return style.Unit(name, stored).Aligned() }
+func templateFuncs(style func() display.Style) template.FuncMap {
+	unit := func(name, stored string) display.Unit { return style().Unit(name, stored).Aligned() }
 	return template.FuncMap{
 		"label": label.Of, "capital": label.Capital, "figure": figure, "unit": unit, "percent": display.Percent,
 		"kind": procedure.KindOf, "endWords": procedure.EndWords, "studyChart": charts.Study, "usualVariable": usualVariable,
 		"specimen": specimenName, "segment": url.PathEscape, "join": strings.Join, "duration": basis.FormatDuration,
-		"style":    func() display.Style { return style },
+		"style": style, "words": label.Words, "openChoices": openChoices,
 		"quantity": func(name string, q units.Quantity) string { return unit(name, q.Unit).Text(q.Value) },
 		"exact": func(name string, q units.Quantity) string {
 			return unit(name, q.Unit).Digits(display.Exact).Text(q.Value)
 		},
-		"results": func(run record.Run) []shownResult { return results(style, run) },
+		"results": func(run record.Run) []shownResult { return results(style(), run) },
 		"scatter": func(cov float64) string { return strconv.FormatFloat(100*cov, 'f', 1, 64) + "%" },
 		"when":    func(t time.Time) string { return t.Local().Format("2006-01-02 15:04:05") },
 		"day":     func(t time.Time) string { return t.Local().Format(time.DateOnly) },
@@ -42,8 +42,14 @@ func templateFuncs(style display.Style) template.FuncMap {
 			return nil
 		},
 		"unsettled": func(run record.Run) bool { return run.Unsettled() },
-		"observed":  func(run record.Run) string { return run.Observed() },
-		"list":      func(items ...any) []any { return items },
+		"observed":  func(run record.Run) string { return style().Sentence(run.Observed()) },
+		"reason": func(run record.Run) string {
+			if run.Decision() != nil {
+				return run.Reason // a person's words
+			}
+			return style().Sentence(run.Reason)
+		},
+		"list": func(items ...any) []any { return items },
 		"json": func(v any) (string, error) {
 			data, err := json.Marshal(v)
 			return string(data), err
@@ -84,49 +90,4 @@ func results(style display.Style, run record.Run) (shown []shownResult) {
 		shown = append(shown, result)
 	}
 	return shown
-}
-
-// A field is an input for a specimen key or a rule.
-type field struct {
-	procedure.Setting
-	// Value is what the field holds, and Hint what holds while it is empty.
-	Value, Hint string
-	// Words are those of a rule that is a choice.
-	Words []string
-}
-
-// choiceFields makes inputs for a kind's choices. Each hints at the word that holds now.
-func choiceFields(kind procedure.Kind, now map[string]string) (all []field) {
-	for _, c := range kind.Choices {
-		all = append(all, field{Setting: procedure.Setting{Name: c.Name, Help: c.Help}, Hint: cmp.Or(now[c.Name], c.Words[0]), Words: c.Words})
-	}
-	return all
-}
-
-// fields makes inputs that hold the given values, and hint at the fallbacks.
-func fields(settings []procedure.Setting, given, fallback map[string]units.Quantity) (all []field) {
-	text := func(q units.Quantity, unit string) string {
-		if v, err := q.In(unit); err == nil {
-			return units.Format(v, 10)
-		}
-		return q.String()
-	}
-	for _, s := range settings {
-		f := field{Setting: s}
-		if q, ok := given[s.Name]; ok {
-			f.Value = text(q, s.Unit)
-		}
-		switch q, ok := fallback[s.Name]; {
-		case ok:
-			f.Hint = text(q, s.Unit)
-		case s.Required:
-			f.Hint = "needed"
-		case s.OfCapacity:
-			f.Hint = units.Format(s.Default, 6) + "% of capacity"
-		case s.Default != 0:
-			f.Hint = units.Format(s.Default, 6)
-		}
-		all = append(all, f)
-	}
-	return all
 }

@@ -24,6 +24,7 @@ type rigView struct {
 
 	Specimen, Rules []field
 	SeriesNames     []string
+	Methods         methodForm
 	Earlier         []curveRef
 	// Feeds are the structures that use the series of its last specimen or, before one, the series that it is armed for.
 	Feeds []feed
@@ -32,7 +33,7 @@ type rigView struct {
 }
 
 func viewOfRig(c config.Rig, status daq.RigStatus) rigView {
-	v, kind := rigView{Name: c.Name, RigStatus: status}, procedure.KindOf(c.Test)
+	v, kind := rigView{Name: c.Name, RigStatus: status, Methods: methodForm{Usual: c.Method}}, procedure.KindOf(c.Test)
 	for _, channel := range c.Channels {
 		live := status.Channels[channel.Name]
 		if channel.Name == kind.Leads {
@@ -65,6 +66,7 @@ func (s *server) rigView(r *http.Request) (v rigView, err error) {
 		return v, refusef(http.StatusNotFound, "there is no rig %q%s", name, spelling.Suggest(name, slices.Collect(maps.Keys(s.station.Status().Rigs))))
 	}
 	all[i].SeriesNames = s.seriesNames(r.Context())
+	all[i].Methods = s.methodForm(r.Context(), all[i].Test, all[i].Methods.Usual, nil)
 	return all[i], nil
 }
 

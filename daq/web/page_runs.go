@@ -9,6 +9,8 @@ import (
 	"strconv"
 
 	"rigd/daq"
+	"rigd/daq/display"
+	"rigd/daq/internal/charts"
 	"rigd/daq/procedure"
 	"rigd/daq/record"
 )
@@ -22,6 +24,9 @@ type curveRef struct {
 	Changes int `json:"changes"`
 	// Until, in seconds, leaves out of an overlay what follows the test, such as the way back.
 	Until float64 `json:"until,omitempty"`
+	// Series and its Place among them are for a chart of several series.
+	Series string `json:"series,omitempty"`
+	Place  int    `json:"place"`
 }
 
 func curveRefOf(run record.Run) curveRef {
@@ -94,6 +99,8 @@ type runView struct {
 	// Own says that this bench keeps the run, and so its original file.
 	Own             bool
 	Specimen, Rules []field
+	Methods         methodForm
+	Strain          *display.Chart
 	Calibrations    []record.Calibration // those that could replace the run's
 }
 
@@ -108,6 +115,10 @@ func (s *server) runPage(r *http.Request) (page, error) {
 		Run: run, Curve: curveRefOf(run), Own: ownErr == nil,
 		Specimen: fields(kind.Specimen, run.Specimen, nil), Rules: append(fields(kind.Rules, run.Rules, nil), choiceFields(kind, run.Choices)...),
 	}
+	if strain := charts.Strain(run); strain != nil {
+		v.Strain = forPage(strain)
+	}
+	v.Methods = s.methodForm(r.Context(), run.Test, "", fieldsToAmend(&run))
 	v.Calibrations, err = s.service.CalibrationsFor(r.Context(), &run)
 	return page{"run", "Specimen " + specimenName(run) + " of " + run.Series, v}, err
 }
@@ -121,5 +132,5 @@ func (s *server) importPage(r *http.Request) (page, error) {
 	for _, k := range procedure.Kinds() {
 		kinds = append(kinds, kindView{k.Name, append(fields(k.Specimen, nil, nil), choiceFields(k, nil)...)})
 	}
-	return page{"import", "Import", map[string]any{"Kinds": kinds, "SeriesNames": s.seriesNames(r.Context())}}, nil
+	return page{"import", "Import", map[string]any{"Kinds": kinds, "SeriesNames": s.seriesNames(r.Context()), "Methods": s.methodForm(r.Context(), "", "", nil)}}, nil
 }

@@ -2,10 +2,12 @@ package web
 
 import (
 	"cmp"
+	"maps"
 	"math"
 	"net/http"
 	"net/url"
 	"slices"
+	"strings"
 
 	"rigd/analysis/basis"
 	"rigd/daq/display"
@@ -26,7 +28,10 @@ func (s *server) allSeriesPage(r *http.Request) (page, error) {
 
 // A seriesView has each part of the analysis, or else the reason why not.
 type seriesView struct {
-	Summary             series.Summary
+	Summary    series.Summary
+	Conformity series.Conformity
+	// Unit is the one in which the result that is analysed is shown, and typed.
+	Unit                display.Unit
 	Runs                []record.Run
 	Curves              []curveRef
 	Columns             []procedure.Result // the results that any run has
@@ -76,8 +81,21 @@ func (s *server) seriesPage(r *http.Request) (page, error) {
 		return page{}, err
 	}
 
-	style := s.service.Style
+	style := s.style()
+	v.Conformity = series.Conform(all)
+	if values, err := series.Values(found.Runs, q.Get("result")); err == nil {
+		v.Unit = style.Unit(values.ResultName, values.Unit)
+	}
+	q = &query{Values: maps.Clone(q.Values)}
+	for _, name := range []string{"target", "load"} {
+		if text := q.text(name); text != "" && strings.Trim(text, "0123456789.eE+- ") == "" {
+			q.Set(name, text+" "+v.Unit.Symbol)
+		}
+	}
 	v.addBasis(style, found, q)
+	if strain := charts.Strain(v.Runs...); strain != nil {
+		v.BasisCharts = append(v.BasisCharts, forPage(strain))
+	}
 	if index, err := seriesInterval(found, q); err != nil {
 		v.NoInterval = err
 	} else if v.Interval = &index; len(index.Curves) > 0 {

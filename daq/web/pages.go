@@ -47,7 +47,7 @@ func (s *server) addPages() error {
 	s.views = map[string]*template.Template{}
 	for _, name := range names {
 		view := strings.TrimSuffix(path.Base(name), ".html")
-		if s.views[view], err = template.New("").Funcs(templateFuncs(s.service.Style)).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
+		if s.views[view], err = template.New("").Funcs(templateFuncs(s.style)).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
 			return err
 		}
 	}
@@ -70,6 +70,7 @@ func (s *server) addPages() error {
 		"GET /issue":                    within(s.readers, s.issueFormPage),
 		"GET /issued":                   within(s.readers, s.allIssuedPage),
 		"GET /issued/{number}":          within(s.readers, s.issuedPage),
+		"GET /compare":                  within(s.readers, s.comparePage),
 		"GET /studies":                  s.studiesPage,
 		"POST /studies":                 s.studyResultPage,
 	} {

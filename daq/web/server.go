@@ -14,12 +14,14 @@ import (
 	"runtime/debug"
 	"strings"
 	"sync"
+	"sync/atomic"
 
 	"golang.org/x/net/netutil"
 
 	"rigd/config"
 	"rigd/daq"
 	"rigd/daq/archive"
+	"rigd/daq/display"
 	"rigd/daq/internal/setup"
 	"rigd/daq/service"
 	"rigd/daq/store"
@@ -37,6 +39,7 @@ type server struct {
 	views   map[string]*template.Template
 	// patterns lists all that the mux has.
 	patterns []string
+	styled   atomic.Pointer[labStyle]
 	// These keep the work of browsers from crowding out acquisition.
 	streams, readers, downloads, imports, studies gate
 	// working is held for reading by each request, so that Serve can wait for the last.
@@ -95,6 +98,7 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 		streams: newGate(maxStreams, 0, "event streams"), readers: newGate(maxReaders, queueTime, "curves and analyses"),
 		downloads: newGate(maxDownloads, queueTime, "downloads"), imports: newGate(1, queueTime, "imports"), studies: newGate(1, queueTime, "studies"),
 	}
+	s.service.Style = s.style
 	for _, r := range s.routes() {
 		s.handle(r.Method+" "+r.Path, r.needs, r.checked)
 	}
@@ -103,6 +107,21 @@ func newServer(station *daq.Station, address net.Addr, log *slog.Logger) (*serve
 	}
 	s.handle("/", guard.Viewer, s.noRoute)
 	return s, nil
+}
+
+type labStyle struct {
+	lab   *config.Lab
+	style display.Style
+}
+
+// style returns the units of the lab file that is in force.
+func (s *server) style() display.Style {
+	lab, known := s.station.Lab(), s.styled.Load()
+	if known == nil || known.lab != lab {
+		known = &labStyle{lab, display.Style{}.With(lab.Units)}
+		s.styled.Store(known)
+	}
+	return known.style
 }
 
 // The pages may load only what this daemon serves, and run no inline code.

@@ -5,14 +5,17 @@ import (
 	"io"
 	"math"
 
+	"rigd/daq/display"
 	"rigd/daq/record"
 )
 
-// Options choose the form of a curve.
+// Options choose the form of a file.
 type Options struct {
 	Format Format
 	// Raw adds a column for each channel, of what the instrument sent.
 	Raw bool
+	// Style, if set, gives the units of CSV and xlsx. Other formats keep the standard ones.
+	Style *display.Style
 }
 
 // Curve writes a row for each instant of a run, with time counted from its first
@@ -55,5 +58,5 @@ func Curve(w io.Writer, run *record.Run, samples record.Samples, o Options) erro
 			}
 		}
 	}
-	return t.write(w, o.Format)
+	return o.write(w, t)
 }

@@ -11,6 +11,8 @@ import (
 	"strings"
 
 	"rigd/analysis/spelling"
+	"rigd/analysis/units"
+	"rigd/daq/display"
 )
 
 // A Format is a kind of file, and also its extension.
@@ -81,6 +83,39 @@ func (c column) heading() string {
 type cell struct {
 	number float64
 	text   string
+}
+
+func (o Options) write(w io.Writer, t *table) error {
+	if o.Style != nil && (o.Format == CSV || o.Format == XLSX) {
+		t.convert(*o.Style)
+	}
+	return t.write(w, o.Format)
+}
+
+// convert puts a table's numbers and headings into a style's units.
+func (t *table) convert(style display.Style) {
+	if t.about != nil {
+		t.about.convert(style)
+	}
+	converted := map[int]display.Unit{}
+	for i, c := range t.columns {
+		if unit := style.Unit(c.Name, c.Unit); unit.Symbol != c.Unit {
+			t.columns[i].Unit, converted[i] = unit.Symbol, unit
+		}
+	}
+	stored := t.rows
+	t.rows = func(yield func([]cell, error) bool) {
+		for row, err := range stored {
+			for i, unit := range converted {
+				if err == nil {
+					row[i].number = units.Round(unit.Value(row[i].number))
+				}
+			}
+			if !yield(row, err) {
+				return
+			}
+		}
+	}
 }
 
 func (t *table) write(w io.Writer, f Format) error {

@@ -15,9 +15,14 @@ import (
 // Results writes a row for each run of a series, excluded ones too: its labels,
 // whether it counts and why not, its specimen and its results.
 func Results(w io.Writer, series string, runs []record.Run, f Format) error {
+	return Options{Format: f}.Results(w, series, runs)
+}
+
+// Results is the function Results, with options.
+func (o Options) Results(w io.Writer, series string, runs []record.Run) error {
 	t := resultsTable(runs)
 	t.subjectKey, t.subject = "series", series
-	return t.write(w, f)
+	return o.write(w, t)
 }
 
 // A field is a column with the way to get its cell from a run.

@@ -4,20 +4,22 @@
  * @typedef {{value: number, unit: string}} Quantity
  * @typedef {{time: number, force: number, pressure?: number}} Mark
  * @typedef {{series: string, name?: string, batch?: string, condition?: string, operator?: string}} Labels
- * @typedef {Labels & {repeat: boolean, set?: Record<string, Quantity>, choices?: Record<string, string>}} Arming
+ * @typedef {Labels & {repeat: boolean, set?: Record<string, Quantity>, choices?: Record<string, string>,
+ *   method?: string, fields?: Record<string, string>}} Arming
  * @typedef {{reference: number, raw: number, residual: number}} ReferencePoint
  * @typedef {{date: string, due: string, unit: string, points: ReferencePoint[], worst_residual: Quantity, warnings: string[]}} Calibration
  * @typedef {{name: string, unit: string, from?: string, capacity?: number, calibration?: Calibration}} Channel
  * @typedef {Channel & {value: number | null, raw: number | null, fault?: string}} LiveChannel
  * @typedef {Labels & {id: string, end: string, included: boolean, reason?: string, flags: string[] | null, channels: Channel[],
- *   results: Record<string, Quantity> | null, specimen?: Record<string, Quantity>, marks?: Record<string, Mark>}} Run
+ *   results: Record<string, Quantity> | null, specimen?: Record<string, Quantity>, marks?: Record<string, Mark>,
+ *   departures?: string[], verdict?: string}} Run
  * @typedef {{state: string, arming?: Arming, channels: Record<string, LiveChannel>, time?: string, run?: string,
  *   started?: string, peak?: Quantity, latest?: {run: Run}}} Rig
  * @typedef {{connected: boolean, frames: number, bad_frames: number, rate: number, last_bad_frame?: string, problem?: string}} Health
  * @typedef {{fault: boolean, where: string, text: string, remedy?: string}} Problem
  * @typedef {{reloads: number, rigs: Record<string, Rig>, instruments: Record<string, Health>, problems: Problem[], influx?: {backlog: number},
  *   store: {folder: string, bytes: number, free_bytes: number, pending: number}}} Status
- * @typedef {{unit: string, time: number[], value: number[], samples: number, held?: boolean}} Trace
+ * @typedef {{unit: string, time: number[], value: number[], samples: number, held?: boolean, factor?: number}} Trace
  * @typedef {{time: number[], displacement: number[], force: number[], pressure?: number[]}} Path
  * @typedef {{kind: string, channel: string, from: number, to: number}} Fault
  * @typedef {{started: string, leads: string, channels: Record<string, Trace>, path?: Path, faults?: Fault[]}} Curve

@@ -6,6 +6,7 @@ import { find, setText } from './dom.js';
 import * as forms from './forms.js';
 import * as live from './live.js';
 import * as memory from './memory.js';
+import * as method from './method.js';
 import { refresh } from './regions.js';
 
 /** @param {import('./api.js').Status | null} status */
@@ -25,6 +26,7 @@ const refreshSoon = document.body.classList.contains('view-rig') ? refresh : one
 });
 
 memory.start();
+method.start();
 forms.start();
 /** @type {number | undefined} */
 let reloads;

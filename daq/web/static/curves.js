@@ -2,17 +2,37 @@
 
 import { get, route } from './api.js';
 import { find } from './dom.js';
-import { label } from './format.js';
+import { label, shown } from './format.js';
 
 /**
  * @typedef {import('./api.js').Curve} Curve
  * @typedef {import('./drawing.js').Line} Line
- * @typedef {{id: string, name: string, included: boolean, changes: number, until?: number}} CurveRef
+ * @typedef {{id: string, name: string, included: boolean, changes: number, until?: number, series?: string, place: number}} CurveRef
  * @typedef {CurveRef & {curve: Curve}} Loaded
  */
 
 /** @type {Map<string, Curve>} */
 let cache = new Map();
+
+/**
+ * Converts a curve, in place, from the daemon's units to those that are shown.
+ * @param {Curve} curve
+ */
+export function inShownUnits(curve) {
+  for (const [name, trace] of Object.entries(curve.channels)) {
+    const { unit, factor } = shown(trace.unit, name);
+    Object.assign(trace, { unit, factor, value: trace.value.map((v) => v * factor) });
+    if (name !== 'force' && name !== 'displacement' && name !== 'pressure') continue;
+    const column = curve.path?.[name];
+    if (curve.path && column) curve.path[name] = column.map((v) => v * factor);
+  }
+  return curve;
+}
+
+/** @param {string} url of a curve, which comes back in the units that are shown */
+export async function getCurve(url) {
+  return inShownUnits(await get(url));
+}
 
 /**
  * Loads the curves that the page lists. One that fails is left out, and tried again next time.
@@ -25,7 +45,7 @@ export async function listedCurves() {
   // One at a time, which leaves the browser's connections free for the buttons.
   for (const ref of refs) {
     const key = `${ref.id} ${ref.changes}`;
-    const curve = cache.get(key) ?? await get(route`/runs/${ref.id}/curve?points=800&to=${ref.until ?? ''}`).catch(() => undefined);
+    const curve = cache.get(key) ?? await getCurve(route`/runs/${ref.id}/curve?points=800&to=${ref.until ?? ''}`).catch(() => undefined);
     if (!curve) continue;
     kept.set(key, curve);
     loaded.push({ ...ref, curve });
@@ -89,7 +109,7 @@ export function channelAxis(curve, name) {
  * @param {boolean} byDisplacement
  */
 export function leadingAxes(curve, byDisplacement) {
-  return { x: { label: byDisplacement ? 'Displacement from the start (mm)' : 'Time (s)' }, y: curve ? channelAxis(curve, curve.leads) : { label: 'Load' } };
+  return { x: { label: byDisplacement ? `Displacement from the start (${shown('mm').unit})` : 'Time (s)' }, y: curve ? channelAxis(curve, curve.leads) : { label: 'Load' } };
 }
 
 /**

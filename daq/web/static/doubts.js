@@ -1,8 +1,8 @@
 // Draws the curve of each doubtful run that a page asks about.
 
-import { get, oneAtATime, route } from './api.js';
+import { oneAtATime, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { faultBands, leadingAxes, leadingLine } from './curves.js';
+import { faultBands, getCurve, leadingAxes, leadingLine } from './curves.js';
 import { all } from './dom.js';
 
 /** @type {Map<string, import('./api.js').Curve>} */
@@ -14,7 +14,7 @@ export const drawDoubts = oneAtATime(async () => {
   for (const chart of all('rigd-chart[data-run]')) {
     const { run = '', tares } = chart.dataset;
     const key = `${run} ${tares}`;
-    const curve = cache.get(key) ?? await get(route`/runs/${run}/curve?points=600`).catch(() => undefined);
+    const curve = cache.get(key) ?? await getCurve(route`/runs/${run}/curve?points=600`).catch(() => undefined);
     if (!(chart instanceof ChartElement)) continue;
     if (curve) kept.set(key, curve);
     chart.show({

@@ -11,6 +11,7 @@ import { Scale } from './scale.js';
  * @property {number[] | null} y
  * @property {'points' | 'rings' | 'both' | 'dashed' | 'bars' | 'steps'} [style] a plain line if absent
  * @property {'bold' | 'thin' | 'faint' | 'left-out'} [tone] by its place if absent
+ * @property {number} [place] in place of its own, so that several lines share a tone
  * @property {string} [group] what the legend calls it, with others like it
  * @property {string[]} [notes] what the cursor says of each point, in place of its y
  * @typedef {object} Chart
@@ -62,7 +63,7 @@ const SHAPES = ['m-5 0a5 5 0 1 0 10 0a5 5 0 1 0 -10 0', 'm-4.5 -4.5h9v9h-9z', 'm
  * @param {number} floor the pixel on which bars stand
  */
 function trace(line, place, points, floor) {
-  const group = svg('g', { class: line.tone ?? `tone-${place % 6}` });
+  const group = svg('g', { class: line.tone ?? `tone-${(line.place ?? place) % 6}` });
   const at = points.map(([x, y]) => `${x.toFixed(1)} ${y.toFixed(1)}`);
   if (line.style === 'bars') {
     const width = Math.max(1, (points.length > 1 ? Math.abs(points[1][0] - points[0][0]) : 20) - 1);

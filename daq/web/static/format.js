@@ -25,24 +25,36 @@ export function figure(value, digits = 4) {
   return fixed(value, digits - 1 - Math.floor(Math.log10(size)));
 }
 
+/** @type {Record<string, {from: string, to: string, factor: number} | undefined>} by a quantity's name, or else by its stored unit */
+const conversions = JSON.parse(document.body.dataset.conversions ?? '{}');
+
 /**
- * Writes a quantity in the unit that the daemon shows it in.
- * @param {import('./api.js').Quantity} q
+ * Returns the unit that the daemon shows a quantity in, and the factor from its stored unit.
+ * @param {string} stored
  * @param {string} [name] such as "stress"
  */
-export function quantity(q, name = '') {
-  /** @type {{from: string, to: string, factor: number} | undefined} */
-  const shown = JSON.parse(document.body.dataset.conversions ?? '{}')[name];
-  return (shown?.from === q.unit ? `${figure(q.value * shown.factor)} ${shown.to}` : `${figure(q.value)} ${q.unit}`).trim();
+export function shown(stored, name = '') {
+  const found = [conversions[name], conversions[stored]].find((c) => c?.from === stored);
+  return { unit: found?.to ?? stored, factor: found?.factor ?? 1 };
 }
 
 /**
- * Writes a live value. Its decimals go by the capacity, so the digits stand still.
- * @param {number} value
- * @param {number} [capacity]
+ * @param {import('./api.js').Quantity} q
+ * @param {string} [name]
  */
-export function reading(value, capacity) {
-  return fixed(value, capacity ? 3 - Math.floor(Math.log10(capacity)) : 2);
+export function quantity(q, name) {
+  const { unit, factor } = shown(q.unit, name);
+  return `${figure(q.value * factor)} ${unit}`.trim();
+}
+
+/**
+ * Writes a live value of a channel, in the unit that is shown. Its decimals go by the capacity, so the digits stand still.
+ * @param {number} value
+ * @param {import('./api.js').Channel} [channel]
+ */
+export function reading(value, channel) {
+  const { factor } = shown(channel?.unit ?? '', channel?.name);
+  return fixed(value * factor, channel?.capacity ? 3 - Math.floor(Math.log10(channel.capacity * factor)) : 2 - Math.round(Math.log10(factor)));
 }
 
 /** @param {number} n */

@@ -24,7 +24,7 @@ function valueOf(field) {
       if (!text && field.dataset.unit === undefined) return '';
     }
   }
-  if (!text) return undefined;
+  if (!text || text === field.dataset.filled) return undefined;
   if ('list' in field.dataset) return [text];
   if (field.dataset.unit === undefined) return text;
   try {

@@ -1,7 +1,7 @@
 // The curve of the run that is being recorded, over the series' earlier ones.
 
-import { get, oneAtATime, route } from './api.js';
-import { faultBands, leadingAxes, leadingLine, listedCurves } from './curves.js';
+import { oneAtATime, route } from './api.js';
+import { faultBands, getCurve, leadingAxes, leadingLine, listedCurves } from './curves.js';
 import { chosen } from './dom.js';
 
 /**
@@ -35,11 +35,11 @@ function extend(into, more, columns) {
 async function grow(id, curve) {
   const traces = Object.values(curve?.channels ?? {});
   const ends = traces.filter((trace) => !trace.held).flatMap((trace) => trace.time.slice(-1));
-  if (!curve || !ends.length || traces.some((trace) => trace.time.length > MOST_POINTS)) return get(route`/runs/${id}/curve?points=2000`);
+  if (!curve || !ends.length || traces.some((trace) => trace.time.length > MOST_POINTS)) return getCurve(route`/runs/${id}/curve?points=2000`);
   // A channel that has fallen silent must not hold the others back for long.
   const from = Math.max(Math.min(...ends), Math.max(...ends) - 5);
   /** @type {Curve} */
-  const more = await get(route`/runs/${id}/curve?points=200&from=${from}`);
+  const more = await getCurve(route`/runs/${id}/curve?points=200&from=${from}`);
   for (const [name, trace] of Object.entries(curve.channels)) extend(trace, more.channels[name], ['time', 'value']);
   if (curve.path && more.path?.pressure) curve.path.pressure ??= [];
   if (curve.path && more.path) extend(curve.path, more.path, ['time', 'displacement', curve.leads === 'pressure' ? 'pressure' : 'force']);

@@ -27,14 +27,23 @@ export function remember(key, value) {
 }
 
 /** @param {ParentNode} form */
-function inputs(form) {
-  return all('input[name]', form).filter((input) => input instanceof HTMLInputElement);
+export function controls(form) {
+  return all('[name]', form).filter((c) => c instanceof HTMLInputElement || c instanceof HTMLSelectElement);
 }
+
+/**
+ * A bare number is kept under its unit too, since it would mean another size once the lab's units change.
+ * @param {HTMLInputElement | HTMLSelectElement} control
+ */
+const keyOf = (control) => [control.name, control.dataset.unit].join(' ').trim();
 
 /** @param {HTMLElement} form one with data-remember */
 export function rememberForm(form) {
   const key = form.dataset.remember ?? '';
-  const values = inputs(form).map((input) => [input.name, input.type === 'checkbox' ? input.checked : input.value]);
+  const values = controls(form).filter((c) => c.matches(':enabled')).map((c) => {
+    const typed = c.value === c.dataset.filled ? '' : c.value;
+    return [keyOf(c), c instanceof HTMLInputElement && c.type === 'checkbox' ? c.checked : typed];
+  });
   remember(key, { ...recall(key), ...Object.fromEntries(values) });
 }
 
@@ -42,13 +51,15 @@ export function rememberForm(form) {
  * Fills in the fields that values names. None that is filled stays folded away.
  * @param {HTMLElement} form
  * @param {Record<string, string | boolean | undefined>} values
+ * @param {typeof keyOf} [key]
  */
-export function fillForm(form, values) {
-  for (const input of inputs(form)) {
-    const value = values[input.name];
-    if (typeof value === 'boolean') input.checked = value;
-    if (typeof value === 'string') input.value = value;
-    if (value) input.closest('details')?.setAttribute('open', '');
+export function fillForm(form, values, key = (control) => control.name) {
+  for (const control of controls(form)) {
+    const value = values[key(control)];
+    const offered = control instanceof HTMLInputElement || [...control.options].some((option) => option.value === value);
+    if (typeof value === 'boolean' && control instanceof HTMLInputElement) control.checked = value;
+    if (typeof value === 'string' && offered) control.value = value;
+    if (value) control.closest('details')?.setAttribute('open', '');
   }
 }
 
@@ -61,9 +72,12 @@ export function fillPerson() {
 
 /** Restores every remembered form, and keeps what is typed from now on. */
 export function start() {
-  for (const form of all('[data-remember]')) fillForm(form, recall(form.dataset.remember ?? '') ?? {});
+  for (const form of all('[data-remember]')) fillForm(form, recall(form.dataset.remember ?? '') ?? {}, keyOf);
   fillPerson();
   document.addEventListener('refreshed', fillPerson);
+  document.addEventListener('change', ({ target }) => {
+    if (target instanceof HTMLSelectElement && target.form?.dataset.remember) rememberForm(target.form);
+  });
   document.addEventListener('input', ({ target }) => {
     if (!(target instanceof HTMLInputElement)) return;
     if ('person' in target.dataset) remember('person', target.value.trim());

@@ -28,5 +28,7 @@ export const refresh = oneAtATime(async () => {
   const fresh = new DOMParser().parseFromString(html, 'text/html');
   const failure = fresh.getElementById('failure')?.textContent;
   if (failure) return toast(`This page is out of date. ${failure}`, true);
+  const units = fresh.body.dataset.conversions;
+  if (units && units !== document.body.dataset.conversions) return location.reload();
   if (all('[data-live]', fresh).filter(swap).length > 0) document.dispatchEvent(new Event('refreshed'));
 });

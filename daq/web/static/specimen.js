@@ -1,7 +1,8 @@
 // Keeps the specimen form in step with its rig.
 
 import { all, find } from './dom.js';
-import { fillForm, rememberForm } from './memory.js';
+import { controls, fillForm, rememberForm } from './memory.js';
+import { addField, showMethod } from './method.js';
 
 /** @typedef {import('./api.js').Rig} Rig */
 
@@ -53,10 +54,19 @@ function showArming(form, arming) {
     const given = arming.set?.[key.slice('set.'.length)];
     values[key] = !given ? '' : given.unit === input.dataset.unit ? String(given.value) : `${given.value} ${given.unit}`;
   }
-  for (const select of form.querySelectorAll('select')) {
-    if (select.name.startsWith('choices.')) select.value = arming.choices?.[select.name.slice('choices.'.length)] ?? '';
+  const choice = form.querySelector('select[data-methods]');
+  if (choice instanceof HTMLSelectElement) {
+    const options = [...choice.options];
+    (options.find((option) => (arming.method ? option.value === arming.method : option.defaultSelected)) ?? options[0]).selected = true;
+  }
+  showMethod(form); // its fields first, so that none is added twice
+  for (const name of Object.keys(arming.fields ?? {})) addField(form, name);
+  for (const { name } of controls(form)) {
+    const [group, key] = name.split('.');
+    if (group === 'choices' || group === 'fields') values[name] = arming[group]?.[key] ?? '';
   }
   fillForm(form, values);
+  showMethod(form);
   rememberForm(form);
 }
 

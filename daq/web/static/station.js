@@ -32,7 +32,7 @@ export function showReading(box, channel) {
   const value = channel?.value ?? (channel?.from === 'manual' ? 0 : undefined);
   const faulty = channel !== undefined && value === undefined;
   box.classList.toggle('faulty', faulty);
-  setText('b', faulty ? FAULT_WORDS[channel.fault ?? ''] ?? 'No signal' : value === undefined ? NONE : reading(value, channel?.capacity), box);
+  setText('b', faulty ? FAULT_WORDS[channel.fault ?? ''] ?? 'No signal' : value === undefined ? NONE : reading(value, channel), box);
   for (const bar of all('.gauge span', box)) bar.style.width = `${Math.min(100, (100 * Math.abs(value ?? 0)) / (channel?.capacity ?? 1))}%`;
 }
 

@@ -3,7 +3,7 @@
 import { oneAtATime, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
 import { button, el, find, notice, setText, table, toast } from './dom.js';
-import { NONE, capital, figure, parseQuantity, quantity } from './format.js';
+import { NONE, capital, figure, parseQuantity, quantity, shown } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
 import { follow } from './live.js';
 import { refresh } from './regions.js';
@@ -35,9 +35,10 @@ function guide(choice) {
       fit.replaceChildren(el('p', {}, 'The fit misses no reference by more than ', el('strong', {}, quantity(c.worst_residual)), '.'),
         ...c.warnings.map((text) => notice('warn', capital(text))));
       use.disabled = residuals.hidden = false;
+      const { unit, factor } = shown(c.unit, channel().channel);
       residuals.show({
-        title: 'Residuals', x: { label: `Reference (${c.unit})` }, y: { label: `Fit minus reference (${c.unit})` }, levels: [{ name: '', at: 0 }],
-        lines: [{ name: 'Residual', style: 'points', x: c.points.map((p) => p.reference), y: c.points.map((p) => p.residual) }],
+        title: 'Residuals', x: { label: `Reference (${unit})` }, y: { label: `Fit minus reference (${unit})` }, levels: [{ name: '', at: 0 }],
+        lines: [{ name: 'Residual', style: 'points', x: c.points.map((p) => p.reference * factor), y: c.points.map((p) => p.residual * factor) }],
       });
     } catch (error) {
       fit.replaceChildren(notice('bad', capital(reason(error))));
@@ -46,7 +47,7 @@ function guide(choice) {
 
   function show() {
     const { unit } = channel();
-    setText('#reference-label', `Reference (${unit}, or with a unit${unit === 'N' ? ': 10 kg' : ''})`);
+    setText('#reference-label', `Reference (${unit}, or with a unit${unit === shown('N').unit ? ': 10 kg' : ''})`);
     setText('#now .unit', unit);
     const rows = points().map((p) => [
       `${p.reference.value} ${p.reference.unit}`, figure(p.raw, 7), figure(p.sd, 2),

@@ -2,7 +2,7 @@
 
 import { get, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { channelAxis, faultBands, traceLine } from './curves.js';
+import { channelAxis, faultBands, getCurve, traceLine } from './curves.js';
 import { button, el, find, notice, table } from './dom.js';
 import { capital, elapsed, label, quantity } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
@@ -56,7 +56,7 @@ function row(stretch) {
 async function load() {
   from.value = to.value = '';
   try {
-    buffer = await get(route`/rigs/${rig}/buffer?points=4000`);
+    buffer = await getCurve(route`/rigs/${rig}/buffer?points=4000`);
     show();
     /** @type {Stretch[]} */
     const found = (await get(route`/rigs/${rig}/stretches`)).reverse();

@@ -2,9 +2,9 @@
 
 import { oneAtATime, post, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { leadingAxes, leadingLine } from './curves.js';
+import { inShownUnits, leadingAxes, leadingLine } from './curves.js';
 import { all, el, find, notice, setText } from './dom.js';
-import { count, label, quantity } from './format.js';
+import { capital, count, label, quantity } from './format.js';
 import { bodyOf, onSubmit } from './forms.js';
 
 /**
@@ -25,11 +25,12 @@ let files = [];
  * @returns {Promise<Imported>}
  */
 async function send(file, dryRun) {
-  const { set = {}, choices = {}, ...fields } = bodyOf(form);
+  const { set = {}, choices = {}, fields = {}, ...rest } = bodyOf(form);
   // A preview need not wait for the series to be named.
-  const query = new URLSearchParams({ ...(dryRun && { series: 'not named yet' }), ...fields, file: file.name, dry_run: String(dryRun) });
+  const query = new URLSearchParams({ ...(dryRun && { series: 'not named yet' }), ...rest, file: file.name, dry_run: String(dryRun) });
   for (const [key, q] of Object.entries(set)) query.append('set', `${key}=${q.value} ${q.unit}`);
   for (const [key, word] of Object.entries(choices)) query.append('set', `${key}=${word}`);
+  for (const [name, text] of Object.entries(fields)) query.append('field', `${name}=${text}`);
   return post(`${route`/import`}?${query}`, file);
 }
 
@@ -40,6 +41,7 @@ function describe({ run, ...specimen }) {
     ...run.channels.map((channel) => [label(channel.name), channel.from ?? '']),
     ...Object.entries({ ...run.specimen, ...run.results }).map(([name, q]) => [label(name), quantity(q, name)]),
     ['End', label(run.end)], ...(run.flags ?? []).map((flag) => ['Flag', label(flag)]),
+    ...(run.departures ?? []).map((text) => ['Departure', capital(text)]), ...(run.verdict ? [['Verdict', capital(run.verdict)]] : []),
   ];
   return el('div', { class: 'stack' }, el('h3', {}, `Specimen ${run.name ?? ''}`),
     run.included ? '' : notice('warn', `It will be left out of the statistics: ${run.reason}`),
@@ -60,6 +62,7 @@ function present({ file, runs, added, curves = [] }) {
   if (added) return [notice('good', 'Imported as ', ...links(runs)), ...warnings];
   if (runs.length) return [notice('warn', 'This file was imported before, so nothing is added. It is ', ...links(runs))];
   const chart = new ChartElement();
+  curves.forEach(inShownUnits);
   const lines = curves.map((curve, i) => ({ ...leadingLine(curve, false), name: file.specimens[i].run.name ?? '' }));
   chart.show({ title: 'Preview', ...leadingAxes(curves[0], false), lines });
   const more = file.specimens.length - curves.length;
@@ -112,7 +115,7 @@ function take(chosen) {
 }
 
 function showKind() {
-  for (const group of all('[data-test]')) {
+  for (const group of all('fieldset[data-test]')) {
     group.hidden = group.dataset.test !== test.value;
     group.toggleAttribute('disabled', group.hidden);
   }
@@ -127,6 +130,8 @@ onSubmit(form, async () => {
   offer(0);
 });
 form.addEventListener('change', ({ target }) => {
+  const kind = target instanceof HTMLSelectElement && target.selectedOptions[0]?.dataset.test;
+  if (kind) test.value = kind; // a method names its kind of test
   showKind();
   if (target === picker) take(picker.files ?? []);
   else void preview();

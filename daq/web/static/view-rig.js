@@ -23,7 +23,7 @@ function showPeak() {
   const [mark, leads] = [rig?.latest?.run.marks?.peak, find('#peak', HTMLElement).dataset.leads ?? ''];
   const peak = now ? rig?.peak?.value : mark?.pressure ?? mark?.force;
   setText('#peak .caption', now || peak === undefined ? 'Peak' : 'Last peak');
-  setText('#peak b', peak === undefined ? NONE : reading(peak, rig?.channels[leads]?.capacity));
+  setText('#peak b', peak === undefined ? NONE : reading(peak, rig?.channels[leads]));
 }
 
 follow((status, changed) => {

@@ -1,8 +1,8 @@
 // A run's curve. Each zoom fetches its stretch afresh, until every sample shows.
 
-import { get, oneAtATime, reason, route } from './api.js';
+import { oneAtATime, reason, route } from './api.js';
 import { ChartElement } from './chart.js';
-import { channelAxis, faultBands, traceLine } from './curves.js';
+import { channelAxis, faultBands, getCurve, traceLine } from './curves.js';
 import { chosen, find, setText } from './dom.js';
 import { capital, count, label } from './format.js';
 
@@ -29,6 +29,29 @@ function marks() {
   return Object.entries(JSON.parse(facts().marks ?? 'null') ?? {});
 }
 
+/** @param {import('./api.js').Mark} mark */
+const height = (mark) => (mark.pressure ?? mark.force) * (curve?.channels[curve.leads]?.factor ?? 1);
+
+/**
+ * Adds to a chart of the leading channel the stretch and the peaks that the result used.
+ * @param {Chart} drawn
+ * @param {(seconds: number) => number} xOf
+ * @returns {Chart}
+ */
+function withUsed(drawn, xOf) {
+  const { steady_from: from, steady_to: to } = Object.fromEntries(marks());
+  const within = (/** @type {number} */ t) => !stretch || (t >= stretch[0] && t <= stretch[1]);
+  /** @type {import('./api.js').Mark[]} */
+  const peaks = (JSON.parse(facts().peaks ?? 'null') ?? []).filter((/** @type {{time: number}} */ p) => within(p.time));
+  if (peaks.length) drawn.lines.push({ name: 'Used for the result', style: 'rings', x: peaks.map((p) => xOf(p.time)), y: peaks.map(height) });
+  if (from && to) {
+    const ends = [xOf(from.time), xOf(to.time)];
+    drawn.bands = [...drawn.bands ?? [], { name: 'Stretch used', from: Math.min(...ends), to: Math.max(...ends), picked: true }];
+    drawn.marks = drawn.marks?.filter((m) => !m.name.startsWith('Steady'));
+  }
+  return drawn;
+}
+
 /**
  * @param {Curve} shown
  * @param {string} name
@@ -36,14 +59,16 @@ function marks() {
  */
 function channelChart(shown, name) {
   const line = traceLine(shown, name);
-  const points = name === shown.leads ? marks().map(([mark, m]) => ({ name: label(mark), x: m.time, y: m.pressure ?? m.force })) : [];
+  const points = name === shown.leads ? marks().map(([mark, m]) => ({ name: label(mark), x: m.time, y: height(m) })) : [];
   const within = points.filter((p) => !stretch || (p.x >= stretch[0] && p.x <= stretch[1]));
-  return {
+  /** @type {Chart} */
+  const drawn = {
     title: 'Curve', x: { label: 'Time (s)', range: stretch }, y: channelAxis(shown, name),
     lines: [{ name: label(name), style: (line.x?.length ?? 0) < FEW ? 'both' : undefined, ...line }],
     marks: within, bands: faultBands(shown, name),
     uprights: name === shown.leads ? [] : marks().map(([mark, m]) => ({ name: label(mark), at: m.time })),
   };
+  return name === shown.leads ? withUsed(drawn, (t) => t) : drawn;
 }
 
 /**
@@ -54,12 +79,12 @@ function channelChart(shown, name) {
 function pathChart(shown, path) {
   const points = marks().flatMap(([mark, m]) => {
     const i = path.time.findIndex((t) => t >= m.time - 1e-9);
-    return i < 0 || (stretch && m.time < stretch[0]) ? [] : [{ name: label(mark), x: path.displacement[i], y: m.pressure ?? m.force }];
+    return i < 0 || (stretch && m.time < stretch[0]) ? [] : [{ name: label(mark), x: path.displacement[i], y: height(m) }];
   });
-  return {
+  return withUsed({
     title: 'Curve', x: channelAxis(shown, 'displacement'), y: channelAxis(shown, shown.leads), marks: points,
     lines: [{ name: label(shown.leads), x: path.displacement, y: path.pressure ?? path.force, style: path.time.length < FEW ? 'both' : undefined }],
-  };
+  }, (seconds) => path.displacement.at(path.time.findIndex((t) => t >= seconds - 1e-9)) ?? NaN);
 }
 
 function show() {
@@ -75,7 +100,7 @@ const load = oneAtATime(async () => {
   const [{ id }, asked] = [JSON.parse(facts().curve ?? '{}'), stretch];
   try {
     /** @type {Curve} */
-    const got = await get(route`/runs/${id}/curve?points=4000&from=${asked?.[0] ?? ''}&to=${asked?.[1] ?? ''}`);
+    const got = await getCurve(route`/runs/${id}/curve?points=4000&from=${asked?.[0] ?? ''}&to=${asked?.[1] ?? ''}`);
     if (!asked) {
       const traces = Object.values(got.channels);
       whole = [0, Math.max(1e-3, ...traces.map((trace) => trace.time.at(-1) ?? 0))];
