@@ -49,7 +49,7 @@ func traceOf(c *display.Chart, l display.Line) trace {
 }
 
 func isEmpty(c *display.Chart) bool {
-	return !slices.ContainsFunc(c.Lines, func(l display.Line) bool { return len(traceOf(c, l).points) > 0 })
+	return c == nil || !slices.ContainsFunc(c.Lines, func(l display.Line) bool { return len(traceOf(c, l).points) > 0 })
 }
 
 func lettering(size vg.Length) text.Style {

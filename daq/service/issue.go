@@ -221,7 +221,7 @@ func (s *Service) seriesIssue(ctx context.Context, source record.Source, d *issu
 	if err := series.CheckTolerances(d.Behind, tolerances); err != nil {
 		return nil, nil, &OptionError{"tolerances", err}
 	}
-	if made, err = (report.Maker{Style: s.Style}).OfSeries(ctx, source, d.Behind, options); err != nil {
+	if made, err = (report.Maker{Style: s.style()}).OfSeries(ctx, source, d.Behind, options); err != nil {
 		return nil, nil, as(ErrNoAnswer, err)
 	}
 	for _, what := range made.AddUncertainty(d.Behind, a.Result, tolerances) {
