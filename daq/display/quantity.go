@@ -45,6 +45,7 @@ type Unit struct {
 	conversion Conversion
 	digits     int
 	zeros      bool
+	counts     bool
 }
 
 // Digits returns the unit with another number of significant digits.
@@ -66,7 +67,8 @@ func (u Unit) Value(v float64) float64 { return v * cmp.Or(u.conversion.Factor, 
 // Number writes a stored value without its unit.
 func (u Unit) Number(v float64) string {
 	v = u.Value(v)
-	if size := math.Abs(v); u.zeros && size >= 1e-4 && size < 1e9 { // beyond these an exponent reads better
+	isCount := u.counts && v == math.Trunc(v)
+	if size := math.Abs(v); u.zeros && !isCount && size >= 1e-4 && size < 1e9 { // beyond these an exponent reads better
 		return strconv.FormatFloat(v, 'f', max(0, u.digits-1-int(math.Floor(math.Log10(size)))), 64)
 	}
 	return units.Format(v, cmp.Or(u.digits, design))

@@ -79,7 +79,7 @@ func (s Style) Unit(name, stored string) Unit {
 			return Unit{Symbol: c.To, conversion: c}
 		}
 	}
-	return Unit{Symbol: stored}
+	return Unit{Symbol: stored, counts: name == "peaks"}
 }
 
 var quantityInText = regexp.MustCompile(`(^|[\s(])(-?\d+(?:\.\d+)?)(?: to (-?\d+(?:\.\d+)?))? (mm/min|mm/s|N/mm|mm²|mm|kPa|N)($|[\s,;.)?:])`)

@@ -131,7 +131,7 @@ func TestEveryKindOfTest(t *testing.T) {
 		"tensile":  {{"curve", "force"}, {"probability", "history", "curves"}},
 		"friction": {{"curve", "force"}, {"probability", "history", "curves"}},
 		"beam":     {{"curve", "force"}, {"probability", "history", "eta", "curves"}},
-		"creep":    {{"curve", "force", "displacement"}, {"long-term", "history", "curves"}},
+		"creep":    {{"curve", "force", "displacement"}, {"long-term", "history", "curves", "strain"}},
 	} {
 		var s shelf
 		for seed := range uint64(5) {
