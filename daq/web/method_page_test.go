@@ -57,7 +57,7 @@ func TestATechnicianTearsSpecimensByAMethod(t *testing.T) {
 	b.see("p[data-method=hull-tear]", "Speed: 100 mm/min ± 10 %. Specimens: 3. Limits: tear force at least 30 N.")
 	b.fill("[name=series]", "hull")
 	b.pick("[name='fields.direction']:enabled", "warp")
-	b.fill("#add-field", "customer\r")
+	b.fill("#add-field", "customer\t")
 	b.press("<b Acme & Co")
 	b.see("[name='fields.customer']", "<b Acme & Co")
 	b.click("#arm")
