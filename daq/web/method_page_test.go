@@ -66,6 +66,7 @@ func TestATechnicianTearsSpecimensByAMethod(t *testing.T) {
 	b.see("#progress", "1 of 3")
 	b.see("#outcome", "Pass: the tear force must be at least 30 N")
 	b.see("#outcome .departure", "the method asks for 90 mm/min to 110 mm/min")
+	b.checkAccess("rig with a method")
 	b.click("#outcome button[value='coating tore']")
 	b.count("#outcome button[name=text]", 0)
 	l.typical("tear", 2)
@@ -89,14 +90,17 @@ func TestATechnicianTearsSpecimensByAMethod(t *testing.T) {
 	b.see("#by-method", "at least 30 N")
 	b.see("#curve", "Stretch used")
 	b.until("the rings", func() string { return b.eval(`document.querySelector('#curve .plot .dots')?.getAttribute('d').split('M').length - 1`) }, fmt.Sprint(first.Results["peaks"].Value))
+	b.checkAccess("run with a method")
 	b.fill("#amend [name='fields.customer']", "Bo")
 	b.fill("#amend [name=reason]", "mixed up")
 	b.click("#amend-run")
 	b.see("#record", "Bo")
 	b.visit("/series/hull")
 	b.see("#conformity", "simple acceptance")
+	b.checkAccess("series with a method")
 	b.visit("/runs?method=hull-tear&field=customer%3DBo")
 	b.count("#runs tbody tr", 1)
+	b.checkAccess("runs with fields")
 	contains(t, "the report", l.do("GET /api/v1/runs/"+first.ID+"/report", "").body, "Rings mark the", fmt.Sprintf("%.0f N", first.Results["tear_force"].Value))
 }
 
@@ -141,6 +145,7 @@ func TestSeriesSideBySide(t *testing.T) {
 		b.see("#bases", fmt.Sprintf("%.4g N/mm", *s.Basis))
 		b.see(".sides", fmt.Sprintf("%.1f N/mm", *s.Mean))
 	}
+	b.checkAccess("side by side")
 	b.visit("/compare?series=wrap")
 	b.see("#sides", `did you mean "warp"`)
 }
@@ -151,6 +156,7 @@ func TestACreepRunShowsItsStrain(t *testing.T) {
 	b := l.browse("/runs/" + run.ID)
 	b.count("#strain tbody tr", 3) // at 1, 3 and 6 minutes
 	b.count("#strain .trace", 1)
+	b.checkAccess("creep run")
 	contains(t, "the report", l.do("GET /api/v1/runs/"+run.ID+"/report", "").body, "Creep strain", fmt.Sprintf("%.3f", run.Strains[2].Strain))
 }
 
@@ -181,14 +187,18 @@ func TestPagesFollowTheLabsUnits(t *testing.T) {
 		return b.eval(`Math.max(...[...document.querySelectorAll('#curve text')].map(e => Number(e.textContent) || 0)) <= 2500`)
 	}
 	b.until("the axis", highestTick, "true")
+	b.checkAccess("rig in us units")
 	b.visit("/runs/" + run.ID)
 	b.see("#curve", "Peak")
 	b.until("the axis", highestTick, "true")
+	b.checkAccess("run in us units")
 	b.visit("/series/warp?target=2000")
 	b.see("#outlook", "To reach 2000 lbf/in")
+	b.checkAccess("series in us units")
 	b.visit("/import")
 	b.pick("#method", "hull-tear")
 	b.until("the kind of test", func() string { return b.eval(`document.querySelector('#test').value`) }, "tear")
+	b.checkAccess("import with a method")
 
 	contains(t, "the report", l.do("GET /api/v1/series/warp/report", "").body, "Strength (N/5cm)", "Peak force (lbf)")
 	contains(t, "the export", l.do("GET /api/v1/series/warp/export", "").body, "strength (N/mm)")
