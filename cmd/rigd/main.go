@@ -12,14 +12,19 @@ import (
 	"strings"
 	"syscall"
 
+	"github.com/inconshreveable/mousetrap"
 	"github.com/spf13/cobra"
 
 	"rigd/daq/service"
 )
 
 func main() {
+	cobra.MousetrapHelpText = "" // a shortcut may name any command
 	ctx, stop := signal.NotifyContext(context.Background(), os.Interrupt, syscall.SIGTERM)
 	context.AfterFunc(ctx, stop) // a second Ctrl-C ends the process at once
+	if len(os.Args) == 1 && mousetrap.StartedByExplorer() {
+		os.Exit(runDoubleClicked(ctx))
+	}
 	os.Exit(run(ctx, os.Args[1:], os.Stdin, os.Stdout, os.Stderr))
 }
 

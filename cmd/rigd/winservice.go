@@ -1,6 +1,7 @@
 package main
 
 import (
+	"cmp"
 	"context"
 	"errors"
 	"fmt"
@@ -86,7 +87,8 @@ func (a *app) installService(ctx context.Context) error {
 	if err := a.awaitDaemon(ctx); err != nil {
 		return fmt.Errorf("the service is installed, but %w; %s says why", err, log)
 	}
-	url := urlOf(lab, lab.Listen)
+	running, _ := addressOf(lab)
+	url := cmp.Or(running.URL, urlOf(lab, lab.Listen))
 	return a.print(map[string]string{"url": url, "config": path, "data": data, "log": log}, func(w io.Writer) {
 		fmt.Fprintf(w, "The service runs %s, and starts with Windows.\nIts page is at %s, and its log is %s.\n", path, url, log)
 	})
@@ -118,11 +120,4 @@ func (a *app) serveAsService(ctx context.Context) (exitCode int) {
 		log, _ = file, debug.SetCrashOutput(file, debug.CrashOptions{})
 	}
 	return run(ctx, []string{"serve", "--config", a.configPath, "--data", a.dataDir}, nil, log, log)
-}
-
-// homeFolder is where a double click keeps the lab. It is not under Documents,
-// since OneDrive copies that folder and would lock the open store.
-func homeFolder() (string, error) {
-	home, err := os.UserHomeDir()
-	return filepath.Join(home, "rigd"), err
 }
