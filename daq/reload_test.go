@@ -184,6 +184,37 @@ func TestAnArmedRigFollowsItsChangedMethodFromTheNextRun(t *testing.T) {
 	}
 }
 
+func TestAWatchedFolderComesAndGoes(t *testing.T) {
+	dir := t.TempDir()
+	b := startBench(t, dir, "", time.Now)
+	b.reload("[[watch]]\nfolder = '.'\npattern = '*.csv'\ntest = 'tensile'\nseries = 'files'\nsettle = '10 ms'\n")
+	file := "time (s),force (N)\n"
+	for i := range 700 {
+		file += fmt.Sprintln(float64(i)/50, ",", 10*max(0, i%601-100))
+	}
+	must(t, os.WriteFile(filepath.Join(dir, "strip.csv"), []byte(file), 0o644))
+	near(t, "the peak", b.ended("files", 1)[0].Results["peak_force"].Value, 5000, 1e-9)
+	if done := b.reload(""); fmt.Sprint(done.Applied) != "[{watch changed}]" || len(b.Status().Watches) > 0 {
+		t.Errorf("%+v, %+v", done, b.Status().Watches)
+	}
+}
+
+func TestARigThatIsAddedCarriesOnItsCreepTest(t *testing.T) {
+	dir, text := t.TempDir(), scriptedLab(t, "creep", forceOnly)
+	b := startBench(t, dir, text, time.Now)
+	b.arm("r", "s", false)
+	b.send(5, 0, 0)
+	b.send(5, 0, 900)
+	b.send(60, 900, 900)
+	await(t, "the run", func() bool { return b.Status().Rigs["r"].Run != "" })
+	id := b.Status().Rigs["r"].Run
+	b.stop()
+	b = startBench(t, dir, "", time.Now)
+	if b.reload(text); b.Status().Rigs["r"].Run != id {
+		t.Errorf("run %s was not carried on: %+v", id, b.Status().Rigs["r"])
+	}
+}
+
 func TestAWaitingChangeCanBeTakenBack(t *testing.T) {
 	text := scriptedLab(t, "tensile", forceOnly)
 	b := startBench(t, t.TempDir(), text, time.Now)

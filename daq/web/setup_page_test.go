@@ -4,20 +4,26 @@ package web
 
 import (
 	"fmt"
+	"log/slog"
 	"math"
 	"math/rand/v2"
+	"net/http"
 	"os"
 	"path/filepath"
 	"strings"
 	"sync"
+	"sync/atomic"
 	"testing"
 	"time"
 
+	"github.com/chromedp/chromedp/kb"
 	"github.com/creack/pty"
 	"golang.org/x/term"
 
 	"rigd/daq"
 	"rigd/daq/record"
+	"rigd/drivers/probe"
+	"rigd/simulator"
 	"rigd/simulator/specimen"
 )
 
@@ -163,10 +169,58 @@ func TestSettingUpTheSimulatedRigWithAMethod(t *testing.T) {
 	b.see(".rig-title .state", "Recording")
 	b.see(".top", "Simulated")
 	// The simulated load cell gives 2^22 counts at its capacity.
-	force := l.Status().Rigs["tensile"].Channels[record.Force]
+	force := l.Status().Rigs["simulated"].Channels[record.Force]
 	if got := force.Polynomial[1] * (1 << 22) / force.Capacity; math.Abs(got-1) > 0.005 {
 		t.Errorf("the calibration is %v of the true one:\n%s", got, l.file())
 	}
+}
+
+func TestAPluggedInGaugeAndASecondInstrumentInTheLabsUnits(t *testing.T) {
+	l := newLab(t, "[units]\nsystem = 'us'").start()
+	rig, err := simulator.Open("tensile", simulator.Options{Seed: 1, Driver: "sics", DisplacementRate: 50})
+	must(t, err)
+	defer rig.Close()
+	gauge, slide := rig.Ports()[0].Port, rig.Ports()[1].Port
+	s, err := newServer(l.Station, loopback, slog.New(slog.DiscardHandler))
+	must(t, err)
+	defer s.setup.Close()
+	var plugged atomic.Bool
+	s.setup.ListPorts = func() ([]probe.SerialPort, error) {
+		if !plugged.Load() {
+			return nil, nil
+		}
+		return []probe.SerialPort{{Device: gauge, Name: gauge, USB: &probe.USB{Product: "<b>Balance"}}}, nil
+	}
+	l.address = serveOnLoopback(t, &http.Server{Handler: s}).String()
+	b := l.browse("/setup")
+	b.see("#ports", "Plug the instrument in")
+	plugged.Store(true)
+	b.see("#ports button", "Just plugged in")
+	b.see("#ports button", "<b>Balance")
+	b.click("#ports button")
+
+	// It says nothing until it is asked, so its driver is chosen by hand.
+	b.click("[data-source] summary")
+	b.fill("[data-source] textarea", `driver = "sics"`)
+	b.checkAccess("set-up of a silent instrument")
+	b.click("[data-source] details button")
+	b.see(".live-fields", " N")
+	b.fill("#port", slide+kb.Enter)
+	b.count(".live-fields > div", 2)
+	b.choose("#lead", "device-1.force")
+	b.fill("#specimen-width", "1")
+	b.fill("#capacity-force", "4000")
+	b.choose("#from-displacement", b.eval(`document.getElementById('lead').options[2].value`))
+	b.choose("#unit-displacement", "mm")
+	b.click("#described")
+	b.see("#references", "Known weight (lbf")
+	b.click("#save")
+	b.see(".rig-title .state", "Idle")
+	contains(t, "the lab file", l.file(), "system = 'us'", `width = "1 in"`, `capacity = "4000 lbf"`, `driver = "sics"`, "[instruments.device-2]")
+	await(t, "both instruments", func() bool {
+		c := l.Status().Rigs["tensile"].Channels
+		return c[record.Force].Reading != nil && c[record.Displacement].Reading != nil
+	})
 }
 
 func TestChangingAndRemovingARigOnThePage(t *testing.T) {

@@ -159,6 +159,9 @@ func (s *Setup) judge(ctx context.Context, r Rig, lab *config.Lab, p *Preview) e
 	written, _ := rigOf(lab, r.Name)
 	for i, w := range written.Channels {
 		c, _ := r.channel(w.Name)
+		if now := s.station.Status().Rigs[r.Name].Channels[w.Name]; c.Unit == "" && c.Reference != nil {
+			c.Reversed = now.Value(c.Reference.Zero.Raw+1) < now.Value(c.Reference.Zero.Raw) // a new calibration keeps the sign
+		}
 		if err := c.judge(r.Name, w, c.Name == procedure.KindOf(r.Test).Leads, calibrations, p); err != nil {
 			return err
 		}
@@ -245,6 +248,11 @@ func (s *Setup) checkReady(r Rig, series string) error {
 }
 
 func (s *Setup) finish(ctx context.Context, r Rig, c Change, done daq.Reloaded) error {
+	if c.Add != nil && s.station.Status().Rigs[r.Name].State == daq.Armed { // as a removed rig of its name was
+		if _, err := s.station.Stop(ctx, r.Name); err != nil {
+			return err
+		}
+	}
 	if c.Series == "" && !slices.ContainsFunc(r.Channels, Channel.isCalibrated) {
 		return nil
 	}

@@ -98,10 +98,11 @@ func (c Channel) judge(rig string, written config.Channel, leads bool, calibrati
 	}
 	read := conversion.Value(ref.Loaded.Raw) - conversion.Value(ref.Zero.Raw)
 	off := read/l.known - 1
-	if read < 0 || c.isCalibrated() && leads && c.Unit != "" && c.Reversed != (l.scale < 0) {
+	if read < 0 || c.isCalibrated() && leads && c.Reversed != (l.scale < 0) {
 		return invalid("the reference moved %s the other way than a test will; load the sensor as a test does, or correct which way the reading goes", c.Name)
 	}
-	check := fmt.Sprintf("%s reads %s %s for %s %[3]s, which is %.1[5]f%% off", c.Name, units.Format(read, 4), l.unit, units.Format(l.known, 4), 100*math.Abs(off))
+	shown := ref.Known.Value * read / l.known
+	check := fmt.Sprintf("%s reads %s %s for %s, which is %.1f%% off", c.Name, units.Format(shown, 4), ref.Known.Unit, ref.Known, 100*math.Abs(off))
 	switch {
 	case c.isCalibrated():
 		p.Notes = append(p.Notes, fmt.Sprintf("%s will be calibrated by a line through zero and %s; the Calibration page takes more references", c.Name, ref.Known))

@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"log/slog"
+	"math"
 	"net"
 	"os"
 	"path/filepath"
@@ -18,6 +19,7 @@ import (
 	"rigd/config"
 	"rigd/daq"
 	"rigd/daq/procedure"
+	"rigd/daq/record"
 	"rigd/drivers/probe"
 	"rigd/simulator"
 )
@@ -181,6 +183,30 @@ func TestWhatAReferenceShows(t *testing.T) {
 		if got := fmt.Sprint(p, err); !strings.Contains(got, c.want) {
 			t.Errorf("%+v gives %s", c, got)
 		}
+	}
+}
+
+func TestCalibratingARigAgainKeepsItsSign(t *testing.T) {
+	s, _ := start(t, frame)
+	rig := s.Overview().Rigs[0]
+	rig.Channels[0].Reference = &Reference{Known: units.Quantity{Value: 100, Unit: "N"}, Loaded: daq.Measurement{Raw: 20}, Calibrate: true}
+	if _, err := s.Preview(t.Context(), Change{Replace: &rig}); err == nil || !strings.Contains(err.Error(), "the other way") {
+		t.Errorf("a weight that is hung the wrong way gives %v", err)
+	}
+	rig.Channels[0].Reference.Loaded.Raw = -20
+	save(t, s, Change{Replace: &rig, By: "Kim"})
+	if force := s.station.Status().Rigs["frame"].Channels["force"]; force.Calibration == nil || force.Calibration.By != "Kim" || math.Abs(force.Value(-1)-5) > 1e-9 {
+		t.Errorf("force is %+v", force)
+	}
+}
+
+func TestANewRigIsNotArmedAsARemovedOneWas(t *testing.T) {
+	s, _ := start(t, frame+"[rigs.other]\ntest = 'tensile'\nchannels.force = { from = 'adc.b', unit = 'N', capacity = '1 kN' }\n")
+	must(t, s.station.Arm(t.Context(), "frame", daq.Arming{Labels: record.Labels{Series: "old"}}))
+	save(t, s, Change{RemoveRig: "frame"})
+	save(t, s, Change{Add: &Rig{Name: "frame", Test: "tensile", Channels: []Channel{{Name: "force", From: "adc.a", Unit: "N", Capacity: "1 kN"}}}})
+	if rig := s.station.Status().Rigs["frame"]; rig.State != daq.Idle {
+		t.Errorf("it is %s for %+v", rig.State, rig.Arming)
 	}
 }
 

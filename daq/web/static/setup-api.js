@@ -36,7 +36,7 @@ export const changed = overview.rigs.find((rig) => rig.name === name);
  * @param {string} diff
  */
 export function showDiff(within, diff) {
-  const lines = diff.split('\n').slice(2).filter((line, i) => i > 0 || !line.startsWith('@@'));
+  const lines = diff.trimEnd().split('\n').slice(2).filter((line, i) => i > 0 || !line.startsWith('@@'));
   find('.diff', HTMLElement, within).replaceChildren(...lines.map((line) => (
     el(line[0] === '+' ? 'ins' : line[0] === '-' ? 'del' : 'span', {}, line.startsWith('@@') ? '…\n' : `${line}\n`))));
 }

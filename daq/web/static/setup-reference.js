@@ -2,7 +2,7 @@
 
 import { post, route } from './api.js';
 import { all, find, setText } from './dom.js';
-import { figure, label, parseQuantity } from './format.js';
+import { figure, label, parseQuantity, shown } from './format.js';
 import { attempt, onSubmit } from './forms.js';
 import { formFrom } from './setup-api.js';
 import { roles } from './setup-rig.js';
@@ -26,10 +26,11 @@ export function referenceOf(channel) {
 
 /**
  * @param {Channel} channel
- * @param {string} unit
+ * @param {string} stored the channel's unit
  * @param {() => void} done
  */
-function newForm(channel, unit, done) {
+function newForm(channel, stored, done) {
+  const { unit } = shown(stored, channel.name);
   const [form, key, simulation] = [formFrom('#reference'), keyOf(channel), sourceOf(channel.from)?.simulation];
   const [known, calibrate] = [find('[name=known]', HTMLInputElement, form), find('[name=calibrate]', HTMLInputElement, form)];
   /** @type {import('./setup-api.js').Measurement | undefined} */
@@ -49,9 +50,9 @@ function newForm(channel, unit, done) {
   };
   form.dataset.key = key;
   form.dataset.channel = channel.name;
-  known.value = simulation && unit === 'N' ? simulation.weight : '';
+  known.value = simulation && stored === 'N' ? simulation.weight : '';
   setText('h3', label(channel.name), form);
-  setText('[data-show=known]', unit === 'N' ? 'Known weight (N, or as in 10 kg)' : `Known reference (${unit})`, form);
+  setText('[data-show=known]', stored === 'N' ? `Known weight (${unit}, or as in 10 kg)` : `Known reference (${unit})`, form);
   find('[data-do=zero]', HTMLElement, form).addEventListener('click', () => void attempt(form, async () => {
     zero = await measure({ value: 0, unit });
     setText('[data-show=measured]', `With no load it reads ${figure(zero?.raw ?? 0, 6)}. Now put the reference on, and let it settle.`, form);

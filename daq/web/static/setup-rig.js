@@ -1,7 +1,7 @@
 // Step 3 of the set-up: the form that describes a rig.
 
 import { all, el, find } from './dom.js';
-import { capital, label, quantity } from './format.js';
+import { capital, label, quantity, shown } from './format.js';
 import { changed, overview, setOptions } from './setup-api.js';
 import { fieldOf, fieldOptions, sourceOf } from './setup-sources.js';
 
@@ -52,7 +52,8 @@ function quantityField(id, unit, value = '') {
 }
 
 /** @param {Role} role @param {number} place */
-function channelRow({ name, units: [unit = ''] }, place) {
+function channelRow({ name, units: [stored = ''] }, place) {
+  const { unit } = shown(stored, name);
   const was = changed?.channels.find((c) => c.name === name);
   const from = el('select', { id: `from-${name}` });
   setOptions(from, [['', 'Not measured'], ...fieldOptions()]);
@@ -69,14 +70,12 @@ function build() {
   const methods = overview.methods.filter((m) => m.tests.includes(name));
   setOptions(select('method'), [['', 'None'], ...methods.map((m) => [m.name, m.title || m.name])]);
   find('#specimen', HTMLElement).replaceChildren(...specimen.map((key) => {
-    const field = labelled(`${label(key.name)}${key.unit && ` (${key.unit})`}`, quantityField(`specimen-${key.name}`, key.unit, changed?.specimen[key.name]));
+    const { unit } = shown(key.unit, key.name);
+    const field = labelled(`${label(key.name)}${unit && ` (${unit})`}`, quantityField(`specimen-${key.name}`, unit, changed?.specimen[key.name]));
     field.title = capital(key.help);
     return field;
   }));
   find('#channels', HTMLElement).replaceChildren(...roles().map(channelRow));
-  let free = name;
-  for (let n = 2; overview.rigs.some((rig) => rig.name === free); n++) free = `${name}-${n}`;
-  input('name').placeholder = free;
 }
 
 /**
@@ -103,10 +102,14 @@ function offerUnits({ name, units, has_zero: hasZero }) {
 /** Keeps the form in step with its own choices, and with the instruments. */
 export function updateRig() {
   const [method, simulation] = [overview.methods.find((m) => m.name === select('method').value), sourceOf(select('lead').value)?.simulation];
+  const stem = simulation ? 'simulated' : kind().name;
+  let free = stem;
+  for (let n = 2; overview.rigs.some((rig) => rig.name === free); n++) free = `${stem}-${n}`;
+  input('name').placeholder = free;
   for (const key of kind().specimen) {
     const [field, fixed] = [input(`specimen-${key.name}`), method?.specimen?.[key.name]];
     field.disabled = Boolean(fixed) && !field.value;
-    field.placeholder = fixed ? quantity(fixed) : key.required ? '' : 'optional';
+    field.placeholder = fixed ? quantity(fixed, key.name) : key.required ? '' : 'optional';
     if (simulation) field.defaultValue = simulation.specimen[key.name] ?? '';
   }
   roles().forEach((role, place) => {
