@@ -1,6 +1,7 @@
 package config
 
 import (
+	"cmp"
 	"errors"
 	"io/fs"
 	"reflect"
@@ -27,14 +28,16 @@ func parseLabFile(path string, data []byte) (*Lab, error) {
 // File returns the path that LoadLab or OpenLab was given, and "" for any other lab.
 func (l *Lab) File() string { return l.file }
 
+// keyOfField has the fields of Lab that are not named as their key is.
+var keyOfField = map[string]string{"Watches": "watch", "Letterhead": "lab"}
+
 // ChangedKeys returns the top-level keys in which two labs differ, as they were read:
-// a setting that a flag has replaced since is no difference. It goes by the fields of
-// Lab, so a new key needs no line here unless its field has another name.
+// a setting that a flag has replaced since is no difference.
 func (l *Lab) ChangedKeys(other *Lab) (keys []string) {
 	a, b := l.fields(), other.fields()
 	for i := range a.NumField() {
 		if f := a.Type().Field(i); f.IsExported() && !reflect.DeepEqual(a.Field(i).Interface(), b.Field(i).Interface()) {
-			keys = append(keys, strings.Replace(strings.ToLower(f.Name), "watches", "watch", 1))
+			keys = append(keys, cmp.Or(keyOfField[f.Name], strings.ToLower(f.Name)))
 		}
 	}
 	return keys

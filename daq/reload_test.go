@@ -273,6 +273,17 @@ func TestKeysThatNeedARestartAreNamedUntilThen(t *testing.T) {
 	}
 }
 
+func TestEachKeyThatIsTakenUpAtOnce(t *testing.T) {
+	b := startBench(t, t.TempDir(), "", time.Now)
+	done := b.reload("lab.name = 'North'\nunits.system = 'us'\nbuffer.length = '1 min'\nmethods.hull.specimens = 3\n" +
+		"[[watch]]\nfolder = 'in'\ntest = 'tensile'\nseries = 'files'\n")
+	lab := b.Lab()
+	if len(done.Applied) != len(reloadable)-2 || len(done.NeedsRestart) > 0 ||
+		lab.Letterhead.Name != "North" || lab.Units["system"] != "us" || lab.Buffer.Length != time.Minute || len(lab.Methods) != 1 || len(lab.Watches) != 1 {
+		t.Errorf("%+v gives %+v", done, lab)
+	}
+}
+
 func TestAChangedRigSaysWhatItHasLost(t *testing.T) {
 	text := scriptedLab(t, "tensile", forceOnly)
 	b := startBench(t, t.TempDir(), text, time.Now)
