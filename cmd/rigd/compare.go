@@ -42,12 +42,14 @@ func (a *app) writeComparison(w io.Writer, c *service.Comparison) {
 		}
 		unit := a.unitOf(r.Source, r.Unit)
 		if r.Name == c.Governing {
-			governing = unit.Text(c.Basis)
+			if governing = "a basis value of " + unit.Text(c.Basis); r.Unusable() != nil {
+				governing = "no basis value above zero"
+			}
 		}
 		rows = append(rows, resultRow(name, &r.Result, unit, r.Name == c.Governing))
 	}
 	printTable(w, append(rows, nil))
-	fmt.Fprintf(w, "%s governs, with a basis value of %s", printable(c.Governing), governing)
+	fmt.Fprintf(w, "%s governs, with %s", printable(c.Governing), governing)
 	if c.WorstMean != c.Governing {
 		fmt.Fprintf(w, ", although %s has the worse mean", printable(c.WorstMean))
 	}

@@ -47,7 +47,15 @@ func (a *app) writeOutlook(w io.Writer, r *service.Basis, outlook basis.Outlook)
 	unit := a.unitOf(r.Source, r.Unit)
 	fmt.Fprintln(w, printable(fmt.Sprintf("%s: %s, %s by %s", r.Describe(), sampleSize(&r.Result), r.Title(), r.Method)))
 	rows := [][]string{nil, {"MORE", "N", "BASIS", "CHANGE"}, {"0", fmt.Sprint(r.N), unit.Text(r.Basis)}}
+	unusable := r.Unusable() != nil
+	if unusable {
+		rows[2][2] = strengthText(unit, r.Basis)
+	}
 	row := func(more, n string, value float64) {
+		if unusable {
+			rows = append(rows, []string{more, n, strengthText(unit, value)})
+			return
+		}
 		rows = append(rows, []string{more, n, unit.Text(value), fmt.Sprintf("%+.3g", unit.Value(value)-unit.Value(r.Basis))})
 	}
 	for _, f := range outlook.Forecasts {
