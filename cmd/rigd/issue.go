@@ -145,7 +145,7 @@ func (a *app) printIssued(s issue.Status, file string, err error) error {
 	return a.printWarned(answer, s.Warnings, err, func(w io.Writer) {
 		var rows [][]string
 		for _, row := range [][]string{
-			{"number", s.Number}, {"of", s.Subject.String()}, {"state", s.State}, {"outdated by", strings.Join(s.OutdatedBy, "; ")},
+			{"number", s.Number}, {"of", s.Describe()}, {"state", s.State}, {"outdated by", strings.Join(s.OutdatedBy, "; ")},
 			{"superseded by", s.SupersededBy}, {"supersedes", strings.Join(s.Replaced(), ", ")},
 			{"issued", s.Time.Local().Format("2006-01-02 15:04") + " by " + s.By},
 			{"runs", fmt.Sprintf("%d included, %d left out", len(s.Runs), len(s.LeftOut))},
@@ -166,7 +166,7 @@ func printIssuedList(w io.Writer, list []issue.Status) {
 	}
 	rows := [][]string{{"NUMBER", "ISSUED", "BY", "OF", "RUNS", "STATE"}}
 	for _, s := range list {
-		rows = append(rows, []string{s.Number, s.Time.Local().Format("2006-01-02 15:04"), s.By, s.Subject.String(), strconv.Itoa(len(s.Runs)), s.StateText()})
+		rows = append(rows, []string{s.Number, s.Time.Local().Format("2006-01-02 15:04"), s.By, s.Describe(), strconv.Itoa(len(s.Runs)), s.StateText()})
 	}
 	printTable(w, rows)
 }

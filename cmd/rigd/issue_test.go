@@ -42,7 +42,7 @@ func TestAnIssuedReportIsSharedOutdatedAndRestored(t *testing.T) {
 	desk.write("logo.svg", `<svg xmlns="http://www.w3.org/2000/svg" width="9" height="9"/>`)
 	desk.rigd(1, "issue", "--series", "warp", "-o", "no/such/folder.html")
 	desk.rigd(1, "issue", "--series", "wrap", "-o", "a.html")
-	desk.rigd(1, "issue", "--series", "warp", "--result", "strenght", "-o", "a.html")
+	desk.rigd(1, "issue", "--series", "warp", "--result", "tension", "-o", "a.html")
 	desk.rigd(2, "issue", "--series", "warp", "--tolerances", "width=1 kg", "-o", "a.html")
 	desk.rigd(2, "issue", "-o", "a.html")
 	desk.rigd(0, "issue", "--series", "warp", "--dry-run")

@@ -41,8 +41,8 @@ type Subject struct {
 	Structure string `json:"structure,omitempty"`
 }
 
-// String names the subject for people: "series warp (wet)".
-func (s Subject) String() string {
+// Describe names the subject for people: "series warp (wet)".
+func (s Subject) Describe() string {
 	switch {
 	case s.Structure != "":
 		return "structure " + s.Structure

@@ -52,7 +52,7 @@ func (r *Report) Issue(d *issue.Draft, lab config.Letterhead) error {
 	s := section{Title: "Customer and item"}
 	s.fact("Customer", cmp.Or(d.Customer, notStated))
 	s.fact("Customer's contact", d.Contact)
-	s.fact("Item", cmp.Or(d.Item, label.Capital(d.Subject.String())))
+	s.fact("Item", cmp.Or(d.Item, label.Capital(d.Describe())))
 	s.fact("Item's condition", d.ItemCondition)
 	s.fact("Received on", d.Received)
 	s.fact("Sampling", cmp.Or(d.Sampling, notStated+"; the results apply to the sample as received"))

@@ -96,11 +96,11 @@ func (s *Service) DraftIssue(ctx context.Context, subject issue.Subject) (*issue
 		}
 	}
 	if len(unsettled) > 0 {
-		return nil, refuse(ErrConflict, "%s has doubtful runs that nobody has settled; first include or exclude each of: %s", subject, strings.Join(unsettled, ", "))
+		return nil, refuse(ErrConflict, "%s has doubtful runs that nobody has settled; first include or exclude each of: %s", subject.Describe(), strings.Join(unsettled, ", "))
 	}
 	d, err := issue.NewDraft(subject, runs, revision, earlier)
 	if err == nil && subject.Structure == "" && len(d.Runs) == 0 && !slices.ContainsFunc(runs, func(r record.Run) bool { return r.FailedByEnd() }) {
-		return nil, refuse(ErrNoAnswer, "%s has no run that has ended and is included, so there is nothing to report", subject)
+		return nil, refuse(ErrNoAnswer, "%s has no run that has ended and is included, so there is nothing to report", subject.Describe())
 	}
 	return d, err
 }
@@ -145,7 +145,7 @@ func (s *Service) Issue(ctx context.Context, q IssueRequest) (issue.Status, []by
 		return issue.Status{}, nil, err
 	}
 	if q.Fingerprint != "" && q.Fingerprint != d.Fingerprint() {
-		return issue.Status{}, nil, refuse(ErrConflict, "the runs of %s have changed, or a report on it was issued, since you looked; look at the draft again", d.Subject)
+		return issue.Status{}, nil, refuse(ErrConflict, "the runs of %s have changed, or a report on it was issued, since you looked; look at the draft again", d.Describe())
 	}
 	d.Set(q.Details)
 	d.SetOptions(q.options())
@@ -236,7 +236,7 @@ func (s *Service) structureIssue(ctx context.Context, d *issue.Draft) (*report.R
 		return nil, err
 	}
 	if v.Verdict == study.Unknown {
-		return nil, refuse(ErrNoAnswer, "%s has no verdict to report: %s", d.Subject, cmp.Or(v.Reason, study.Unknown))
+		return nil, refuse(ErrNoAnswer, "%s has no verdict to report: %s", d.Describe(), cmp.Or(v.Reason, study.Unknown))
 	}
 	// The study reads its runs by itself, so they must not have changed meanwhile.
 	runs, revision, err := s.behind(ctx, d.Subject)
@@ -244,7 +244,7 @@ func (s *Service) structureIssue(ctx context.Context, d *issue.Draft) (*report.R
 		err = refuse(ErrConflict, "%s while the report was made; issue it again", changes[0])
 	}
 	if err != nil {
-		return nil, fmt.Errorf("%s: %w", d.Subject, err)
+		return nil, fmt.Errorf("%s: %w", d.Describe(), err)
 	}
 	return made.Report, nil
 }

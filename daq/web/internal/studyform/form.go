@@ -66,7 +66,7 @@ func (v Variable) Ways() (ways []Way) {
 	}
 	add(v.Fixed, Fixed)
 	add(v.Random, Distribution, Fitted)
-	add(v.Input.Lasting, Lasting)
+	add(v.Lasting, Lasting)
 	add(v.Bounded, Interval, Range)
 	add(v.Sampled, Listed)
 	return ways
