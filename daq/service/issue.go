@@ -224,10 +224,17 @@ func (s *Service) seriesIssue(ctx context.Context, source record.Source, d *issu
 	if made, err = (report.Maker{Style: s.style()}).OfSeries(ctx, source, d.Behind, options); err != nil {
 		return nil, nil, as(ErrNoAnswer, err)
 	}
+	all, err := source.Runs(ctx, record.Query{Series: d.Series, Condition: d.Condition})
+	for _, run := range all {
+		if run.State == record.Recording {
+			warnings = append(warnings, "run "+run.ID+" is still recording, and is not in this report")
+		}
+	}
+	made.Warn(warnings...)
 	for _, what := range made.AddUncertainty(d.Behind, a.Result, tolerances) {
 		warnings = append(warnings, "the uncertainty of the mean leaves out "+what)
 	}
-	return made, warnings, nil
+	return made, warnings, err
 }
 
 func (s *Service) structureIssue(ctx context.Context, d *issue.Draft) (*report.Report, error) {

@@ -1,9 +1,15 @@
 package web
 
 import (
+	"fmt"
 	"net/http"
+	"os"
+	"os/exec"
+	"path/filepath"
 	"strings"
 	"testing"
+
+	"github.com/chromedp/chromedp"
 
 	"rigd/daq/issue"
 )
@@ -77,4 +83,59 @@ func TestSeamEfficiencyOnItsPage(t *testing.T) {
 	b.click("#choices button")
 	b.see("#efficiency", "75.0%")
 	b.see("#lower", "%")
+}
+
+// With -artifacts, this leaves the printed report for a person to look at.
+func TestFromAMethodToAPrintedReport(t *testing.T) {
+	l := newLab(t, `
+[lab]
+name = "Fabric lab"
+address = "Quay 1"
+[methods.hull-tear]
+based_on = "iso13937-2"
+limits.tear_force = { min = "30 N" }
+units.force = "daN"
+`, "tear").start()
+	b := l.browse("/")
+	b.click(`a[href="/rigs/tear"]`)
+	b.pick("#method", "hull-tear")
+	b.fill("[name=series]", "hull-warp")
+	b.fill("[name='fields.direction']:enabled", "warp")
+	b.fill("#add-field", "customer\r")
+	b.press("Example Boats")
+	b.click("#arm")
+	b.see(".doing", "Waiting for specimen 1")
+	var sum float64
+	for i := range uint64(5) {
+		sum += l.typical("tear", i+1).Results["tear_force"].Value
+		b.see("#progress", fmt.Sprint(i+1, " of 5"))
+	}
+	b.see("#progress", "Pass")
+	b.click("#series-link")
+	b.see("#conformity", "Pass")
+	b.click("#issue")
+	b.see(`[name="customer"]`, "Example Boats")
+	b.fill(`[name="by"]`, "QA")
+	b.click("#issue-form #issue")
+	b.see("#state", "Current")
+	number := b.text("#number")
+	b.click("#open")
+	b.see("footer", "end of the report")
+	contains(t, "the report", b.text("body"), "Fabric lab", "Example Boats", "hull-tear", "ISO 13937-2", "5 of 5", "Pass", "Decision rule",
+		"Departure from the method", "Uncertainty of the mean", fmt.Sprintf("%.1f daN", sum/5/10))
+
+	pdf, err := chromedp.Run(b.ctx, chromedp.PrintToPDF())
+	must(t, err)
+	path := filepath.Join(t.ArtifactDir(), "report.pdf")
+	must(t, os.WriteFile(path, pdf, 0o644))
+	if _, err := exec.LookPath("pdftotext"); err != nil && os.Getenv("RIGD_REQUIRE_TOOLS") != "1" {
+		t.Skip("pdftotext is not on the PATH, so the printed pages were not read")
+	}
+	text, err := exec.CommandContext(t.Context(), "pdftotext", path, "-").Output()
+	must(t, err)
+	pages := strings.Split(strings.TrimSuffix(string(text), "\f"), "\f")
+	for i, page := range pages {
+		contains(t, fmt.Sprint("page ", i+1), page, number, "simulated data", fmt.Sprintf("Page %d of %d", i+1, len(pages)))
+	}
+	contains(t, "the last page", pages[len(pages)-1], "only to the items tested", "Authorised by", "Signature", "end of the report")
 }
