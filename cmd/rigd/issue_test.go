@@ -61,8 +61,8 @@ func TestAnIssuedReportIsSharedOutdatedAndRestored(t *testing.T) {
 
 	other.rigd(0, "note", ids[0], "frayed")
 	states(bench, issue.Outdated)
-	second := ask[issue.Status](bench, "issue", "--series", "warp", "-o", "b.html")
-	bench.expect(read(bench, "b.html"), "Supersedes", first.Number, "&lt;b&gt;Boats", "audit trail")
+	second := ask[issue.Status](bench, "issue", "--series", "warp", "--item", "Roll 7", "-o", "b.html")
+	bench.expect(read(bench, "b.html"), "Supersedes", first.Number, "&lt;b&gt;Boats", "audit trail", "Item&#34; was not stated")
 	states(desk, issue.Superseded, issue.Current)
 	desk.write("strap.toml", strapStudy)
 	desk.rigd(0, "structure", "add", "strap.toml", "--name", "strap")

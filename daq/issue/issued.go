@@ -157,6 +157,17 @@ func NewDraft(subject Subject, runs []record.Run, revision string, earlier []Rep
 	return d, err
 }
 
+// SetDetails replaces the details that are named, and notes those that differ from the superseded report.
+func (d *Draft) SetDetails(given map[string]string) {
+	before := d.Details
+	d.Set(given)
+	for i, was := range before.List() {
+		if d.Supersedes != "" && was.Value() != d.List()[i].Value() {
+			d.Changes = append(d.Changes, fmt.Sprintf("%q was %s", was.Label, cmp.Or(was.Value(), "not stated")))
+		}
+	}
+}
+
 // SetOptions replaces the options of the superseded report, and notes it if they differ.
 func (d *Draft) SetOptions(options string) {
 	if d.Supersedes != "" && options != d.Options {

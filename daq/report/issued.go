@@ -65,6 +65,9 @@ func (r *Report) Issue(d *issue.Draft, lab config.Letterhead) error {
 	if d.Supersedes != "" {
 		head = []section{replacement(d), s}
 	}
+	for i := range r.page.Sections { // the runs' field need not be said twice
+		r.page.Sections[i].Facts = slices.DeleteFunc(r.page.Sections[i].Facts, func(fact [2]string) bool { return fact == [2]string{"Customer", d.Customer} })
+	}
 	r.page.Sections = slices.Insert(r.page.Sections, 0, head...)
 	if d.Structure != "" {
 		r.addTestsBehind(d.Behind)
@@ -128,7 +131,7 @@ func statements(d *issue.Draft) section {
 	return s
 }
 
-// AddUncertainty puts the uncertainty of a series' mean before its basis value. It returns what the budget lacks.
+// AddUncertainty puts a series' specimens, and the uncertainty of their mean, before its basis value. It returns what the budget lacks.
 func (r *Report) AddUncertainty(runs []record.Run, result string, tolerances map[string]units.Quantity) (lacking []string) {
 	s := section{Title: "Uncertainty of the mean"}
 	all, err := series.Uncertainties(runs, result, tolerances)
@@ -167,8 +170,16 @@ func (r *Report) AddUncertainty(runs []record.Run, result string, tolerances map
 	if len(lacking) > 0 {
 		s.fact("Not included", sentence(strings.Join(lacking, "; and "))+" So the true uncertainty is larger.")
 	}
-	at := slices.IndexFunc(r.page.Sections, func(s section) bool { return s.Title == "Basis value" || s.Title == "Specimens" })
-	r.page.Sections = slices.Insert(r.page.Sections, max(at, 0), s)
+	// A customer looks first for the single results, and then for their mean.
+	find := func(titles ...string) int {
+		return slices.IndexFunc(r.page.Sections, func(s section) bool { return slices.Contains(titles, s.Title) })
+	}
+	if to, from := find("Basis value", "Specimens"), find("Specimens"); from >= 0 {
+		specimens := r.page.Sections[from]
+		r.page.Sections = slices.Insert(slices.Delete(r.page.Sections, from, from+1), to, specimens, s)
+	} else {
+		r.add(s)
+	}
 	return lacking
 }
 

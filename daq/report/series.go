@@ -5,6 +5,7 @@ import (
 	"errors"
 	"fmt"
 	"maps"
+	"math"
 	"slices"
 	"strings"
 
@@ -137,11 +138,12 @@ func (r *Report) specimenSection(runs []record.Run) section {
 
 // decimals says how many give a result's largest value four digits, so that its column lines up.
 func decimals(runs []record.Run, result string, unit display.Unit) int {
-	largest, n := 0.0, 0
+	largest, n, isCount := 0.0, 0, unit.Symbol == ""
 	for i := range runs {
+		isCount = isCount && math.Mod(runs[i].Results[result].Value, 1) == 0
 		largest = max(largest, unit.Value(runs[i].Results[result].Value))
 	}
-	for ; largest > 0 && largest < 1000 && n < 9; n++ {
+	for ; !isCount && largest > 0 && largest < 1000 && n < 9; n++ {
 		largest *= 10
 	}
 	return n

@@ -105,7 +105,7 @@ func studyHeadlines(result *study.Result) (all []headline) {
 		all = append(all, headline{"interval index η", system.Eta.String(), "for " + result.IndexLoad + "; reliable above 1"})
 	}
 	if system.ToleranceEta != nil {
-		all = append(all, headline{"η from tolerance limits", system.ToleranceEta.String(), "in place of the specimens' range"})
+		all = append(all, headline{"index η from tolerance limits", system.ToleranceEta.String(), "in place of the specimens' range"})
 	}
 	if b := result.Bootstrap; b != nil {
 		all = append(all, headline{"conservative failure probability", study.Probability(b.Limit, b.UpperBound), fmt.Sprintf("from %d loads", b.Loads)})

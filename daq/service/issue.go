@@ -147,7 +147,7 @@ func (s *Service) Issue(ctx context.Context, q IssueRequest) (issue.Status, []by
 	if q.Fingerprint != "" && q.Fingerprint != d.Fingerprint() {
 		return issue.Status{}, nil, refuse(ErrConflict, "the runs of %s have changed, or a report on it was issued, since you looked; look at the draft again", d.Describe())
 	}
-	d.Set(q.Details)
+	d.SetDetails(q.Details)
 	d.SetOptions(q.options())
 	d.By, d.Reason = strings.TrimSpace(q.By), strings.TrimSpace(q.Reason)
 	file, warnings, err := s.writeIssue(ctx, d, q)

@@ -121,7 +121,7 @@ units.force = "daN"
 	number := b.text("#number")
 	b.click("#open")
 	b.see("footer", "end of the report")
-	contains(t, "the report", b.text("body"), "Fabric lab", "Example Boats", "hull-tear", "ISO 13937-2", "5 of 5", "Pass", "Decision rule",
+	contains(t, "the report", b.text("body"), "Fabric lab", "Example Boats", "hull-tear", "iso13937-2", "5 of 5", "Pass", "Decision rule",
 		"Departure from the method", "Uncertainty of the mean", fmt.Sprintf("%.1f daN", sum/5/10))
 
 	pdf, err := chromedp.Run(b.ctx, chromedp.PrintToPDF())
@@ -136,6 +136,9 @@ units.force = "daN"
 	pages := strings.Split(strings.TrimSuffix(string(text), "\f"), "\f")
 	for i, page := range pages {
 		contains(t, fmt.Sprint("page ", i+1), page, number, "simulated data", fmt.Sprintf("Page %d of %d", i+1, len(pages)))
+	}
+	if strings.Contains(string(text), "22.00") {
+		t.Error("a count of peaks has decimals")
 	}
 	contains(t, "the last page", pages[len(pages)-1], "only to the items tested", "Authorised by", "Signature", "end of the report")
 }

@@ -37,8 +37,9 @@ func Structure(v *structure.View) *display.Chart {
 		return c
 	}
 	// The target is a line and no level, so that the axis reaches it.
+	const leastSpan = 4 // so that the ticks are whole numbers
 	target.Add(answers.X[0], level)
-	target.Add(max(answers.X[len(answers.X)-1], answers.X[0]+1), level)
+	target.Add(max(answers.X[len(answers.X)-1], answers.X[0]+leastSpan), level)
 	c.Lines = []display.Line{answers, target}
 	return c
 }
