@@ -101,7 +101,7 @@ units.force = "daN"
 	b.pick("#method", "hull-tear")
 	b.fill("[name=series]", "hull-warp")
 	b.fill("[name='fields.direction']:enabled", "warp")
-	b.fill("#add-field", "customer\r")
+	b.fill("#add-field", "customer\t")
 	b.press("Example Boats")
 	b.click("#arm")
 	b.see(".doing", "Waiting for specimen 1")
