@@ -12,11 +12,16 @@ type Sample struct {
 }
 
 const (
-	opening = 6     // samples that show how a signal moves, before any is judged
-	quick   = 150e6 // ns between samples, under which nothing real is over in three
-	dense   = 5e6   // ns between samples, under which time per sample matters
-	wiggle  = 0.05  // share of the scale under which several readings in a row are real
-	memory  = 16.0  // samples over which the signal's steps and noise are remembered
+	// firstReadings show how a signal moves, before any is judged.
+	firstReadings = 6
+	// At intervals under quickInterval, an excursion of three samples is a spike.
+	quickInterval = 150e6 // ns
+	// At intervals under denseInterval, only some readings are used to learn the noise, to save time.
+	denseInterval = 5e6 // ns
+	// Several readings in a row are a spike only if they jump by leastLongSpike of the scale.
+	leastLongSpike = 0.05
+	// memory is the number of samples over which the signal's steps and noise are remembered.
+	memory = 16.0
 	// tiny keeps what fades on a steady signal from becoming a slow, subnormal number.
 	tiny = 1e-100
 )
@@ -28,25 +33,25 @@ const (
 // signal went there or came straight back. So the peak of a coarsely sampled ramp
 // stays, while a far smaller jump on a finely sampled one goes.
 type Despiker struct {
-	scale      float64
-	last       Sample
-	step       float64 // to last from the one before
-	calm, bend float64 // that step with any jump cut off, and its change
-	rise, fall stride
-	swerve     float64 // the largest recent bend, fading faster
-	noise      float64
-	jitter     float64 // the share of recent readings that added to the noise
-	studied    int64
-	highest    float64
-	resolution float64 // the smallest step yet
-	interval   float64
-	pushed     int64
-	coast      int     // readings that may yet pass unstudied,
-	still      float64 // if they move no more than this
-	opened     bool
-	spikes     int64
+	scale       float64
+	last        Sample
+	step        float64 // to last from the one before
+	calm, bend  float64 // that step with any jump cut off, and its change
+	rise, fall  recentSteps
+	largestBend float64 // the largest recent bend, fading faster
+	noise       float64
+	jitter      float64 // the share of recent readings that added to the noise
+	learnt      int64
+	highest     float64
+	resolution  float64 // the smallest step yet
+	interval    float64
+	pushed      int64
+	skipsLeft   int     // readings that may still pass with no learning,
+	skipLimit   float64 // if they move no more than this
+	opened      bool
+	spikes      int64
 
-	held, out     [opening]Sample
+	held, out     [firstReadings]Sample
 	nHeld, passed int
 }
 
@@ -80,13 +85,13 @@ func (d *Despiker) Interval() int64 { return int64(d.interval) }
 // until the next call. It holds back at most five, and does not allocate.
 func (d *Despiker) Push(t int64, v float64) []Sample {
 	step := v - d.last.V
-	if d.coast > 0 && math.Abs(step) <= d.still {
-		d.coast--
+	if d.skipsLeft > 0 && math.Abs(step) <= d.skipLimit {
+		d.skipsLeft--
 		d.bend, d.step, d.calm, d.pushed = step-d.calm, step, step, t
 		d.last, d.out[0] = Sample{t, v}, Sample{t, v}
 		return d.out[:1]
 	}
-	d.coast = 0
+	d.skipsLeft = 0
 	if dt := float64(t - d.pushed); d.interval > 0 {
 		if dt > 4*d.interval { // a gap says little of the rate
 			dt = 4 * d.interval
@@ -98,18 +103,18 @@ func (d *Despiker) Push(t int64, v float64) []Sample {
 	d.pushed, d.passed = t, 0
 	if d.nHeld == 0 && d.opened {
 		slack := 6*d.noise + 0.001*d.highest
-		if step <= 2*d.rise.usual+slack && -step <= 2*d.fall.usual+slack && math.Abs(step-d.step) <= 2*d.swerve+slack {
+		if step <= 2*d.rise.usual+slack && -step <= 2*d.fall.usual+slack && math.Abs(step-d.step) <= 2*d.largestBend+slack {
 			d.pass(Sample{t, v}, step)
-			// Where steps are too small to be spikes, a fast signal teaches enough with one reading in eight.
-			if d.interval < dense && d.swerve <= 2*slack && d.rise.largest <= slack && d.fall.largest <= slack {
-				d.coast, d.still = 7, slack
+			// Where steps are too small to be spikes, one reading in eight of a fast signal is enough to learn from.
+			if d.interval < denseInterval && d.largestBend <= 2*slack && d.rise.largest <= slack && d.fall.largest <= slack {
+				d.skipsLeft, d.skipLimit = 7, slack
 			}
 			return d.out[:1]
 		}
 	}
 	d.held[d.nHeld] = Sample{t, v}
 	d.nHeld++
-	if d.opened || d.nHeld == opening {
+	if d.opened || d.nHeld == firstReadings {
 		d.release(false, 0)
 	}
 	return d.out[:d.passed]
@@ -153,11 +158,11 @@ func (d *Despiker) release(ended bool, keep int) {
 	}
 }
 
-// count counts a reading that is passed over, unless it is no news: the chatter of a
+// count counts a reading that is passed over, unless it is expected: the chatter of a
 // load cell whose load is gone, or a small jump before the signal's noise is known.
 func (d *Despiker) count(v float64) {
 	chatter := max(math.Abs(d.last.V), math.Abs(v)) < 0.1*d.highest
-	early := d.studied < 4*memory && math.Abs(v-d.last.V) < 0.01*d.scale
+	early := d.learnt < 4*memory && math.Abs(v-d.last.V) < 0.01*d.scale
 	if !chatter && !early {
 		d.spikes++
 	}
@@ -170,7 +175,7 @@ func (d *Despiker) open() {
 		d.assume(d.scale) // too few to call any of them wild
 		return
 	}
-	var room [opening]float64
+	var room [firstReadings]float64
 	steps := room[:d.nHeld-1]
 	for i := range steps {
 		steps[i] = math.Abs(d.held[i+1].V - d.held[i].V)
@@ -190,7 +195,7 @@ func (d *Despiker) open() {
 }
 
 func (d *Despiker) assume(step float64) {
-	d.rise, d.fall, d.swerve = stride{step, step}, stride{step, step}, step
+	d.rise, d.fall, d.largestBend = recentSteps{step, step}, recentSteps{step, step}, step
 }
 
 // pass lets a reading through, and learns from it. Its step counts as calm for the noise.
@@ -208,8 +213,8 @@ func (d *Despiker) pass(s Sample, calm float64) {
 	if d.jitter *= 1 - 1/memory; zigzag > d.noise/4 {
 		d.jitter += 1 / memory
 	}
-	d.jitter, d.studied = d.jitter+tiny, d.studied+1
-	d.swerve = max(0.8*d.swerve+tiny, math.Abs(step-d.step))
+	d.jitter, d.learnt = d.jitter+tiny, d.learnt+1
+	d.largestBend = max(0.8*d.largestBend+tiny, math.Abs(step-d.step))
 	d.last, d.step, d.calm, d.bend = s, step, calm, bend
 	if s.V > d.highest {
 		d.highest = s.V
@@ -218,10 +223,11 @@ func (d *Despiker) pass(s Sample, calm float64) {
 	d.passed++
 }
 
-// A stride holds the two largest recent steps one way, fading. One jump makes no habit, so the second is the usual.
-type stride struct{ largest, usual float64 }
+// recentSteps holds the two largest recent steps in one direction, which decay with time.
+// The second-largest is used, so that one outlier does not widen the limit.
+type recentSteps struct{ largest, usual float64 }
 
-func (s *stride) learn(step float64) {
+func (s *recentSteps) learn(step float64) {
 	const fade = 1 - 1/memory
 	largest := s.largest*fade + tiny
 	s.largest, s.usual = max(largest, step), max(s.usual*fade+tiny, min(largest, step))

@@ -209,3 +209,12 @@ encoding = "utf-8"
 		}
 	}
 }
+
+func TestTheNoiseOfADeadGaugePartsNoTests(t *testing.T) {
+	text := "time (s),force (N),displacement (mm)\n" + rows(200, func(i float64) string {
+		return fmt.Sprintf("%g,%g,%g", i/10, 0.8*min(i/5, 1)+0.01*math.Sin(i), 0.01*math.Mod(i*i, 3))
+	})
+	if f := must(Read("slide.csv", strings.NewReader(text), sliding(2))); len(f.Specimens) != 1 {
+		t.Errorf("one slide became %d runs: %q", len(f.Specimens), f.Warnings)
+	}
+}

@@ -188,9 +188,9 @@ func (b *bending) findOnset(f fall) (ranAway bool) {
 
 // stoodUntilNextWeight reports whether the beam rested under a load, and went much deeper only when the force rose again.
 func (b *bending) stoodUntilNextWeight(s stay, deepest float64) bool {
-	bent := b.deflection(s.at(0.85))
-	return !b.entered() && bent-b.deflection(s.at(0.3)) < stepBand*bent && deepest > (1+foldGrowth)*bent &&
-		b.peakT > s.at(0.85) && b.peak > s.load+nextWeight*b.weight
+	bent := b.deflection(s.at(settledTo))
+	return !b.entered() && bent-b.deflection(s.at(calmFrom)) < stepBand*bent && deepest > (1+foldGrowth)*bent &&
+		b.peakT > s.at(settledTo) && b.peak > s.load+nextWeight*b.weight
 }
 
 // judgeEnd tells a collapse from weights that were taken off.
@@ -285,7 +285,8 @@ func (b *bending) sinking(s stay) bool {
 		return false
 	}
 	step := b.bent(b.stays[n-2]) - b.bent(b.stays[n-3])
-	early, late := stay{0, s.at(0.4), s.at(0.6)}, stay{0, s.at(0.6), s.at(0.8)}
+	const from, mid, to = 0.4, 0.6, 0.8 // two equal parts of the settled stay
+	early, late := stay{0, s.at(from), s.at(mid)}, stay{0, s.at(mid), s.at(to)}
 	return b.sign*(b.gauge.Mean(late.from, late.to)-b.gauge.Mean(early.from, early.to)) > sinkShare*step+b.gauge.noise
 }
 

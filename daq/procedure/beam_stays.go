@@ -22,7 +22,8 @@ const (
 	// Two stays that differ by under sameStay of a weight are one.
 	sameStay = 0.35
 	// The load rises in steps if it gains less than stairDrift of a step within one. A ramp gains all of it.
-	stairDrift = 0.25
+	// Steps that follow each other quickly must be flatter still.
+	stairDrift, quickStairDrift = 0.25, 0.05
 	// A ramp is cut into rampSteps for its stiffness and its wrinkle load.
 	rampSteps = 24
 )
@@ -127,9 +128,10 @@ func (b *bending) isRamp(f fall) bool {
 		var shares []float64
 		for i := 1; i < len(upper); i++ {
 			s, before := upper[i], upper[i-1]
-			step := trace.Mean(s.at(0.3), s.at(0.9)) - trace.Mean(before.at(0.3), before.at(0.9))
-			gain := median(covering(trace, s.at(0.6), s.at(0.9))) - median(covering(trace, s.at(0.3), s.at(0.6)))
-			if share := gain / step * (s.at(0.6) - before.at(0.6)) / (0.3 * s.length()); share-share == 0 {
+			const from, mid, to = calmFrom, 2 * calmFrom, 3 * calmFrom // two equal parts of the calm stay
+			step := trace.Mean(s.at(from), s.at(to)) - trace.Mean(before.at(from), before.at(to))
+			gain := median(covering(trace, s.at(mid), s.at(to))) - median(covering(trace, s.at(from), s.at(mid)))
+			if share := gain / step * (s.at(mid) - before.at(mid)) / ((mid - from) * s.length()); share-share == 0 {
 				shares = append(shares, share)
 			}
 		}
@@ -138,7 +140,7 @@ func (b *bending) isRamp(f fall) bool {
 	// Weights hang for some time. What looks like quick steps may be the turns of a crank.
 	limit := stairDrift
 	if b.usual < 2*settledStay {
-		limit /= 5
+		limit = quickStairDrift
 	}
 	return drift(b.lead.Trace) > limit || b.usual < settledStay && b.gauge.present() && drift(b.gauge.Trace) > 2*stairDrift
 }
@@ -169,15 +171,19 @@ func (b *bending) enteredStays() (all []stay) {
 	return all
 }
 
+// A weight swings at first, and the hand with the next one is felt at the end. These shares of a stay are
+// where it has nearly settled, where it has settled, and where that ends. An entry may be late, so its stay ends sooner.
+const calmFrom, settledFrom, settledTo, enteredTo = 0.3, 0.45, 0.85, 0.65
+
 // window is the part of a step in which it has settled, and the next is not yet felt.
 func (b *bending) window(s stay) (from, to float64) {
 	switch {
 	case b.entered() && b.run.File != nil:
 		return s.at(0.5), s.at(0.5)
 	case b.entered(): // the weight may be hung before or after its entry
-		return s.at(0.45), s.at(0.65)
+		return s.at(settledFrom), s.at(enteredTo)
 	}
-	return s.at(0.45), s.at(0.85)
+	return s.at(settledFrom), s.at(settledTo)
 }
 
 // frozenShare of the last step's deflection is what a gauge at the end of its range still seems to add.

@@ -34,9 +34,10 @@ func newRun(test string, capacities ...float64) record.Run {
 			Capacity: capacity, Polynomial: []float64{0, 1},
 		})
 	}
-	if test == "friction" {
+	switch test {
+	case "friction":
 		run.Specimen = settings("normal_load", "309 N")
-	} else if test == "peel" {
+	case "peel":
 		run.Specimen = settings("width", "25 mm")
 	}
 	return run

@@ -18,7 +18,7 @@ import (
 )
 
 var (
-	carelessDays = flag.Int("days", 25, "careless days for each kind of test and generator")
+	carelessDays = flag.Int("days", 20, "careless days for each kind of test and generator")
 	firstSeed    = flag.Uint64("first-seed", 0, "seed of the first careless day")
 )
 
@@ -88,20 +88,10 @@ type score struct {
 	notes                            []string
 }
 
-func (s *score) add(t *testing.T, seed uint64, day specimen.Day) {
-	runs := playDay(t, day).runs
-	note := func(what string, l specimen.Loading, runs ...record.Run) {
-		var off []string
-		for name, r := range l.Accepted {
-			if len(runs) > 0 && !r.Holds(runs[0].Results[name].Value) {
-				off = append(off, fmt.Sprintf("%s is %.4g, not %.4g to %.4g", name, runs[0].Results[name].Value, r.Low, r.High))
-			}
-		}
-		s.notes = append(s.notes, fmt.Sprintf("%s %s %s %d at %.0f-%.0f s %v %s %v %v: %s",
-			what, strings.Split(t.Name(), "/")[1], day.Kind, seed, l.From, l.To, day.Traits, l.Verdict, l.Traits, off, strings.TrimSpace(describe(runs...))))
-	}
+// recordDay plays a day, and returns the runs that are nearest to each of its loadings.
+func recordDay(t *testing.T, day specimen.Day) [][]record.Run {
 	found := make([][]record.Run, len(day.Loadings))
-	for _, run := range runs {
+	for _, run := range playDay(t, day).runs {
 		at := run.Started.Sub(epoch).Seconds() + run.Marks["peak"].Time
 		if from, ok := run.Marks["steady_from"]; ok {
 			at = run.Started.Sub(epoch).Seconds() + from.Time
@@ -114,6 +104,20 @@ func (s *score) add(t *testing.T, seed uint64, day specimen.Day) {
 			}
 		}
 		found[nearest] = append(found[nearest], run)
+	}
+	return found
+}
+
+func (s *score) add(t *testing.T, seed uint64, day specimen.Day, found [][]record.Run) {
+	note := func(what string, l specimen.Loading, runs ...record.Run) {
+		var off []string
+		for name, r := range l.Accepted {
+			if len(runs) > 0 && !r.Holds(runs[0].Results[name].Value) {
+				off = append(off, fmt.Sprintf("%s is %.4g, not %.4g to %.4g", name, runs[0].Results[name].Value, r.Low, r.High))
+			}
+		}
+		s.notes = append(s.notes, fmt.Sprintf("%s %s %s %d at %.0f-%.0f s %v %s %v %v: %s",
+			what, strings.Split(t.Name(), "/")[1], day.Kind, seed, l.From, l.To, day.Traits, l.Verdict, l.Traits, off, strings.TrimSpace(describe(runs...))))
 	}
 	for i, l := range day.Loadings {
 		right := false
@@ -158,7 +162,11 @@ func isRight(run record.Run, l specimen.Loading) bool {
 }
 
 // Neither generator shares code or thresholds with the rules. For the figures of the manual, give -days and -first-seed.
-func TestCarelessDays(t *testing.T) {
+func TestCarelessDays(t *testing.T) { scoreDays(t, *carelessDays, recordDay) }
+
+func TestCarelessFiles(t *testing.T) { scoreDays(t, *carelessDays, importDay) }
+
+func scoreDays(t *testing.T, days int, judge func(*testing.T, specimen.Day) [][]record.Run) {
 	generators := map[string]func(string, uint64) (specimen.Day, error){"simulator": specimen.Careless, "physics": physicsDay}
 	for _, name := range slices.Sorted(maps.Keys(generators)) {
 		t.Run(name, func(t *testing.T) {
@@ -170,12 +178,12 @@ func TestCarelessDays(t *testing.T) {
 				}
 				t.Run(kind, func(t *testing.T) {
 					var s score
-					for seed := *firstSeed; seed < *firstSeed+uint64(*carelessDays); seed++ {
+					for seed := *firstSeed; seed < *firstSeed+uint64(days); seed++ {
 						day, err := generators[name](kind, seed)
 						if err != nil {
 							t.Fatal(err)
 						}
-						s.add(t, seed, day)
+						s.add(t, seed, day, judge(t, day))
 					}
 					t.Logf("%s\n%s", s, strings.Join(s.notes, "\n"))
 					all = score{all.specimens + s.specimens, all.good + s.good, all.right + s.right, all.doubtful + s.doubtful, all.silent + s.silent, all.flagged + s.flagged, nil}

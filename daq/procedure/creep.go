@@ -48,7 +48,7 @@ type creepWatcher struct {
 	runout, minRunout float64
 }
 
-func (w *creepWatcher) end(now float64, silent bool) record.End {
+func (w *creepWatcher) end(_ float64, silent bool) record.End {
 	l := &w.load
 	// A dropped weight rings down to half of its overshoot, so only a top that was held can be lost in part.
 	lost := l.gone(w.settle, silent) || l.risesFromRest() ||
@@ -95,7 +95,7 @@ func judgeCreep(j *judgement) {
 		last := timeAt(bins, lastAt(bins, above*level))
 		return median(covering(trace, j.start+nearTop*(last-j.start), last))
 	}
-	last := min(level, lately(0.5))
+	last := min(level, lately(rivalShare))
 	hold.peakT = j.crossing(timeAt(bins, lastAt(bins, holdShare*last)), holdShare*last, false)
 	hold.peak = last
 	f := j.fallOf(hold, r)
@@ -233,6 +233,9 @@ func (j *judgement) protectHold(f fall, reached, left float64) {
 // strainTimes are those at which ISO 899-1 reads the strain, in minutes, and then each decade in steps of 1, 2 and 5 hours.
 var strainTimes = []float64{1, 3, 6, 12, 30, 60, 120, 300}
 
+// strainWindow of the time, on each side, is averaged. That takes out noise, and no creep.
+const strainWindow = 0.005
+
 // strains stores the strain at the usual times after the load was reached.
 func (j *judgement) strains(r rise, reached, left float64) {
 	length := j.dimension("gauge_length")
@@ -244,8 +247,7 @@ func (j *judgement) strains(r rise, reached, left float64) {
 	times := slices.Clone(strainTimes)
 	for i := 0; reached+60*times[i] <= left; i++ {
 		if t := reached + 60*times[i]; j.gauge.known(t, t) {
-			// A mean over a hundredth of the time takes out noise, and no creep.
-			from, to := t-0.3*times[i], min(t+0.3*times[i], left)
+			from, to := t-strainWindow*60*times[i], min(t+strainWindow*60*times[i], left)
 			strain := 100 * r.sign * (j.zoom(j.gauge, from, to).raw.Mean(from, to) - origin) / length
 			j.run.Strains = append(j.run.Strains, record.Strain{Time: 60 * times[i], Strain: units.Round(strain)})
 		}

@@ -20,6 +20,8 @@ const (
 	returnShare = 0.25
 	// failedShare of the peak, lost while the crosshead went on, is a failure.
 	failedShare = 0.35
+	// Where a record shows a smaller fall than that, nearlyAll of the fall will do.
+	nearlyAll = 0.9
 	// A fabric unloads up to this many times as steeply as it loads.
 	unloadingSteeper = 3
 	// oneStepShare of a fall or of a return, between two readings, is all of it at once.
@@ -40,7 +42,7 @@ func (j *judgement) courseOf(l loading, r rise, f fall) (c course, stood float64
 		lowest, _ := extremes(covering(f.signal.Trace, f.top, t))
 		return (f.signal.At(f.top) - lowest - j.lead.ripple/2) / l.height()
 	}
-	if turn > f.top && lostBy(turn-longestLag) >= min(failedShare, 0.9*f.lost) {
+	if turn > f.top && lostBy(turn-longestLag) >= min(failedShare, nearlyAll*f.lost) {
 		return goingOn, 0
 	}
 	if stood = f.left - turn; stood < max(shortestStand, j.timeToShow(r.stretch, r.seconds)+j.lead.step()) {
@@ -67,7 +69,7 @@ func (j *judgement) courseOf(l loading, r rise, f fall) (c course, stood float64
 		return eitherWay, 0
 	case explained:
 		return goingBack, 0
-	case suddenness == slow && lostBy(turn+j.timeToShow(r.stretch, r.seconds)) < min(failedShare, 0.5*f.lost):
+	case suddenness == slow && lostBy(turn+j.timeToShow(r.stretch, r.seconds)) < min(failedShare, f.lost/2):
 		return standing, f.low - turn
 	}
 	return goingOn, 0
@@ -100,7 +102,7 @@ func (j *judgement) returnOf(r rise, f fall, turn float64) retreat {
 			largest = max(largest, step)
 		}
 	}
-	seenClosely := gauge.step() < coarseInterval && gauge.step() <= max(1.5*f.signal.step(), (f.gone-f.left)/2)
+	seenClosely := gauge.step() < coarseInterval && gauge.step() <= max(lateReading*f.signal.step(), (f.gone-f.left)/2)
 	back.jumped = back.share >= returnShare && largest >= oneStepShare*back.share && seenClosely && back.from <= f.gone+longestLag
 	return back
 }

@@ -44,6 +44,8 @@ const (
 	// A rise ends in a corner if it gets from cornerFrom to cornerTo of the peak in cornerTime of its whole time.
 	// A straight rise takes 0.17 of it, and a specimen that yields takes far longer.
 	cornerFrom, cornerTo, cornerTime = 0.8, 0.97, 0.35
+	// restOfRise is the time from cornerTo to the top, over that from cornerFrom: a fifth, or twice that where it bends.
+	restOfRise = 0.4
 	// A fall speeds up if its last quarter loses this share of the whole.
 	speedingShare = 0.36
 )
@@ -124,8 +126,7 @@ func (j *judgement) measureHold(f *fall, l loading, r rise) {
 	_, l.peak = extremes(bins)
 	turned, arrived := crossingTime(bins, l.level(cornerFrom)), crossingTime(bins, l.level(cornerTo))
 	f.corner = arrived-turned <= cornerTime*r.seconds+j.lead.step()
-	// The rest of the rise takes a fifth as long again, or twice that where it bends over.
-	arrived += 0.4 * (arrived - turned)
+	arrived += restOfRise * (arrived - turned)
 	hold := j.lead.calm.Within(arrived, f.left)
 	if len(hold) <= startTicks || !f.corner {
 		return

@@ -19,6 +19,8 @@ const (
 	wrongZero = 0.05
 	// largestZero of the result is the most that a level reading may be and be taken for a zero.
 	largestZero = 0.25
+	// A zero moves by less than zeroWander of itself while it is read.
+	zeroWander = 0.25
 	// zeroTime is the time over which a zero is read. It is at least shortestZero.
 	zeroTime, shortestZero = 2.0, 0.3 // s
 	// A record that begins above preloadShare of the result began under load.
@@ -67,7 +69,7 @@ func (j *judgement) checkZero(result, gone float64) {
 		j.doubt("the zero is off by %s, which is %s%% of the result; should it be corrected?", j.quantity(off), units.Format(100*math.Abs(off)/result, 2))
 	case seenAfter && after < -wrongZero*result && j.kind.breaks && j.run.File == nil: // in a file, the grips may press on each other
 		j.reject("zero_shift", "the force is well below zero after the failure, so the load cell's zero was wrong")
-	case math.Abs(off) > zeroRemark*result, seenAfter && math.Abs(after) > zeroLimit*result && j.run.File == nil,
+	case math.Abs(off) > zeroRemark*result, seenAfter && math.Abs(after) > zeroLimit*result && (j.run.File == nil || j.kind.OutlastsRestart),
 		seenAfter && after < -wrongZero*result && j.kind.breaks:
 		j.run.Flag("zero_shift")
 	}
@@ -86,7 +88,7 @@ func (j *judgement) zeroBefore(result float64) (zero float64, seen bool) {
 		zero, seen = j.levelOf(bins, result) // the foot of the rise may be in the later half
 	}
 	for t := to; t > max(from, to-handTime); t -= zeroTime / 4 {
-		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < math.Abs(zero)/4 && (zero > 0 || !j.kind.TakesWeights)) {
+		if later, ok := j.levelOf(j.lead.Within(t-zeroTime/2, t), result); ok && (!seen || math.Abs(later) < zeroWander*math.Abs(zero) && (zero > 0 || !j.kind.TakesWeights)) {
 			return later, true
 		}
 	}
@@ -111,7 +113,7 @@ func (j *judgement) levelOf(bins []curve.Bin, result float64) (level float64, is
 	}
 	first, second := mean(bins[:n/2]), mean(bins[n/2:])
 	level = (first + second) / 2
-	steady := math.Abs(first-second) <= math.Abs(level)/4+zeroLimit/4*result+noiseReach*j.lead.noise/math.Sqrt(float64(n))
+	steady := math.Abs(first-second) <= zeroWander*(math.Abs(level)+zeroLimit*result)+noiseReach*j.lead.noise/math.Sqrt(float64(n))
 	return level, steady && math.Abs(level) <= largestZero*result
 }
 

@@ -52,6 +52,8 @@ const (
 	stopGrowth = 1.15
 	// staticDrop of its peak is the least fall that shows a breakaway.
 	staticDrop = 0.03
+	// A breakaway comes within earlyShare of the slide. The force after it is at least leastKinetic of it.
+	earlyShare, leastKinetic = 1.0 / 8, 1.0 / 3
 	// Two stages within sameLevel of each other give the same result.
 	sameLevel = 0.1
 	// A hand cannot keep a force within handBand.
@@ -82,12 +84,13 @@ func judgeFriction(j *judgement) {
 	switch {
 	case !s.observeDrive("carriage", s.place(stop)-s.place(peakT)):
 	case len(s.force.Within(from, to)) < startTicks || stop-peakT < (peakT-slide.rose)/2 || s.sign != 0 && s.place(stop)-s.place(peakT) < j.rule("min_travel"),
-		stop-peakT < shortestSlide && j.run.File == nil, s.sign == 0 && j.gauge.present() && !signs.peak && !signs.rough,
+		stop-peakT < shortestSlide, s.sign == 0 && j.gauge.present() && !signs.peak && !signs.rough,
 		short && !signs.peak && !s.staysLevel(from, to, handBand):
 		j.dismiss("no_sliding", "there is no steady slide after the breakaway")
 	default:
 		s.steady(from, to)
-		if s.sign == 0 && j.run.File == nil && !(signs.peak || signs.rough) || short && (!s.staysLevel(from, to, handBand) || s.relaxes(from, to)) {
+		brief := stop-peakT < handTime && j.start > j.lead.first() // a tribometer's file may hold only the steady part
+		if s.sign == 0 && (j.run.File == nil || brief) && !signs.peak && !signs.rough || short && (!s.staysLevel(from, to, handBand) || s.relaxes(from, to)) {
 			j.doubt("did the sled slide, or was the line only held tight?")
 		}
 		if s.sign == 0 && j.run.File == nil && math.IsInf(s.gone, 1) && j.run.End == record.Standstill {
@@ -120,7 +123,7 @@ type slideSigns struct{ peak, rough, stopSeen bool }
 func (s *sliding) signsOfSliding(st stage) slideSigns {
 	// A breakaway is over in about the time of its rise. A tight line relaxes far more slowly.
 	first := st.bins[0].T
-	early := s.lead.calm.Within(first, first+max(2*(first-st.rose), (st.bins[len(st.bins)-1].T-first)/8, startTicks*s.lead.step()))
+	early := s.lead.calm.Within(first, first+max(2*(first-st.rose), earlyShare*(st.bins[len(st.bins)-1].T-first), startTicks*s.lead.step()))
 	drops := swingsOf(early, max(staticDrop*(st.bins[0].V-s.base), s.lead.ripple))
 	if readings := covering(s.force, first, timeAt(covering(s.lead.calm, first, first+shortestSlide), len(early))); len(drops) == 0 { // a sharp peak is lost in a tick
 		drops = swingsOf(readings, max(staticDrop*(st.bins[0].V-s.base), 2*noiseReach*noiseOf(readings), s.lead.ripple))
@@ -128,7 +131,7 @@ func (s *sliding) signsOfSliding(st stage) slideSigns {
 	idle := s.lead.calm.Within(s.from, s.start-s.lead.step())
 	lowest, highest := extremes(idle[:len(idle)/2]) // hum is no roughness
 	return slideSigns{
-		peak:  len(drops) > 0 && drops[0].valley-s.base > (drops[0].peak-s.base)/3,
+		peak:  len(drops) > 0 && drops[0].valley-s.base > leastKinetic*(drops[0].peak-s.base),
 		rough: len(swingsOf(st.bins, max(s.roughness(st), min(highest-lowest, handBand*s.height())))) >= startTicks,
 	}
 }

@@ -9,6 +9,8 @@ import (
 const (
 	// leastJerks is how often the force must swing to be stick-slip.
 	leastJerks = 3
+	// A swing must be jerkNoise standard deviations, which noise seldom reaches on both sides.
+	jerkNoise = 4
 	// unsteadyShare of the mean, between the first and the last third, is no steady slide.
 	unsteadyShare = 0.2
 	// A touch takes the force off its median by touchShare, and by touchSpreads times its usual distance from it.
@@ -60,7 +62,7 @@ func (s *sliding) steady(from, to float64) {
 func (s *sliding) jerks(from, to, mean float64) (times []float64) {
 	bins := s.force.Within(from, to)
 	// Most of a saw's tooth is straight, so its bends tell the noise apart from the jerks.
-	swing := max(s.share("stick_slip")*mean/2, 4*noiseOf(bins))
+	swing := max(s.share("stick_slip")*mean/2, jerkNoise*noiseOf(bins))
 	stuck := false
 	for _, b := range bins {
 		if b.V > mean+swing {

@@ -65,7 +65,7 @@ func (d *Detector) step(s *sensor) {
 	switch {
 	case s == &d.gauge:
 		d.motion.observe(s)
-		if d.entered && (s.v-d.straight)*(d.bent-d.straight) <= math.Pow(d.bent-d.straight, 2)/2 {
+		if d.entered && !isPartWay(s.v, d.straight, d.bent, 0.5) {
 			d.trigger.locked = false // the beam is half the way back up
 		}
 	case s != &d.lead:

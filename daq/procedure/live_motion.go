@@ -45,6 +45,11 @@ func (m *motion) observe(s *sensor) {
 	}
 }
 
+// isPartWay reports whether x is more than a share of the way from one place to another.
+func isPartWay(x, from, to, share float64) bool {
+	return (x-from)*(to-from) > share*(to-from)*(to-from)
+}
+
 func (m *motion) distance() float64 { return math.Abs(m.furthest - m.origin) }
 
 func (m *motion) moved() bool { return m.furthest != m.origin }

@@ -1,10 +1,6 @@
 package procedure
 
-import (
-	"math"
-
-	"rigd/daq/record"
-)
+import "rigd/daq/record"
 
 const (
 	// A force that rises by roughShare of its height, after a dip, shows that something still slides.
@@ -48,7 +44,7 @@ func newSlide(r *rig, least float64) watcher {
 
 func (w *slide) begin() {
 	w.slideState = slideState{grown: never, dip: w.load.v, rough: w.load.t}
-	if (w.gauge.v-w.away)*(w.home-w.away) > homeShare*math.Pow(w.home-w.away, 2) {
+	if isPartWay(w.gauge.v, w.away, w.home, homeShare) {
 		w.away = w.home
 	}
 }

@@ -90,6 +90,9 @@ func (r *recording) startOf(l loading, rising []curve.Bin) float64 {
 	return timeAt(rising, firstAt(rising, risen))
 }
 
+// keptPace of its earlier speed is the least at which a crosshead counts as going on.
+const keptPace = 0.5
+
 // sameLoading reports whether load that comes on again at a time belongs to the loading that went at lowT.
 func (r *recording) sameLoading(from, lowT, t float64, rest []curve.Bin, rival float64) bool {
 	settle := r.rule("settle_time")
@@ -106,5 +109,5 @@ func (r *recording) sameLoading(from, lowT, t float64, rest []curve.Bin, rival f
 		return t-lowT < settle // the gauge may be dead
 	}
 	pace := before / settle * wait / 2
-	return math.Abs(before) > r.gauge.ripple && first/pace > 0.5 && second/pace > 0.5
+	return math.Abs(before) > r.gauge.ripple && min(first/pace, second/pace) > keptPace
 }

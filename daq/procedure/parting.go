@@ -58,7 +58,7 @@ func (j *judgement) partingOf(what string) (*sliding, stage, bool) {
 	switch {
 	case s.sign == 0 && length < handTime && j.run.File == nil:
 		j.dismiss("no_sliding", "the load was too brief to be a "+what)
-	case s.sign == 0 && length < handParting && j.run.File == nil:
+	case s.sign == 0 && length < handParting:
 		j.doubt("was this brief load a %s, or a hand on the jaws?", what)
 	case length < partingRises*rise || s.sign != 0 && length < j.rule("min_travel"):
 		j.doubt("the force rose for longer than it stayed; is this a tensile test, or a %s that was stopped early?", what)

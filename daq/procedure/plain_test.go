@@ -90,7 +90,7 @@ func TestPlainPulls(t *testing.T) {
 		for _, run := range []record.Run{b.only(), b.imported()} {
 			// With no displacement, a hand could give a quick pull, unless that is large or snaps on the way up.
 			couldBeAHand := len(signals) == 1 && length < 4 && (peak < 1000 || peak < capacity/10)
-			wantRun(t, run, end, end == record.Break && !(couldBeAHand && run.Unsettled()))
+			wantRun(t, run, end, end == record.Break && (!couldBeAHand || !run.Unsettled()))
 			wantResult(t, run, "peak_force", peak, 0.005)
 		}
 	})
@@ -122,7 +122,7 @@ func TestPlainSlides(t *testing.T) {
 		b.play(stop+max(5, 12/rate), rate, signals...)
 		for _, run := range []record.Run{b.only(), b.imported()} {
 			// With no displacement and no breakaway, a smooth force could be that of a tight line.
-			wantRun(t, run, end, !(len(signals) == 1 && static < 1.05*kinetic && run.Unsettled()))
+			wantRun(t, run, end, len(signals) > 1 || static >= 1.05*kinetic || !run.Unsettled())
 			wantResult(t, run, "mu_static", static/309, 0.005)
 			wantResult(t, run, "mu_kinetic", kinetic/309, 0.01)
 			if len(signals) > 1 {

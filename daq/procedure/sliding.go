@@ -215,13 +215,16 @@ func (s *sliding) untilStop(st stage) []curve.Bin {
 	return st.bins
 }
 
+// mostHidden of the steady part may be in a fault, and the rest still gives its mean.
+const mostHidden = 0.25
+
 // protectSlide spoils the run if a fault hides the end of a slide, or much of its steady part.
 func (s *sliding) protectSlide(from, to, stop float64) {
 	s.protectZero(s.start, stop, largestZero)
 	for _, channel := range []*signal{s.lead, s.gauge} {
 		s.protect(channel, to, stop+2*channel.interval, "the end of the slide")
 		for _, f := range channel.holes {
-			if lost := min(f.To, to) - max(f.From, from); lost > (to-from)/4 || lost >= 0 && channel == s.lead && f.Kind == record.Overload {
+			if lost := min(f.To, to) - max(f.From, from); lost > mostHidden*(to-from) || lost >= 0 && channel == s.lead && f.Kind == record.Overload {
 				s.spoil(f, "the steady slide")
 			}
 		}

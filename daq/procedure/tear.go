@@ -86,7 +86,7 @@ const (
 	highestPeaks = 5
 	// ISO 6133 uses all of under fewPeaks. Of up to manyPeaks it uses those in the central 80%,
 	// and of more, the nine that are nearest to the tenths of the stretch.
-	fewPeaks, manyPeaks = 5, 20
+	fewPeaks, manyPeaks, centralMargin = 5, 20, 0.1
 )
 
 // evaluate returns the peaks that the run's evaluation uses, in order, and the tear force.
@@ -109,7 +109,7 @@ func (s *sliding) evaluate(peaks []swing) (used []swing, force float64) {
 		used = within(firstQuarter, math.Inf(1))
 	case len(peaks) < fewPeaks:
 	case len(peaks) <= manyPeaks:
-		used = within(0.1, 0.9)
+		used = within(centralMargin, 1-centralMargin)
 	default:
 		for tenth := 1.0; tenth <= 9; tenth++ {
 			used = append(used, slices.MinFunc(peaks, func(a, b swing) int { return cmp.Compare(math.Abs(share(a)-tenth/10), math.Abs(share(b)-tenth/10)) }))

@@ -46,7 +46,7 @@ func (r *reading) unstack(c *curve) []*curve {
 		return []*curve{c}
 	}
 	s.lastWeak, s.lastLoad, s.lastRival = lastAbove(s.load, weakShare*s.peak), lastAbove(s.load, lowShare*s.peak), lastAbove(s.load, rivalShare*s.peak)
-	if s.reach = extent(c.values[record.Displacement]); s.reach > 0 {
+	if s.reach = extent(c.values[record.Displacement]); s.reach > 0 && !isNoise(c.values[record.Displacement], s.reach) {
 		s.travel = rising(c.values[record.Displacement], true)
 		s.lastOut = lastAbove(s.travel, s.travel[0]+lowShare*s.reach)
 	}
@@ -69,6 +69,20 @@ func (r *reading) unstack(c *curve) []*curve {
 	}
 	parts[0].after = c.after
 	return append(parts, c.part(from, len(c.lines), first, ""))
+}
+
+// isNoise reports whether a travel often jumps both ways by much of its extent, as that of a dead gauge does.
+func isNoise(travel []float64, extent float64) bool {
+	const jumpShare, fewestJumps = 0.25, 3
+	var up, down int
+	for i := 1; i < len(travel); i++ {
+		if step := travel[i] - travel[i-1]; step > jumpShare*extent {
+			up++
+		} else if step < -jumpShare*extent {
+			down++
+		}
+	}
+	return min(up, down) >= fewestJumps
 }
 
 // rising returns the values with the sign that makes most of them positive, or above the first.
