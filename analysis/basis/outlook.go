@@ -5,6 +5,7 @@ import (
 	"fmt"
 	"math"
 	"sort"
+	"strings"
 
 	"rigd/analysis/dist"
 )
@@ -62,7 +63,7 @@ func (r *Result) Outlook(target *float64) (Outlook, error) {
 	case meets(r.Basis):
 		out.Target.More = new(0)
 	case !meets(limit):
-		out.Target.Reason = fmt.Sprintf("no number of specimens would do: with this mean and scatter the basis value tends to %s", number(limit))
+		out.Target.Reason = fmt.Sprintf("no number of specimens would do: with this mean and scatter the basis value tends to %s", strings.TrimSpace(number(limit)+" "+r.Unit))
 	case !meets(at(r.N + maxMore)):
 		out.Target.Reason = fmt.Sprintf("it would take over %d more specimens", maxMore)
 	default:

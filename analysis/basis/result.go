@@ -75,11 +75,25 @@ func (r *Result) Title() string {
 	return title
 }
 
-// SetUnit records the unit of the sample's values.
+// SetUnit records the unit of the sample's values, and gives it to those that the warnings quote.
 func (r *Result) SetUnit(unit string) {
 	r.Unit = unit
 	for i := range r.Conditions {
 		r.Conditions[i].Unit = unit
+	}
+	var quoted []string // each up to its closing bracket
+	for _, one := range append([]Result{*r}, r.Conditions...) {
+		for _, o := range one.Outliers {
+			quoted = append(quoted, fmt.Sprintf("%s (%g", o.Name, o.Value))
+		}
+		if one.LongTerm != nil && one.LongTerm.TimeOnLoad != nil {
+			quoted = append(quoted, "lower limit ("+number(one.LongTerm.TimeOnLoad.Basis))
+		}
+	}
+	for i := range r.Warnings {
+		for _, text := range quoted {
+			r.Warnings[i] = strings.ReplaceAll(r.Warnings[i], text+")", strings.TrimSpace(text+" "+unit)+")")
+		}
 	}
 }
 

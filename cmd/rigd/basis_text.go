@@ -99,7 +99,7 @@ func basisRows(r *service.Basis, unit display.Unit) [][]string {
 		mean = "fitted mean"
 	}
 	return append(rows,
-		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s)", unit.Text(r.Mean), unit.Digits(4).Number(r.SD), display.Percent(r.CoV))},
+		[]string{mean, fmt.Sprintf("%s  (SD %s, CoV %s)", unit.Text(r.Mean), unit.Digits(4).Text(r.SD), display.Percent(r.CoV))},
 		[]string{factor, units.Format(r.ResistanceFactor, 4)})
 }
 

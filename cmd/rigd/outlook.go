@@ -46,7 +46,7 @@ more a target would need.`,
 func (a *app) writeOutlook(w io.Writer, r *service.Basis, outlook basis.Outlook) {
 	unit := a.unitOf(r.Source, r.Unit)
 	fmt.Fprintln(w, printable(fmt.Sprintf("%s: %s, %s by %s", r.Describe(), sampleSize(&r.Result), r.Title(), r.Method)))
-	rows := [][]string{nil, {"MORE", "N", "BASIS", "CHANGE"}, {"0", fmt.Sprint(r.N), unit.Text(r.Basis)}}
+	rows := [][]string{nil, {"MORE", "N", "BASIS", unit.Heading("CHANGE")}, {"0", fmt.Sprint(r.N), unit.Text(r.Basis)}}
 	unusable := r.Unusable() != nil
 	if unusable {
 		rows[2][2] = strengthText(unit, r.Basis)
@@ -65,7 +65,7 @@ func (a *app) writeOutlook(w io.Writer, r *service.Basis, outlook basis.Outlook)
 	printTable(w, append(rows, nil))
 
 	if t := outlook.Target; t != nil {
-		verdict := t.Reason
+		verdict := a.style.Sentence(t.Reason)
 		if t.More != nil {
 			verdict = fmt.Sprintf("about %d more, for %d in all", *t.More, r.N+*t.More)
 			if *t.More == 0 {

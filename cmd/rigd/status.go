@@ -39,6 +39,9 @@ func (a *app) printStatus(w io.Writer, status daq.Status) {
 		}
 		if rig.Latest != nil {
 			last = rig.Latest.Run.ID + " " + a.verdict(&rig.Latest.Run)
+			if s := rig.Latest.Series; s.Progress() != "" {
+				last += strings.TrimSuffix("; "+s.Progress()+", "+s.Verdict, ", ")
+			}
 		}
 		rows = append(rows, []string{rigName(name, rig), rig.State, series, a.liveValues(rig), last})
 	}

@@ -86,7 +86,7 @@ func (a *app) structureShowCommand() *cobra.Command {
 			if err != nil {
 				return err
 			}
-			write := func(w io.Writer) { printStructure(w, v) }
+			write := func(w io.Writer) { a.printStructure(w, v) }
 			if text {
 				write = func(w io.Writer) { fmt.Fprint(w, v.Text) }
 			}
@@ -157,7 +157,7 @@ func printVerdict(w io.Writer, s structure.Status) {
 	fmt.Fprintln(w, printable(fmt.Sprintf("The verdict is %s: %s.", s.VerdictText(), s.Reason)))
 }
 
-func printStructure(w io.Writer, v *structure.View) {
+func (a *app) printStructure(w io.Writer, v *structure.View) {
 	const listedAnswers = 10
 	fmt.Fprintf(w, "%s, revision %d: %s\n", printable(structureName(v.Status)), v.Revision, printable(cmp.Or(v.Title, v.Kind)))
 	printVerdict(w, v.Status)
@@ -165,15 +165,15 @@ func printStructure(w io.Writer, v *structure.View) {
 	if v.Result != nil {
 		result = v.Result.Sections
 	}
-	printSections(w, result[:min(1, len(result))])
+	a.printSections(w, result[:min(1, len(result))])
 	if len(v.Next) > 0 {
-		printSections(w, []study.Section{{Title: "What to test next", Tables: []study.Table{v.NextTable()}, Notes: append([]string{structure.NextLegend}, v.Advice...)}})
+		a.printSections(w, []study.Section{{Title: "What to test next", Tables: []study.Table{v.NextTable()}, Notes: append([]string{structure.NextLegend}, v.Advice...)}})
 	} else if len(v.Advice) > 0 {
-		printSections(w, []study.Section{{Title: "What to test next", Notes: v.Advice}})
+		a.printSections(w, []study.Section{{Title: "What to test next", Notes: v.Advice}})
 	}
 	history := study.Section{Title: "History", Tables: []study.Table{v.HistoryTable(listedAnswers)}}
 	if len(v.History) > listedAnswers {
 		history.Notes = []string{fmt.Sprintf("These are the last of %d answers; --json has all.", len(v.History))}
 	}
-	printSections(w, append([]study.Section{history}, result[min(1, len(result)):]...))
+	a.printSections(w, append([]study.Section{history}, result[min(1, len(result)):]...))
 }

@@ -41,7 +41,7 @@ files to start from, and a FILE of "-" is read from standard input.`,
 			return err
 		}
 		defer a.warn(result.Warnings...)
-		return a.print(result, func(w io.Writer) { printStudy(w, result) })
+		return a.print(result, func(w io.Writer) { a.printStudy(w, result) })
 	}
 	return cmd
 }
@@ -68,13 +68,14 @@ func (a *app) readStudy(path string) (*config.Study, error) {
 }
 
 // printStudy writes the tables and notes of a result. Its charts are for pages and reports.
-func printStudy(w io.Writer, result *study.Result) {
+func (a *app) printStudy(w io.Writer, result *study.Result) {
 	fmt.Fprintln(w, printable(result.Title))
-	printSections(w, result.Sections)
+	a.printSections(w, result.Sections)
 }
 
-func printSections(w io.Writer, sections []study.Section) {
+func (a *app) printSections(w io.Writer, sections []study.Section) {
 	for _, s := range sections {
+		s = s.In(a.style)
 		title := printable(s.Title)
 		fmt.Fprintf(w, "\n%s\n%s\n", title, strings.Repeat("-", columns(title)))
 		for i, t := range s.Tables {

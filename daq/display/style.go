@@ -5,7 +5,6 @@ import (
 	"maps"
 	"regexp"
 	"strconv"
-	"strings"
 
 	"rigd/analysis/units"
 )
@@ -82,26 +81,28 @@ func (s Style) Unit(name, stored string) Unit {
 	return Unit{Symbol: stored, counts: name == "peaks"}
 }
 
-var quantityInText = regexp.MustCompile(`(^|[\s(])(-?\d+(?:\.\d+)?)(?: to (-?\d+(?:\.\d+)?))? (mm/min|mm/s|N/mm|mm²|mm|kPa|N)($|[\s,;.)?:])`)
+var quantityInText = regexp.MustCompile(`(^|[\s(])(-?\d+(?:\.\d+)?)(?:( to | and | or | ± )(-?\d+(?:\.\d+)?))? (mm/min|mm/s|N/mm|mm²|mm|kPa|N)($|[\s,;.)?:])`)
 
 // Sentence rewrites the quantities in a sentence that rigd stored with a run, such as its
 // evidence. It is not for a person's own text.
 func (s Style) Sentence(text string) string {
 	return quantityInText.ReplaceAllStringFunc(text, func(found string) string {
 		m := quantityInText.FindStringSubmatch(found)
-		unit, scale := s.Unit("", m[4]), 1.0
-		if m[4] == "mm/min" {
+		before, first, between, second, stored, after := m[1], m[2], m[3], m[4], m[5], m[6]
+		unit, scale := s.Unit("", stored), 1.0
+		if stored == "mm/min" {
 			unit, scale = s.Unit("test_speed", "mm/s"), 1.0/60
 		}
-		if unit.Symbol == m[4] {
+		if unit.Symbol == stored {
 			return found
 		}
-		var numbers []string
-		for _, number := range m[2:4] {
-			if v, err := strconv.ParseFloat(number, 64); err == nil {
-				numbers = append(numbers, unit.Digits(glance).Number(v*scale))
+		convert := func(number string) string {
+			v, err := strconv.ParseFloat(number, 64)
+			if err != nil {
+				return "" // there is no second one
 			}
+			return unit.Digits(glance).Number(v * scale)
 		}
-		return m[1] + strings.Join(numbers, " to ") + " " + unit.Symbol + m[5]
+		return before + convert(first) + between + convert(second) + " " + unit.Symbol + after
 	})
 }

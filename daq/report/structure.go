@@ -15,10 +15,10 @@ import (
 const reportedAnswers = 30
 
 // OfStructure reports on a structure: its verdict, its study's result, and how it came to that.
-func OfStructure(v *structure.View) *Report {
+func (m Maker) OfStructure(v *structure.View) *Report {
 	r := &Report{}
 	if v.Result != nil {
-		r = OfStudy(v.Result)
+		r = m.OfStudy(v.Result)
 	}
 	r.page.Kind, r.page.Title = "Structure", v.Name
 	r.page.Headlines = slices.DeleteFunc(r.page.Headlines, func(h headline) bool { return h.Label == targetLabel })

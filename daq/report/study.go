@@ -13,15 +13,19 @@ import (
 	"rigd/daq/study"
 )
 
+// OfStudy reports on a study's result, in the default style.
+func OfStudy(result *study.Result) *Report { return Maker{}.OfStudy(result) }
+
 // OfStudy reports on a study's result.
-func OfStudy(result *study.Result) *Report {
-	r := &Report{page: page{Kind: label.Capital(result.Kind) + " study", Title: result.Title, Headlines: studyHeadlines(result)}}
+func (m Maker) OfStudy(result *study.Result) *Report {
+	r := &Report{style: m.Style, page: page{Kind: label.Capital(result.Kind) + " study", Title: result.Title, Headlines: studyHeadlines(result)}}
 	r.Warn(result.Warnings...)
 	for _, v := range result.Variables {
 		r.page.Simulated = r.page.Simulated || slices.ContainsFunc(v.Data, func(d study.Data) bool { return d.Origin != nil && d.Simulated })
 	}
 	named := map[string]int{}
 	for _, from := range result.Sections {
+		from = from.In(m.Style)
 		s := section{Title: from.Title, Notes: from.Notes}
 		for _, t := range from.Tables {
 			s.Tables = append(s.Tables, studyTable(t))

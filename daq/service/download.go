@@ -105,7 +105,7 @@ func (s *Service) SeriesReport(ctx context.Context, a Analysis) (Report, error) 
 
 // StudyReport reports on a study's result.
 func (s *Service) StudyReport(result *study.Result) Report {
-	return Report{report.OfStudy(result), result.Kind + "-study"}
+	return Report{report.Maker{Style: s.style()}.OfStudy(result), result.Kind + "-study"}
 }
 
 // HTML gives the whole report.

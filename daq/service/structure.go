@@ -146,5 +146,5 @@ func (s *Service) StructureReport(ctx context.Context, name, answer string) (Rep
 	if err != nil {
 		return Report{}, nil, err
 	}
-	return Report{report.OfStructure(v), name}, v, nil
+	return Report{report.Maker{Style: s.style()}.OfStructure(v), name}, v, nil
 }

@@ -49,13 +49,16 @@ func variableSection(inputs []variable, s setting) Section {
 		if i := slices.IndexFunc(parameters, func(p string) bool { return strings.HasPrefix(p, "max ") }); i >= 0 {
 			parameters[i], parameters[i+1] = parameters[i+1], parameters[i] // min before max
 		}
+		if _, onlyCoV := d.Parameters["cov"]; d.Unit != "" && len(parameters) > 0 && (!onlyCoV || len(parameters) > 1) {
+			parameters[len(parameters)-1] += "; of values in " + d.Unit
+		}
 		if d.Epistemic {
 			d.Dist += ", epistemic"
 		}
 		if d.Duration > 0 {
 			d.Dist = "strength at " + basis.FormatDuration(d.Duration)
 		}
-		sd := digits(d.SD, 4)
+		sd := strings.TrimSpace(digits(d.SD, 4) + " " + d.Unit)
 		if v.form() == bounded {
 			sd = "-"
 		}
@@ -70,6 +73,8 @@ func variableSection(inputs []variable, s setting) Section {
 	return Section{Title: "Variables", Tables: []Table{table}, Notes: notes}
 }
 
+const dataTitle = "Data"
+
 func dataSection(inputs []variable) Section {
 	table := Table{Header: []string{"variable", "data", "n", "mean", "basis value", "governs"}}
 	var notes []string
@@ -78,7 +83,7 @@ func dataSection(inputs []variable) Section {
 		for _, d := range v.describe().Data {
 			row := []string{v.Name, d.Name, strconv.Itoa(d.N), quantity(units.Quantity{Value: d.Mean, Unit: v.Unit}), "-", ""}
 			if d.Basis != nil {
-				row[4], hasBasis = label(digits(*d.Basis, 5), d.BasisMethod), true
+				row[4], hasBasis = label(quantity(units.Quantity{Value: *d.Basis, Unit: v.Unit}), d.BasisMethod), true
 			}
 			if d.Governs {
 				row[5] = "yes"
@@ -94,7 +99,7 @@ func dataSection(inputs []variable) Section {
 			table.Rows[i] = row[:4]
 		}
 	}
-	return Section{Title: "Data", Tables: []Table{table}, Notes: notes}
+	return Section{Title: dataTitle, Tables: []Table{table}, Notes: notes}
 }
 
 // provenance names the runs of a series that were used, and those that were not.

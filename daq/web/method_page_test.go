@@ -89,7 +89,9 @@ func TestATechnicianTearsSpecimensByAMethod(t *testing.T) {
 	b.visit("/runs/" + first.ID)
 	b.see("#by-method", "at least 30 N")
 	b.see("#curve", "Stretch used")
-	b.until("the rings", func() string { return b.eval(`document.querySelector('#curve .plot .dots')?.getAttribute('d').split('M').length - 1`) }, fmt.Sprint(first.Results["peaks"].Value))
+	b.until("the rings", func() string {
+		return b.eval(`document.querySelector('#curve .plot .dots')?.getAttribute('d').split('M').length - 1`)
+	}, fmt.Sprint(first.Results["peaks"].Value))
 	b.checkAccess("run with a method")
 	b.fill("#amend [name='fields.customer']", "Bo")
 	b.fill("#amend [name=reason]", "mixed up")

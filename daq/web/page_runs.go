@@ -5,8 +5,10 @@ import (
 	"maps"
 	"net/http"
 	"net/url"
+	"regexp"
 	"slices"
 	"strconv"
+	"strings"
 
 	"rigd/daq"
 	"rigd/daq/display"
@@ -69,7 +71,7 @@ func (s *server) runsPage(r *http.Request) (page, error) {
 	const pageSize, largestPage = 50, 500
 	v := &runsView{Filters: r.URL.Query(), Kinds: procedure.Kinds(), Ends: record.Ends(), SeriesNames: s.seriesNames(r.Context())}
 	p := page{"runs", "Runs", v}
-	q, err := daq.ParseQuery(v.Filters)
+	q, err := daq.ParseQuery(s.inShownUnits(v.Filters))
 	if err != nil {
 		v.Error = err.Error()
 		return p, nil //nolint:nilerr // it is shown beside the filters, where it can be mended
@@ -91,6 +93,30 @@ func (s *server) runsPage(r *http.Request) (page, error) {
 		v.Newer = from(max(0, q.Offset-size))
 	}
 	return p, nil
+}
+
+var bareCondition = regexp.MustCompile(`^\s*(\w+)\s*[<>=]+[-+\d.eE ]+$`)
+
+// inShownUnits gives a condition that has no unit, such as "strength>400", the unit that the page shows its result in.
+func (s *server) inShownUnits(filters url.Values) url.Values {
+	filters = maps.Clone(filters)
+	filters["where"] = slices.Clone(filters["where"])
+	for i, text := range filters["where"] {
+		m := bareCondition.FindStringSubmatch(text)
+		if m == nil {
+			continue
+		}
+		for _, kind := range procedure.Kinds() {
+			if result, ok := kind.Result(m[1]); ok {
+				// In a range, the unit goes on its last number.
+				stem, open := strings.CutSuffix(strings.TrimSpace(text), "..")
+				if filters["where"][i] = stem + " " + s.style().Unit(result.Name, result.Unit).Symbol; open {
+					filters["where"][i] += ".."
+				}
+			}
+		}
+	}
+	return filters
 }
 
 type runView struct {
