@@ -161,6 +161,7 @@ func marked(run *record.Run, x func(seconds float64) float64) display.Line {
 	names := slices.SortedFunc(maps.Keys(run.Marks), func(a, b string) int {
 		return cmp.Or(cmp.Compare(run.Marks[a].Time, run.Marks[b].Time), cmp.Compare(b, a))
 	})
+	names = slices.DeleteFunc(names, func(name string) bool { return name == "steady_from" || name == "steady_to" }) // they are a line
 	for i, name := range names {
 		m := run.Marks[name]
 		if i > 0 && m == run.Marks[names[i-1]] {

@@ -128,7 +128,11 @@ func TestABurstDuringTheHoldFailsALeakTest(t *testing.T) {
 	if all := call[series.Summary](l, "GET /api/v1/series/rafts", ""); run.End != record.Burst || run.Included || run.Verdict != "fail" || all.Verdict != "fail" {
 		t.Errorf("the run ended in %s with the verdict %q, and its series has %q", run.End, run.Verdict, all.Verdict)
 	}
-	if got := call[record.Run](l, "POST /api/v1/runs/"+run.ID+"/exclude", `{"reason":"the hose came off"}`); got.Verdict != "" {
+	b := l.browse("/runs/" + run.ID)
+	b.see("#heading", "Fail")
+	b.click("#exclude-0")
+	b.see("#heading", "Excluded")
+	if got := call[record.Run](l, "GET /api/v1/runs/"+run.ID, ""); got.Verdict != "" {
 		t.Errorf("excluded, its verdict is %q", got.Verdict)
 	}
 }
@@ -197,6 +201,8 @@ func TestPagesFollowTheLabsUnits(t *testing.T) {
 	b.visit("/series/warp?target=2000")
 	b.see("#outlook", "To reach 2000 lbf/in")
 	b.checkAccess("series in us units")
+	b.visit("/runs?where=strength>2300") // 403 N/mm
+	b.count("#runs tbody tr", 2)
 	b.visit("/import")
 	b.pick("#method", "hull-tear")
 	b.until("the kind of test", func() string { return b.eval(`document.querySelector('#test').value`) }, "tear")
