@@ -161,10 +161,5 @@ func (a *app) importFile(ctx context.Context, path string, o files.Options, dryR
 	}
 	a.printUnderstood(out, got.File, got.Runs)
 	a.warn(got.File.Warnings...)
-	for _, run := range got.Runs {
-		for _, text := range run.Departures {
-			a.warn(fmt.Sprintf("%s: in %q, %s", name, run.Name, a.style.Sentence(text)))
-		}
-	}
 	return got.Runs, nil
 }

@@ -42,7 +42,10 @@ func (a *app) printUnderstood(w io.Writer, f *files.File, runs []record.Run) {
 		if !run.Included {
 			end += "; left out of the series: " + run.Reason
 		}
-		rows = append(rows, []string{"  results", a.style.List(run.Results, nil)}, []string{"  end", end}, []string{"  evidence", run.Observed()}, []string{"  run", run.ID})
+		rows = append(rows, []string{"  results", a.style.List(run.Results, nil)}, []string{"  end", end}, []string{"  evidence", a.style.Sentence(run.Observed())}, []string{"  run", run.ID})
+		for _, row := range a.methodRows(run) {
+			rows = append(rows, []string{"  " + strings.ToLower(row[0]), row[1]})
+		}
 		printTable(w, slices.DeleteFunc(rows, func(row []string) bool { return row[1] == "" }))
 		fmt.Fprintln(w)
 	}

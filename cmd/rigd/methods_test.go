@@ -182,6 +182,7 @@ func TestWrongMethodsAndFieldsAreRefused(t *testing.T) {
 	} {
 		d.says(append([]string{"import", file, "--series", "s"}, strings.Fields(flags)...), want)
 	}
+	d.says([]string{"import", file, "--series", "s", "--method", "astm-d5035", "--dry-run"}, "the speed was 100 mm/min, and the method asks for 290")
 	d.says([]string{"runs"}, "No runs")
 	for keys, want := range map[string]string{
 		`based_on = "iso1421"`:                       `lab.toml:3: there is no method "iso1421"`,

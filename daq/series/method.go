@@ -116,9 +116,10 @@ func (c *Conformity) judge(own []record.Run, others []string, unsettled bool) {
 		if (short || unsettled) && (limit.OfMean || outcome.Verdict == method.Pass) {
 			outcome.Verdict = method.Incomplete // the specimens to come may change it
 		}
-		if outcome.Verdict == method.Fail {
+		switch outcome.Verdict {
+		case method.Fail:
 			decide(method.Fail, "its "+words+" misses the limit")
-		} else if outcome.Verdict == method.Incomplete {
+		case method.Incomplete:
 			untold = append(untold, words)
 		}
 		c.Limits = append(c.Limits, outcome)
