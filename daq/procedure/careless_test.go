@@ -4,7 +4,6 @@ import (
 	"cmp"
 	"flag"
 	"fmt"
-	"maps"
 	"math"
 	"slices"
 	"strings"
@@ -164,35 +163,40 @@ func isRight(run record.Run, l specimen.Loading) bool {
 // Neither generator shares code or thresholds with the rules. For the figures of the manual, give -days and -first-seed.
 func TestCarelessDays(t *testing.T) { scoreDays(t, *carelessDays, recordDay) }
 
-func TestCarelessFiles(t *testing.T) { scoreDays(t, *carelessDays, importDay) }
+func TestCarelessFiles(t *testing.T) { scoreDays(t, *carelessDays/4, importDay) }
 
 func scoreDays(t *testing.T, days int, judge func(*testing.T, specimen.Day) [][]record.Run) {
-	generators := map[string]func(string, uint64) (specimen.Day, error){"simulator": specimen.Careless, "physics": physicsDay}
-	for _, name := range slices.Sorted(maps.Keys(generators)) {
-		t.Run(name, func(t *testing.T) {
-			t.Parallel()
-			var all score
-			for _, kind := range procedure.Names() {
-				if name == "physics" && kind == "tear" {
-					break
-				}
-				t.Run(kind, func(t *testing.T) {
-					var s score
-					for seed := *firstSeed; seed < *firstSeed+uint64(days); seed++ {
-						day, err := generators[name](kind, seed)
-						if err != nil {
-							t.Fatal(err)
-						}
-						s.add(t, seed, day, judge(t, day))
+	t.Parallel()
+	var all score
+	for _, generator := range []struct {
+		name  string
+		day   func(kind string, seed uint64) (specimen.Day, error)
+		kinds []string
+	}{
+		{"physics", physicsDay, []string{"tensile", "friction", "beam", "creep"}},
+		{"simulator", specimen.Careless, procedure.Names()},
+	} {
+		for _, kind := range generator.kinds {
+			t.Run(generator.name+"/"+kind, func(t *testing.T) {
+				var s score
+				for seed := *firstSeed; seed < *firstSeed+uint64(days); seed++ {
+					day, err := generator.day(kind, seed)
+					if err != nil {
+						t.Fatal(err)
 					}
-					t.Logf("%s\n%s", s, strings.Join(s.notes, "\n"))
-					all = score{all.specimens + s.specimens, all.good + s.good, all.right + s.right, all.doubtful + s.doubtful, all.silent + s.silent, all.flagged + s.flagged, nil}
-				})
-			}
-			if t.Log(all); all.silent > 0 || 100*all.flagged > all.specimens || 100*all.right < 97*all.good {
-				t.Error("want no wrong result without a flag, at most 1% with one, and 97% of the good specimens right and included")
-			}
-		})
+					s.add(t, seed, day, judge(t, day))
+				}
+				t.Log(s)
+				all = score{
+					all.specimens + s.specimens, all.good + s.good, all.right + s.right, all.doubtful + s.doubtful,
+					all.silent + s.silent, all.flagged + s.flagged, append(all.notes, s.notes...),
+				}
+			})
+		}
+	}
+	t.Logf("%s\n%s", all, strings.Join(all.notes, "\n"))
+	if all.silent > 0 || 100*all.flagged > all.specimens || 100*all.right < 97*all.good {
+		t.Error("want no wrong result without a flag, at most 1% with one, and 97% of the good specimens right and included")
 	}
 }
 

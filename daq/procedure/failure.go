@@ -141,7 +141,7 @@ func (j *judgement) judgeDrive(r rise, f fall) {
 		return
 	default:
 		handled("quick", fmt.Sprintf("the load rose within %s, and no displacement shows a machine", seconds(max(r.seconds, j.lead.interval))))
-		if !jolt && snapped && (cleanBreak || !small || beyondHand) {
+		if !jolt && (snapped && (cleanBreak || !small || beyondHand) || j.run.File != nil && !j.gaugeNeverMoved()) {
 			j.doubt("was this a test, or a hand on the jaws?")
 			return
 		}

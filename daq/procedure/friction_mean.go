@@ -30,7 +30,7 @@ func (s *sliding) steady(from, to float64) {
 	if jerks := s.jerks(from, to, mean); len(jerks) >= leastJerks {
 		s.run.Flag("stick_slip")
 		// Part of a cycle would bias the mean.
-		if first, last := jerks[0], jerks[len(jerks)-1]; last-first > (to-from)/2 {
+		if first, last := jerks[0], jerks[len(jerks)-1]; last-first > (to-from)/2 || s.sign == 0 && last-first > handTime { // with no gauge, the last jerk is the stop
 			if whole, _ := s.mean(first, last, nil); whole > 0 {
 				from, to, mean = first, last, whole
 			}
