@@ -23,13 +23,16 @@ func connect() (*mgr.Mgr, error) {
 	return m, err
 }
 
+// disconnect only frees a handle, so its error changes nothing.
+func disconnect(m *mgr.Mgr) { _ = m.Disconnect() }
+
 // CanInstall returns an error if the user may not install services, or this one exists.
 func CanInstall() error {
 	m, err := connect()
 	if err != nil {
 		return err
 	}
-	defer m.Disconnect()
+	defer disconnect(m)
 	s, err := m.OpenService(name)
 	if errors.Is(err, windows.ERROR_SERVICE_DOES_NOT_EXIST) {
 		return nil
@@ -47,7 +50,7 @@ func Install(args []string, folders ...string) error {
 	if err != nil {
 		return err
 	}
-	defer m.Disconnect()
+	defer disconnect(m)
 	program, err := copyProgram()
 	if err != nil {
 		return fmt.Errorf("copying rigd to Program Files: %w", err)
@@ -139,7 +142,7 @@ func Remove(ctx context.Context) error {
 	if err != nil {
 		return err
 	}
-	defer m.Disconnect()
+	defer disconnect(m)
 	s, err := m.OpenService(name)
 	if errors.Is(err, windows.ERROR_SERVICE_DOES_NOT_EXIST) {
 		return errors.New("the service is not installed")
