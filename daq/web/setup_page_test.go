@@ -13,6 +13,7 @@ import (
 	"strings"
 	"sync"
 	"sync/atomic"
+	"syscall"
 	"testing"
 	"time"
 
@@ -41,6 +42,8 @@ func newSketch(t *testing.T) *sketch {
 	must(t, err)
 	_, err = term.MakeRaw(int(host.Fd()))
 	must(t, err)
+	out := int(device.Fd())
+	must(t, syscall.SetNonblock(out, true)) // as on a wire, what nobody reads is lost
 	s := &sketch{port: host.Name()}
 	s.hold(0)
 	stop, noise := make(chan struct{}), rand.New(rand.NewPCG(1, 2))
@@ -56,14 +59,15 @@ func newSketch(t *testing.T) *sketch {
 			at := s.state(float64(s.lines) / 100)
 			s.lines++
 			s.mu.Unlock()
-			fmt.Fprintf(device, "%d,%.3f,%.0f\r\n", 10*n, 1.5+at.Displacement+0.002*noise.NormFloat64(), 81234-209.7*at.Force+30*noise.NormFloat64())
+			line := fmt.Appendf(nil, "%d,%.3f,%.0f\r\n", 10*n, 1.5+at.Displacement+0.002*noise.NormFloat64(), 81234-209.7*at.Force+30*noise.NormFloat64())
+			_, _ = syscall.Write(out, line)
 		}
 	})
 	t.Cleanup(func() {
 		close(stop)
-		must(t, host.Close()) // this ends a write that nobody reads
-		must(t, device.Close())
 		printing.Wait()
+		must(t, host.Close())
+		must(t, device.Close())
 	})
 	return s
 }
@@ -105,6 +109,7 @@ func TestFromAnEmptyFolderToACalibratedSpecimen(t *testing.T) {
 	enter := func(selector, text string) { t.Helper(); acts++; b.fill(selector, text) }
 	choose := func(selector, value string) { t.Helper(); acts++; b.choose(selector, value) }
 
+	b.see("#ports", "Plug the instrument in") // the list moves what is below it
 	enter("#port", device.port)
 	click("#connect")
 	b.see("#prompt", "Now load the sensor")
@@ -155,6 +160,7 @@ func TestSettingUpTheSimulatedRigWithAMethod(t *testing.T) {
 	l := newLab(t, "").start()
 	b := l.browse("/")
 	b.click("main a[href='/setup']")
+	b.see("#ports", "Plug the instrument in")
 	b.click("#simulate")
 	b.click("[data-do=press]")
 	b.see("#prompt", "Its reading rises")
@@ -230,6 +236,7 @@ func TestChangingAndRemovingARigOnThePage(t *testing.T) {
 	must(t, l.Arm(t.Context(), "tensile", daq.Arming{Labels: record.Labels{Series: "warp"}}))
 	b.click("[aria-label='Change tensile']")
 	b.see("#remarks", "stays as it is")
+	b.count(".live-fields > div", 2)
 	b.fill("#specimen-width", "50\t")
 	b.see("#step-save .diff", `width = "50 mm"`)
 	b.count("#step-save ins", 1)
