@@ -10,6 +10,7 @@ import (
 	"path/filepath"
 	"strconv"
 	"strings"
+	"sync"
 	"testing"
 	"time"
 
@@ -34,19 +35,38 @@ func steppedNow() time.Time {
 }
 `
 
-// buildWithSteppedClock builds rigd with steppedNow for every time.Now of its own.
+var (
+	steppedBinary = sync.OnceValues(func() (string, error) { return buildWithSteppedClock("rigd-stepped", nil) })
+	// unsyncedBinary also leaves it to the system when its store reaches the disk.
+	unsyncedBinary = sync.OnceValues(func() (string, error) {
+		return buildWithSteppedClock("rigd-unsynced", map[string][2]string{"store/store.go": {`"FULL"`, `"OFF"`}})
+	})
+)
+
+// buildWithSteppedClock builds rigd with steppedNow for every time.Now of its own, and with edits to some files.
 // A test may not set the computer's clock, and Go reads it past any preloaded library.
-func buildWithSteppedClock(t *testing.T) (string, error) {
-	dir, replace := t.TempDir(), map[string]string{}
+func buildWithSteppedClock(name string, edits map[string][2]string) (string, error) {
+	dir, err := os.MkdirTemp("", name)
+	if err != nil {
+		return "", err
+	}
+	defer os.RemoveAll(dir)
+	replace := map[string]string{}
 	overlay := func(path, text string) error {
 		replace[path] = filepath.Join(dir, fmt.Sprint(len(replace), "-", filepath.Base(path)))
 		return os.WriteFile(replace[path], []byte(text), 0o644)
 	}
-	err := filepath.WalkDir(filepath.Join(packageDir, "..", ".."), func(path string, _ fs.DirEntry, err error) error {
+	err = filepath.WalkDir(filepath.Join(packageDir, "..", ".."), func(path string, _ fs.DirEntry, err error) error {
 		if err != nil || !strings.HasSuffix(path, ".go") || strings.HasSuffix(path, "_test.go") {
 			return err
 		}
 		source, err := os.ReadFile(path)
+		if edit, ok := edits[filepath.Base(filepath.Dir(path))+"/"+filepath.Base(path)]; ok && err == nil {
+			if !strings.Contains(string(source), edit[0]) {
+				return fmt.Errorf("%s has no %s", path, edit[0])
+			}
+			return overlay(path, strings.Replace(string(source), edit[0], edit[1], 1))
+		}
 		if err != nil || !strings.Contains(string(source), "time.Now") {
 			return err
 		}
@@ -66,16 +86,15 @@ func buildWithSteppedClock(t *testing.T) (string, error) {
 	if err != nil {
 		return "", err
 	}
-	return build("rigd-stepped", "-overlay", filepath.Join(dir, "overlay.json"))
+	return build(name, "-overlay", filepath.Join(dir, "overlay.json"))
 }
 
 func TestTheWallClockStepsInMidRun(t *testing.T) {
 	t.Parallel()
 	const rate = 50
-	path, err := buildWithSteppedClock(t)
 	server, rig := influxtest.New(t), newWitness(t, "tensile", simulator.Options{Rate: rate})
 	f := newFolder(t, server.LabFile()+rig.Lab("frame"))
-	f.binary = func() (string, error) { return path, err }
+	f.binary = steppedBinary
 	f.serve()
 	f.awaitReadings()
 	var runs []record.Run

@@ -21,9 +21,8 @@ func benchFolder(t testing.TB, server *influxtest.Server, name, rest string) fol
 	return newFolder(t, fmt.Sprintf("bench = %q\n", name)+server.LabFile()+rest)
 }
 
-// importStrip imports a file of a strip 10 mm wide, which breaks at a strength in N/mm.
-func (f folder) importStrip(series string, strength float64) string {
-	f.Helper()
+// stripFile is the curve of a strip 10 mm wide, which breaks at a strength in N/mm.
+func stripFile(strength float64) string {
 	text := "time (s),force (N)\n"
 	for i := range 700 {
 		force := 0.0
@@ -32,7 +31,12 @@ func (f folder) importStrip(series string, strength float64) string {
 		}
 		text += fmt.Sprintf("%g,%.3f\n", float64(i)/50, force)
 	}
-	f.write("strip.csv", text)
+	return text
+}
+
+func (f folder) importStrip(series string, strength float64) string {
+	f.Helper()
+	f.write("strip.csv", stripFile(strength))
 	f.rigd(0, "import", "strip.csv", "--test", "tensile", "--series", series, "--set", "width=10 mm")
 	return ask[[]record.Run](f, "runs", "--local", "--newest", "--limit", "1")[0].ID
 }

@@ -75,7 +75,10 @@ func judgeFriction(j *judgement) {
 	stop := bins[len(bins)-1].T
 	peakT, peak := s.breakaway(s.moving(s.force, slide.rose, stop))
 	j.set("peak_force", peak)
-	j.set("mu_static", peak/s.normalLoad(peakT, peakT))
+	// A record that begins under load has missed the breakaway, unless it is a file that shows one.
+	if j.lead.raw.Bins[0].V < holdingShare*peak || j.run.File != nil && signs.peak {
+		j.set("mu_static", peak/s.normalLoad(peakT, peakT))
+	}
 	j.mark("peak", peakT, peak)
 	j.mark("end", stop, s.force.At(stop))
 

@@ -167,3 +167,13 @@ func TestALastStepOfNoiseIsNoTravel(t *testing.T) {
 	b.play(16, 5, lockedIn.between(10.1, 99, 0), through(0, 0, 2, 0, 10, 336, 10.2, 336.19, 11.4, 336.19, 11.6, 336.21))
 	wantSlide(t, b.only(), record.Standstill)
 }
+
+func TestASlideThatWasJoinedLateHasNoStaticFriction(t *testing.T) {
+	b := newBench(t, newRun("friction", 1e9, 0))
+	b.play(9, 50, through(0, 180, 6, 180, 6, 0), through(0, 100, 6, 340))
+	run := b.imported()
+	wantResult(t, run, "mu_kinetic", 180.0/309, 1e-6)
+	if static, ok := run.Results["mu_static"]; ok {
+		t.Errorf("the breakaway was not recorded, and mu_static is %v", static)
+	}
+}

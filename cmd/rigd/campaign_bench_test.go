@@ -1,0 +1,194 @@
+//go:build linux
+
+package main
+
+import (
+	"context"
+	"encoding/json"
+	"fmt"
+	"io"
+	"math/rand/v2"
+	"net/http"
+	"os"
+	"os/exec"
+	"slices"
+	"strings"
+	"sync"
+	"syscall"
+
+	"golang.org/x/sys/unix"
+
+	"rigd/daq/record"
+	"rigd/simulator"
+	"rigd/simulator/specimen"
+)
+
+const (
+	// The rigs send campaignRate readings in a second of their own time, which runs campaignSpeed times as fast.
+	campaignRate, campaignSpeed = 20, 25
+	diskBytes                   = 64 << 20
+	// These are the ioctl that stops an ext4 file system at once, and its flag to flush nothing.
+	ext4Shutdown, ext4NoFlush = 0x8004587d, 2
+)
+
+// A campaignBench is a computer with its own disk, daemon and rigs.
+type campaignBench struct {
+	folder
+	name, lab string
+	rigs      map[string]*busyRig
+	daemon    *process
+	address   string
+	mounted   bool // without the right to mount a disk, there are no power cuts and no full disks
+	full      bool
+	reloads   int
+}
+
+// A busyRig plays one specimen after another, and remembers each force that it sent.
+type busyRig struct {
+	*simulator.Rig
+	stop func()
+
+	mu        sync.Mutex
+	forces    []float64
+	of        []int // the number of each force's specimen, from 1, or 0
+	specimens []specimen.Specimen
+}
+
+func (c *campaign) newBench(name string, program func() (string, error)) *campaignBench {
+	b := &campaignBench{folder: newFolder(c.T, ""), name: name, rigs: map[string]*busyRig{}}
+	// On a full disk a daemon cannot write down its port. So it has a fixed one, on a loopback address of its own.
+	b.address = fmt.Sprintf("127.18.%d.%d:%d", os.Getpid()%250, 1+len(c.benches), 18000+os.Getpid()/250%10000)
+	b.binary, b.lab = program, fmt.Sprintf("listen = %q\nbench = %q\ndata = \"disk/data\"\n%s", b.address, name, c.server.LabFile())
+	for _, kind := range []string{"tensile", "friction"} {
+		r := &busyRig{}
+		var err error
+		r.Rig, err = simulator.Open(kind, simulator.Options{Seed: c.random.Uint64(), Rate: campaignRate, Sent: r.remember})
+		b.must(err)
+		c.Cleanup(func() { _ = r.Close() })
+		b.rigs[kind], b.lab = r, b.lab+r.Lab(kind)
+	}
+	b.write("lab.toml", b.lab)
+	c.Cleanup(func() {
+		if c.Failed() && b.daemon != nil {
+			b.daemon.signal(syscall.SIGKILL)
+			c.Logf("the last log of %s:\n%s", name, &b.daemon.stderr)
+		}
+	})
+	b.must(os.Mkdir(b.path("disk"), 0o755))
+	b.write("disk.img", "")
+	b.must(os.Truncate(b.path("disk.img"), diskBytes))
+	if b.mounted = exec.Command("mkfs.ext4", "-q", "-m", "0", b.path("disk.img")).Run() == nil && b.mount() == nil; b.mounted {
+		c.Cleanup(func() { _ = syscall.Unmount(b.path("disk"), syscall.MNT_DETACH) })
+	} else {
+		c.Log("no disk can be mounted, so this campaign has no power cuts and no full disks")
+	}
+	return b
+}
+
+func (r *busyRig) remember(s simulator.Sample) {
+	if i := slices.Index(s.Channels, record.Force); i >= 0 {
+		r.mu.Lock()
+		defer r.mu.Unlock()
+		r.forces, r.of = append(r.forces, s.Values[i]), append(r.of, s.Specimen)
+	}
+}
+
+// begin starts the daemon, arms the rigs and has them play.
+func (b *campaignBench) begin(seed uint64) {
+	b.boot()
+	b.arm()
+	for kind, r := range b.rigs {
+		ctx, cancel := context.WithCancel(b.Context())
+		done, random := make(chan struct{}), rand.New(rand.NewPCG(seed, uint64(len(kind+b.name))))
+		r.stop = func() { cancel(); <-done }
+		b.Cleanup(r.stop)
+		go func() {
+			defer close(done)
+			for ctx.Err() == nil {
+				s := specimen.Friction{Kinetic: 0.4 + 0.2*random.Float64(), Static: 0.8}.Specimen()
+				if kind == "tensile" {
+					s = specimen.Tensile{Strength: 300 + 150*random.Float64(), Loading: 12}.Specimen()
+				}
+				r.mu.Lock()
+				r.specimens = append(r.specimens, s)
+				r.mu.Unlock()
+				_ = r.Play(ctx, s, campaignSpeed) // the runs tell how it went
+			}
+		}()
+	}
+}
+
+func (b *campaignBench) arm() {
+	for kind := range b.rigs {
+		b.must(b.call("POST", "/rigs/"+kind+"/arm", fmt.Sprintf(`{"series":%q,"repeat":true}`, kind), nil))
+	}
+}
+
+// boot starts the daemon. If a full disk stops that, it must say so, and start once there is room.
+func (b *campaignBench) boot() {
+	b.daemon = b.start(nil, "serve")
+	exited := make(chan struct{})
+	go func(p *process) { p.wait(); close(exited) }(b.daemon)
+	answers := false
+	b.await("the daemon", func() bool {
+		select {
+		case <-exited:
+			return true
+		default:
+			answers = b.call("GET", "/status", "", nil) == nil
+			return answers
+		}
+	})
+	if answers {
+		return
+	}
+	if said := b.daemon.stderr.String(); !b.full || !strings.Contains(said, "disk is full") && !strings.Contains(said, "no space left") {
+		b.Fatalf("the daemon of %s did not start; the disk is full: %v\n%s", b.name, b.full, said)
+	}
+	b.freeDisk()
+	b.boot()
+}
+
+// call uses a route of the daemon.
+func (b *campaignBench) call(method, path, body string, into any) error {
+	request, err := http.NewRequestWithContext(b.Context(), method, "http://"+b.address+"/api/v1"+path, strings.NewReader(body))
+	b.must(err)
+	request.Close = true
+	response, err := http.DefaultClient.Do(request)
+	if err != nil {
+		return err
+	}
+	defer response.Body.Close()
+	data, err := io.ReadAll(response.Body)
+	if err != nil || response.StatusCode != http.StatusOK {
+		return fmt.Errorf("%s %s: %s %s (%v)", method, path, response.Status, data, err)
+	}
+	if into == nil {
+		return nil
+	}
+	return json.Unmarshal(data, into)
+}
+
+func (b *campaignBench) mount() error {
+	// The journal is committed only when rigd asks for it.
+	if out, err := exec.Command("mount", "-o", "loop,commit=600", b.path("disk.img"), b.path("disk")).CombinedOutput(); err != nil {
+		return fmt.Errorf("%w: %s", err, out)
+	}
+	return nil
+}
+
+// cutPower loses whatever was not synced. The bench's processes must have been killed.
+func (b *campaignBench) cutPower() {
+	disk, err := os.Open(b.path("disk"))
+	b.must(err)
+	b.must(unix.IoctlSetPointerInt(int(disk.Fd()), ext4Shutdown, ext4NoFlush))
+	b.must(disk.Close())
+	// A process that another test is starting may hold the folder for a moment.
+	b.await("the disk to be free", func() bool { return syscall.Unmount(b.path("disk"), 0) == nil })
+	b.await("the disk to be mounted", func() bool { return b.mount() == nil })
+}
+
+func (b *campaignBench) freeDisk() {
+	b.must(os.RemoveAll(b.path("disk/filler")))
+	b.full = false
+}
