@@ -14,7 +14,7 @@ func Suggest(name string, choices []string) string {
 	if len(choices) == 0 {
 		return ""
 	}
-	const longest, listed = 64, 25
+	const longest, listed = 64, 40 // room for every key of the largest table in a lab file
 	if typed := []rune(strings.ToLower(name)); len(typed) <= longest {
 		best, least := "", max(1, len(typed)/3)+1
 		for _, c := range choices {

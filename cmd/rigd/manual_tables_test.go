@@ -5,6 +5,7 @@ import (
 	"os"
 	"path/filepath"
 	"regexp"
+	"slices"
 	"strings"
 	"testing"
 )
@@ -15,14 +16,16 @@ var updateManual = flag.Bool("update-manual", false, "write the manual's generat
 var generatedPart = regexp.MustCompile(`(?s)<!-- generated: (.+?) -->\n.*?<!-- end -->`)
 
 // manualTables returns each generated part by its name.
-func manualTables() map[string]string {
+func manualTables(t *testing.T) map[string]string {
 	tables := map[string]string{}
 	addKindTables(tables)
+	addMethodTables(t, tables)
+	addKeyTables(t, tables)
 	return tables
 }
 
 func TestTheManualsTablesAreCurrent(t *testing.T) {
-	tables := manualTables()
+	tables := manualTables(t)
 	pages, err := filepath.Glob("../../docs/*.md")
 	if err != nil {
 		t.Fatal(err)
@@ -74,4 +77,27 @@ func codeList[S ~string](names ...S) string {
 		quoted[i] = "`" + string(name) + "`"
 	}
 	return strings.Join(quoted, ", ")
+}
+
+// describedTable writes a table that has a row for each of the code's names. It fails
+// the test if a name has no row, or a row has an unknown name. The first cell of each
+// row holds its names, with spaces between them.
+func describedTable(t *testing.T, what string, names []string, rows ...[]string) string {
+	t.Helper()
+	var described []string
+	for _, row := range rows[1:] {
+		described = append(described, strings.Fields(row[0])...)
+		row[0] = codeList(strings.Fields(row[0])...)
+	}
+	for _, name := range names {
+		if !slices.Contains(described, name) {
+			t.Errorf("%s: the code has %q; give it a row", what, name)
+		}
+	}
+	for _, name := range described {
+		if !slices.Contains(names, name) {
+			t.Errorf("%s: the code has no %q; remove its row", what, name)
+		}
+	}
+	return markdownTable(rows...)
 }

@@ -44,7 +44,7 @@ type seriesView struct {
 	Basis    *series.BasisResult
 	Outlook  *basis.Outlook
 	Interval *series.IntervalResult
-	// Gain is the percentage by which one more specimen should better the basis value.
+	// Gain is the percentage by which one more specimen should improve the basis value.
 	Gain                           float64
 	NoBasis, NoOutlook, NoInterval error
 	BasisCharts, EtaCharts         []*display.Chart

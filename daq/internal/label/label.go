@@ -13,6 +13,7 @@ var spelt = map[string]string{
 	"pre_trigger": "pre-trigger", "anova": "ANOVA", "pooled-sd": "pooled SD", "pooled-cv": "pooled CV",
 	"hanson-koopmans": "Hanson-Koopmans", "woodward-frawley": "Woodward-Frawley",
 	"weibull-handbook": "Weibull, handbook", "weibull-tabulated": "Weibull, tabulated",
+	"en1990": "EN 1990", "en1990-lognormal": "EN 1990, lognormal",
 }
 
 // Words gives a name such as "peak_force" as it stands in a sentence.

@@ -183,7 +183,7 @@ func (src *source) addSign(name string) {
 	}
 	src.settings = strings.TrimSpace(signedKey.ReplaceAllString(src.settings, "")) + "\nsigned24 = [" + strings.Join(names, ", ") + "]\n"
 	src.found.Notes = append(slices.DeleteFunc(slices.Clone(src.found.Notes), func(note string) bool { return strings.Contains(note, "signed24") }),
-		fmt.Sprintf("The field %s prints negative counts without their sign, so rigd gives it back.", name))
+		fmt.Sprintf("The field %s prints negative counts without their sign, so rigd restores the sign.", name))
 	src.restart()
 }
 
