@@ -17,8 +17,8 @@ import (
 func (a *app) reloadCommand() *cobra.Command {
 	return &cobra.Command{
 		Use:   "reload",
-		Short: "Have the running daemon take up the lab file again",
-		Long: `Have the running daemon take up its lab file again, as SIGHUP does.
+		Short: "Apply the lab file to the running daemon",
+		Long: `Apply the lab file to the running daemon, as SIGHUP does.
 
 Rigs that have not changed are not disturbed. A change to a rig that is recording
 waits for its run to end. An invalid file changes nothing. Keys that need a

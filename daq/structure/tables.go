@@ -117,7 +117,7 @@ func (v *View) NextTable() study.Table {
 }
 
 // NextLegend explains the cells of NextTable.
-const NextLegend = "Each cell is the chance that the target is met after so many more specimens, and the median answer then."
+const NextLegend = "Each cell gives the chance that the target is met after that many more specimens. The median answer is in brackets."
 
 // HistoryTable lays out the newest answers, oldest first.
 func (v *View) HistoryTable(newest int) study.Table {

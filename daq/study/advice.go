@@ -22,7 +22,7 @@ func (f *Forecast) recommend(met bool) string {
 	case len(f.Next) == 0:
 		return "No input comes from specimens, so testing changes nothing."
 	case met:
-		return "The target is met. Each chance is that of it still being met after those tests."
+		return "The target is met. More specimens could change that."
 	case f.Next[0].ChanceMet < hopeless:
 		return "15 more specimens of one series are unlikely to meet the target. It will take more, or several series, or another design."
 	}

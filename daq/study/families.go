@@ -101,6 +101,6 @@ func (a *assessment) familySection() Section {
 			}
 		}
 	}
-	note := "The data do not rule out these distributions. So the choice among them is a judgement, and the differences are real doubt."
+	note := "The data do not rule out these distributions. You must choose among them. The differences show how much that choice matters."
 	return Section{Title: "Choice of distribution", Tables: []Table{table}, Notes: []string{note}}
 }

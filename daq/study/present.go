@@ -75,7 +75,7 @@ func (a *assessment) smallSampleSection() Section {
 	for _, name := range slices.Sorted(maps.Keys(counts)) {
 		fitted = append(fitted, fmt.Sprintf("%s (n = %d)", name, counts[name]))
 	}
-	note := "The interval allows for the parameters of " + strings.Join(fitted, ", ") + " being estimates. The predictive probability is the mean over all such parameters, and rare ones can lift it above this interval."
+	note := "The interval allows for the parameters of " + strings.Join(fitted, ", ") + " being estimates. The predictive probability is the mean over all plausible parameters. It can lie above this interval, because rare parameters weigh heavily."
 	return Section{Title: "Uncertainty from small samples", Tables: []Table{table}, Notes: []string{note}}
 }
 

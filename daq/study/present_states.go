@@ -23,7 +23,7 @@ func (a *assessment) probabilityTable() (table Table, notes []string) {
 	if table = estimateTable(); a.predictive != nil {
 		table.Header = append(table.Header, "pf as fitted")
 		table.Header[1] = "predictive pf"
-		notes = append(notes, "The predictive probability allows for how few specimens were tested, and is the one to sign. The one as fitted takes their parameters as exact.")
+		notes = append(notes, "The predictive probability allows for how few specimens were tested, and is the one to sign. The probability as fitted takes the fitted parameters as exact.")
 	}
 	add := func(name string, predicted Estimate, asFitted *Estimate) {
 		row := predicted.row(name)
