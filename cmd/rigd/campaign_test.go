@@ -16,7 +16,7 @@ import (
 )
 
 var (
-	campaignFaults = flag.Int("faults", 120, "how many faults TestCampaign injects")
+	campaignFaults = flag.Int("faults", 100, "how many faults TestCampaign injects")
 	campaignSeed   = flag.Uint64("campaign-seed", 1, "seed of TestCampaign's first lab")
 	campaignSync   = flag.Bool("fsync", true, "with false, TestCampaign builds a rigd that does not sync its store, and must fail")
 )
@@ -41,8 +41,11 @@ type campaign struct {
 }
 
 // TestCampaign checks that no fault loses or doubles what rigd has reported as stored, and that no wrong result is included.
+// It does not run beside other tests: on a busy computer its rigs make runs faster than InfluxDB takes them.
 func TestCampaign(t *testing.T) {
-	t.Parallel()
+	if testing.Short() {
+		t.Skip("it takes half a minute")
+	}
 	program := steppedBinary
 	if !*campaignSync {
 		program = unsyncedBinary

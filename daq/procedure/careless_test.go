@@ -166,6 +166,9 @@ func TestCarelessDays(t *testing.T) { scoreDays(t, *carelessDays, recordDay) }
 func TestCarelessFiles(t *testing.T) { scoreDays(t, *carelessDays/4, importDay) }
 
 func scoreDays(t *testing.T, days int, judge func(*testing.T, specimen.Day) [][]record.Run) {
+	if testing.Short() {
+		t.Skip("it takes many seconds")
+	}
 	t.Parallel()
 	var all score
 	for _, generator := range []struct {

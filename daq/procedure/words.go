@@ -59,8 +59,8 @@ func (k Kind) FlagWords(flag string) string {
 var endWords = map[record.End]string{
 	record.Break:        "the specimen broke",
 	record.Unloaded:     "the load was taken off",
-	record.Travel:       "the carriage went its full travel",
-	record.Standstill:   "the carriage came to rest",
+	record.Travel:       "the machine went its full travel",
+	record.Standstill:   "the machine came to rest",
 	record.Collapse:     "the beam folded",
 	record.PressureLoss: "the beam lost pressure",
 	record.Rupture:      "the specimen gave way under its load",
