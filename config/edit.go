@@ -96,6 +96,12 @@ func (e *Editor) Set(value string, path ...string) {
 			places = append(places, s)
 		}
 	}
+	if e.err == nil && e.Value(path...) != nil { // a table of dotted keys or with a header
+		if e.Remove(path...); e.Value(path...) == nil {
+			e.Set(value, path...)
+		}
+		return
+	}
 	if len(places) == 0 {
 		splice(0, 0, KeyText(path...)+" = "+value+"\n")
 		return

@@ -8,6 +8,7 @@ import (
 	"encoding/hex"
 	"encoding/json"
 	"fmt"
+	"iter"
 	"strings"
 	"time"
 	"unicode"
@@ -75,10 +76,15 @@ type foundEntry struct {
 
 // entries returns the entries that meet a condition, and whose Time is in a span.
 func (s *server) entries(ctx context.Context, where string, times record.Span) ([]foundEntry, error) {
+	return entriesIn(s.rows(ctx, selection{columns: "*", measurement: "entry", where: where, span: entrySpan(times)}))
+}
+
+// entriesIn puts entries together from their points.
+func entriesIn(rows iter.Seq2[row, error]) ([]foundEntry, error) {
 	var found []foundEntry
 	var encodings []string
 	index := map[string]int{}
-	for r, err := range s.rows(ctx, selection{columns: "*", measurement: "entry", where: where, span: entrySpan(times)}) {
+	for r, err := range rows {
 		if err != nil {
 			return nil, err
 		}
