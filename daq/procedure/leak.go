@@ -113,6 +113,11 @@ const (
 	roomTemperature = 20 // °C
 	// zeroCelsius in kelvin.
 	zeroCelsius = 273.15
+	// coldestGas is below any climate chamber, and above the -127 °C of a DS18B20 that has come loose.
+	coldestGas = -100 // °C
+	// A hold sees less change than this from the sun on a specimen, and from a passing storm.
+	mostWarming = 40 // K
+	mostWeather = 6  // kPa
 	// A reading at an end of the hold is from a line through readShare of the hold, to take out noise.
 	readShare = 0.03
 	// A hold that lacks shortHold of its time still counts: a file may stop on the dot.
@@ -220,7 +225,7 @@ func (j *judgement) leakResults(from, to float64) {
 		return
 	}
 	t1, t2, warmed := read(record.Temperature, roomTemperature)
-	b1, b2, _ := read(record.Barometer, standardAir)
+	b1, b2, aired := read(record.Barometer, standardAir)
 	// An ideal gas in a fixed volume, taken back to the first temperature and barometer.
 	loss := p1 - ((p2+b2)*(t1+zeroCelsius)/(t2+zeroCelsius) - b1)
 	j.set("start_pressure", p1)
@@ -240,8 +245,17 @@ func (j *judgement) leakResults(from, to float64) {
 		j.run.Flag("no_temperature")
 		j.observe("temperature", "unknown", "its temperature is not known, and each kelvin of cooling would look like a loss of %s%%", units.Format(perKelvin, 2))
 	}
-	if b1 < standardAir/2 || b1 > 2*standardAir || t1 <= -zeroCelsius/2 {
-		j.reject("spoiled", "the barometer or the gas temperature reads what no lab has; check the channel's unit")
+	switch {
+	case min(b1, b2) < standardAir/2 || max(b1, b2) > 2*standardAir || min(t1, t2) < coldestGas:
+		j.reject("spoiled", "the barometer or the gas temperature reads what no lab has; check the sensor and the channel's unit")
+	case math.Abs(t2-t1) > mostWarming:
+		j.doubt("the gas went from %.1f °C to %.1f °C during the hold; is the thermometer sound?", t1, t2)
+	case math.Abs(b2-b1) > mostWeather:
+		j.doubt("the barometer went from %s to %s during the hold; is it sound?", j.quantity(b1), j.quantity(b2))
+	case !warmed && j.signal(record.Temperature).present():
+		j.doubt("the gas temperature is not known at an end of the hold; does the loss count without its correction?")
+	case !aired && j.signal(record.Barometer).present():
+		j.doubt("the barometer is not known at an end of the hold; does the loss count without its correction?")
 	}
 	j.checkZero(p1, math.Inf(1))
 }

@@ -2,6 +2,7 @@ package procedure_test
 
 import (
 	"math"
+	"slices"
 	"testing"
 
 	"rigd/daq/record"
@@ -107,6 +108,25 @@ func TestALeakWithNoTemperatureSaysWhatAKelvinWouldDo(t *testing.T) {
 	b.play(5600, 1, filled(hold(10, 9.9)))
 	wantRun(t, b.only(), record.Held, true, "no_temperature")
 	wantResult(t, b.only(), "share_per_kelvin", 3.8, 0.001)
+}
+
+func TestAFailedSensorDoesNotCorrectALeak(t *testing.T) {
+	for name, c := range map[string]struct {
+		gas, air signal
+		flag     string
+	}{
+		"loose thermometer":     {hold(20, 18).between(4000, 5600, -127), hold(101.3, 100.8), "spoiled"},
+		"restarted thermometer": {hold(20, 18).between(4000, 5600, 85), hold(101.3, 100.8), "doubtful"},
+		"dead barometer":        {hold(20, 18), hold(101.3, 100.8).between(4000, 5600, 0), "spoiled"},
+		"jumping barometer":     {hold(20, 18), hold(101.3, 100.8).between(4000, 5600, 80), "doubtful"},
+		"silent barometer":      {hold(20, 18), hold(101.3, 100.8).between(4000, 5600, math.NaN()), "doubtful"},
+	} {
+		b := newBench(t, leakRig(record.Channel{Name: record.Temperature, Unit: "°C"}, record.Channel{Name: record.Barometer, Unit: "kPa"}))
+		b.play(5600, 1, filled(hold(25, 23)), c.gas, c.air)
+		if run := b.only(); run.Included || !slices.Contains(run.Flags, c.flag) {
+			t.Errorf("%s: included is %v, with the flags %v", name, run.Included, run.Flags)
+		}
+	}
 }
 
 func TestABurstEndsALeakTest(t *testing.T) {

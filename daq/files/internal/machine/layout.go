@@ -63,6 +63,9 @@ func (r *reading) candidates(t *table) (map[string][]column, error) {
 		}
 		free := slices.DeleteFunc(slices.Clone(t.columns), func(c column) bool { return taken[c.index] != "" })
 		found[role], _ = r.best(free, role)
+		if role == temperature && r.Leads == record.Pressure {
+			found[role] = ofTheGas(found[role])
+		}
 		// A logger's only column of numbers is its leading one.
 		numbers := slices.DeleteFunc(free, func(c column) bool {
 			return c.stamp || c.text || c.rank(timeRole) > 0 || stepWords.MatchString(c.folded) || r.Slides && normalWords.MatchString(c.folded)
@@ -127,6 +130,9 @@ func (r *reading) layouts(t *table) ([]*layout, error) {
 			r.settleSliding(l)
 		}
 		r.warnOfStrain(l)
+		if r.Leads == record.Pressure && !l.beside {
+			r.warnOfAir(l, found[temperature])
+		}
 		if err := r.settleUnits(l); err != nil {
 			return nil, err
 		}

@@ -53,6 +53,9 @@ var (
 	// These are set aside in a table of results, and are readings in a table with a time.
 	filterWords    = words(`mean average =avg =raw`)
 	barometerWords = words(`baro atmosph ambient_press ^p_?atm ^p_?amb luftdruck umgebungsdruck атмосферн 大気圧 気圧 大气压 대기압`)
+	// A temperature, and one that is not that of the gas in a specimen.
+	temperatureWords = words(`=temp temperat температур 温度 溫度 온도`)
+	ambientWords     = words(`ambient =amb room =lab outside outer external board =cpu =cjc umgebung raum aussen ambiant окружающ 室温 環境 环境 주변`)
 	// In a test that slides: the force along the slide and across it, their ratio, and movement across it.
 	frictionWords    = words(`frict frott fricc attrito atrito reib tangen lateral shear traction =drag =pull =f_?[xyftr] =[xy] трени 摩擦 마찰`)
 	normalWords      = words(`normal vertical =f_?[zn] =z =down applied_load contact_(force|load) anpress нормальн 垂直 法向 수직`)
