@@ -21,7 +21,7 @@ func (a *app) restoreCommand() *cobra.Command {
 		Long: `Rebuild the store of the lab file's "bench" from InfluxDB: its runs, raw samples,
 audit trails and calibrations. Nothing in the data folder is overwritten, and a
 folder that has runs is refused unless you give --add. If it is stopped, run it
-again, and it goes on. It exits with 1 if a run did not come back whole.`,
+again, and it goes on. It exits with 1 if anything did not come back whole.`,
 		Args: cobra.NoArgs,
 		RunE: func(cmd *cobra.Command, _ []string) error {
 			r, err := a.restore(cmd, add)
@@ -32,7 +32,7 @@ again, and it goes on. It exits with 1 if a run did not come back whole.`,
 				return err
 			}
 			if len(r.Incomplete) > 0 {
-				err = errors.New("some runs did not come back whole; a backup may have them")
+				err = errors.New("some runs or entries did not come back whole; a backup may have them")
 			}
 			return errors.Join(a.print(r, func(w io.Writer) { printRestoration(w, r) }), err)
 		},

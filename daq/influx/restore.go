@@ -22,7 +22,7 @@ type Restoration struct {
 	Samples int64 `json:"samples"`
 	Entries int   `json:"entries"`
 	Kept    int   `json:"kept"`
-	// Incomplete are the runs that did not come back whole.
+	// Incomplete are the runs and entries that did not come back whole.
 	Incomplete []Difference `json:"incomplete"`
 	// Interrupted are the runs that were still recording. The caller concludes them.
 	Interrupted []string `json:"interrupted"`
@@ -71,7 +71,7 @@ func (f *Forwarder) Restore(ctx context.Context, add bool, progress func(done, t
 		err = f.store.Write(ctx, func(tx *store.Tx) error { return tx.SetState(restoringName, f.Bench) })
 	}
 	if err == nil {
-		out.Entries, err = f.restoreEntries(ctx, entries)
+		err = f.restoreEntries(ctx, entries, &out)
 	}
 	for i := 0; err == nil && i < len(runs); i++ {
 		if have[runs[i].ID] != "" {
@@ -139,7 +139,7 @@ func addCalibrations(byID map[string]wanted, run *record.Run) {
 	}
 }
 
-func (f *Forwarder) restoreEntries(ctx context.Context, entries []wanted) (added int, err error) {
+func (f *Forwarder) restoreEntries(ctx context.Context, entries []wanted, out *Restoration) error {
 	own, err := f.store.Entries(ctx, record.EntryQuery{NoBody: true})
 	for _, w := range entries {
 		e := w.whole
@@ -147,7 +147,9 @@ func (f *Forwarder) restoreEntries(ctx context.Context, entries []wanted) (added
 			continue
 		}
 		if e == nil {
-			e, err = f.server.entry(ctx, w.ref)
+			if e, err = f.server.entry(ctx, w.ref); e == nil && err == nil {
+				out.Incomplete = append(out.Incomplete, Difference{w.ID, []string{"this entry was not restored: it is damaged in InfluxDB"}})
+			}
 		}
 		// A channel uses the calibration that was stored last, so an older one must not follow a newer.
 		if e == nil || e.Kind == record.KindCalibration && slices.ContainsFunc(own, func(o record.Entry) bool {
@@ -156,10 +158,10 @@ func (f *Forwarder) restoreEntries(ctx context.Context, entries []wanted) (added
 			continue
 		}
 		if err = f.store.Write(ctx, func(tx *store.Tx) error { return tx.AddEntry(e) }); err == nil {
-			added++
+			out.Entries++
 		}
 	}
-	return added, err
+	return err
 }
 
 func (f *Forwarder) restoreRun(ctx context.Context, at ref, out *Restoration) error {

@@ -85,6 +85,20 @@ func TestRestoreGoesOnAfterACutAndOverwritesNothing(t *testing.T) {
 	}
 }
 
+func TestRestoreNamesAnEntryThatIsDamaged(t *testing.T) {
+	db := influxtest.New(t)
+	dead := newComputer(t, "north", db.Influx)
+	whole := record.Entry{ID: "whole", Kind: "issued", Key: "a", Time: epoch, Body: []byte("a")}
+	cut := record.Entry{ID: "cut", Kind: "issued", Key: "b", Time: epoch, Body: []byte(strings.Repeat("b", maxText+1))}
+	must(t, dead.store.Write(t.Context(), func(tx *store.Tx) error { return errors.Join(tx.AddEntry(&whole), tx.AddEntry(&cut)) }))
+	dead.drain()
+	db.Query(fmt.Sprintf(`DELETE FROM entry WHERE time = %d`, entryPoints(&cut)[1].time))
+	r, err := newComputer(t, "north", db.Influx).Restore(t.Context(), false, nil)
+	if err != nil || r.Entries != 1 || len(r.Incomplete) != 1 || r.Incomplete[0].Run != "cut" {
+		t.Errorf("%+v, %v", r, err)
+	}
+}
+
 func expectFindings(t *testing.T, c config.Influx, want ...string) {
 	t.Helper()
 	findings, err := Diagnose(t.Context(), c, "north")
