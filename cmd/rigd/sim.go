@@ -132,6 +132,8 @@ func (s *simulation) run(ctx context.Context) (err error) {
 		err = s.openReplay(ctx)
 	case s.careless:
 		s.rig, s.bench, err = simulator.OpenCareless(s.kind, s.options)
+	case s.short:
+		err = s.openShort()
 	default:
 		s.rig, err = simulator.Open(s.kind, s.options)
 	}
@@ -170,6 +172,23 @@ func (s *simulation) run(ctx context.Context) (err error) {
 		}
 	}
 	return nil
+}
+
+// openShort opens the usual rig with the rules of short specimens, such as a leak test's short hold.
+func (s *simulation) openShort() error {
+	const anyRate = 100
+	like, err := specimen.Typical(s.kind, 0, anyRate)
+	if err != nil {
+		return err
+	}
+	short, err := specimen.Short(s.kind, 0)
+	if err != nil {
+		return err
+	}
+	like.Rules = short.Rules
+	s.options.Like = like
+	s.rig, err = simulator.Open(s.kind, s.options)
+	return err
 }
 
 // slowestRate is that of the main instrument and of displacement, which a specimen must be slow enough for.

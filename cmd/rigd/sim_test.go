@@ -103,6 +103,14 @@ func TestSimSpecimensAreMeasuredAndCanBeReplayed(t *testing.T) {
 	}
 }
 
+func TestAShortLeakTestIsHeldToItsEnd(t *testing.T) {
+	t.Parallel()
+	_, runs, _ := simAndRecord(t, "", "leak", "--short", "--speed", "0", "--count", "1")
+	if len(runs) != 1 || runs[0].End != record.Held || !runs[0].Included {
+		t.Errorf("got %+v", runs)
+	}
+}
+
 func TestSimStopsAtTheEndOfItsInput(t *testing.T) {
 	t.Parallel()
 	truths, _, _ := simAndRecord(t, "\n\n", "creep", "--speed", "0", "--wait", "enter", "--tcp", "--unusual")
