@@ -188,7 +188,7 @@ func (t *table) quantities() map[string]units.Quantity {
 func (t *table) rules() (quantities map[string]units.Quantity, choices map[string]string) {
 	quantities = map[string]units.Quantity{}
 	for _, key := range t.keys() {
-		if text, _ := t.values[key].(string); IsChoice(text) {
+		if text, _ := t.values[key].(string); isChoice(text) {
 			if choices == nil {
 				choices = map[string]string{}
 			}
@@ -200,8 +200,8 @@ func (t *table) rules() (quantities map[string]units.Quantity, choices map[strin
 	return quantities, choices
 }
 
-// IsChoice reports whether a rule's value is a word, and so not a quantity.
-func IsChoice(value string) bool {
+// isChoice reports whether a rule's value is a word, and so not a quantity.
+func isChoice(value string) bool {
 	first, _ := utf8.DecodeRuneInString(value)
 	return unicode.IsLetter(first)
 }

@@ -39,8 +39,8 @@ type Mirror struct {
 
 var _ record.Source = (*Mirror)(nil)
 
-// CacheFolder is the name of the cache's folder in a data folder.
-const CacheFolder = "influx-cache"
+// cacheFolder is the name of the cache's folder in a data folder.
+const cacheFolder = "influx-cache"
 
 // OpenMirror opens the cache, and does not contact the server. local may be nil:
 // the cache of a large lab is then kept in the user's own cache folder.
@@ -57,7 +57,7 @@ func OpenMirror(c config.Influx, local *store.Store, bench string) (*Mirror, err
 			return nil, err
 		}
 		m.forwarder.Bench = bench
-		m.cache, _ = store.OpenCache(filepath.Join(local.Dir(), CacheFolder)) // a temporary one will do
+		m.cache, _ = store.OpenCache(filepath.Join(local.Dir(), cacheFolder)) // a temporary one will do
 	} else if parent = userCacheFolder(); parent != "" {
 		sum := sha256.Sum256(fmt.Append(nil, m.server.target()))
 		m.keepAt = filepath.Join(parent, fmt.Sprintf("influx-%x", sum[:8]))

@@ -47,8 +47,8 @@ func (r *Run) SetVerdict() {
 // The bounds of a run's fields, which keep its record small.
 const mostFields, longestFieldName, longestField = 50, 64, 200
 
-// CheckField says what is wrong with a field. Its name is plain, since it heads a column and names a field of InfluxDB.
-func CheckField(name, text string) error {
+// checkField says what is wrong with a field. Its name is plain, since it heads a column and names a field of InfluxDB.
+func checkField(name, text string) error {
 	plain := func(r rune) bool {
 		return unicode.IsLetter(r) || unicode.IsMark(r) || unicode.IsDigit(r) || strings.ContainsRune("_- ", r)
 	}
@@ -69,7 +69,7 @@ func (r *Run) SetFields(fields map[string]string) error {
 	all := map[string]string{}
 	maps.Copy(all, r.Fields)
 	for _, name := range slices.Sorted(maps.Keys(fields)) {
-		if err := CheckField(name, fields[name]); err != nil {
+		if err := checkField(name, fields[name]); err != nil {
 			return err
 		}
 		if all[name] = strings.TrimSpace(fields[name]); all[name] == "" {
@@ -95,7 +95,7 @@ func ParseFields(pairs []string) (map[string]string, error) {
 			return nil, fmt.Errorf("%q must be a name and a text, as in direction=warp", pair)
 		} else if _, twice := fields[name]; twice {
 			return nil, fmt.Errorf("%s is given twice", name)
-		} else if err := CheckField(name, text); err != nil {
+		} else if err := checkField(name, text); err != nil {
 			return nil, err
 		}
 		if fields == nil {

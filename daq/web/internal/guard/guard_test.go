@@ -55,7 +55,7 @@ func TestWrongTokensAreSlowed(t *testing.T) {
 		var refused atomic.Int64
 		for i := range 100 {
 			wg.Go(func() {
-				if _, _, err := try(fmt.Sprint("at once ", i)); errors.Is(err, ErrTooManyTries) {
+				if _, _, err := try(fmt.Sprint("at once ", i)); errors.Is(err, errTooManyTries) {
 					refused.Add(1)
 				}
 			})

@@ -61,7 +61,7 @@ func keepToken(s config.Secret) error {
 func (g *Guard) HasTokens() bool { return len(g.accounts) > 0 }
 
 // Identify returns whom a request's bearer token, or else its cookie, stands for.
-// It fails with ErrTooManyTries, or when the request ends.
+// It fails with errTooManyTries, or when the request ends.
 func (g *Guard) Identify(r *http.Request) (Caller, error) {
 	if !g.HasTokens() {
 		return Caller{Role: Engineer}, nil

@@ -21,8 +21,8 @@ const (
 	mostAddresses, mostProofs = 1024, 64
 )
 
-// ErrTooManyTries refuses a token that was not looked at.
-var ErrTooManyTries = errors.New("too many wrong tokens have come from this address; try again in a few seconds")
+// errTooManyTries refuses a token that was not looked at.
+var errTooManyTries = errors.New("too many wrong tokens have come from this address; try again in a few seconds")
 
 // tries slows the guessing of tokens. Only a proof that is new from an address waits.
 // So neither a script with an old token nor a guesser holds up those who are logged in.
@@ -50,7 +50,7 @@ func (t *tries) take(r *http.Request, proof [sha256.Size]byte, isRight func() bo
 	debt := max(0, time.Until(a.paidAt))
 	wait := debt - freeTries*tryEvery
 	if wait > longestWait {
-		return ErrTooManyTries
+		return errTooManyTries
 	}
 	a.paidAt = time.Now().Add(debt + tryEvery)
 	if wait > 0 {
