@@ -8,6 +8,7 @@ import (
 	"io/fs"
 	"os"
 	"path/filepath"
+	"runtime/debug"
 	"strings"
 
 	"github.com/spf13/cobra"
@@ -126,6 +127,9 @@ func (a *app) importFiles(ctx context.Context, paths []string, o files.Options, 
 	}))
 }
 
+// largeImport is the size in bytes from which a file's columns outweigh the rest of rigd.
+const largeImport = 32 << 20
+
 func (a *app) importFile(ctx context.Context, path string, o files.Options, dryRun bool) ([]record.Run, error) {
 	name, in := "standard input", a.stdin
 	if path != "-" {
@@ -137,6 +141,10 @@ func (a *app) importFile(ctx context.Context, path string, o files.Options, dryR
 		}
 		defer file.Close()
 		name, in = path, file
+		// A large file's columns are nearly all of the heap, which the default would leave room to double.
+		if info, err := file.Stat(); err == nil && info.Size() >= largeImport && os.Getenv("GOGC") == "" {
+			defer debug.SetGCPercent(debug.SetGCPercent(3))
+		}
 	}
 	got, err := a.service.Import(ctx, name, in, o, dryRun)
 	switch {

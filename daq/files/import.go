@@ -12,8 +12,6 @@ import (
 	"time"
 	"unicode"
 
-	"golang.org/x/sync/errgroup"
-
 	"rigd/analysis/units"
 	"rigd/daq/files/internal/grid"
 	"rigd/daq/files/internal/machine"
@@ -63,20 +61,13 @@ func Read(name string, r io.Reader, o Options) (*File, error) {
 		return nil, err
 	}
 	layout.Now = time.Now().Truncate(time.Millisecond)
-	// The file is packed for the store while it is read.
-	ctx, cancel := context.WithCancel(context.Background())
-	defer cancel()
-	var original *store.Packed
-	var packing errgroup.Group
-	packing.Go(func() (err error) {
-		original, err = store.Pack(ctx, data)
-		return err
-	})
-	f, err := understand(name, data, layout, o)
+	original, err := store.Pack(context.Background(), data)
 	if err != nil {
 		return nil, err
 	}
-	if err := packing.Wait(); err != nil {
+	layout.Reopen = original.Open
+	f, err := understand(name, data, layout, o)
+	if err != nil {
 		return nil, err
 	}
 	f.original = original

@@ -1,6 +1,7 @@
 package store
 
 import (
+	"bytes"
 	"cmp"
 	"context"
 	"crypto/sha256"
@@ -135,7 +136,7 @@ func (s *Store) stageSamples(ctx context.Context, r Finished) (keys []int64, err
 }
 
 func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samples, name string) error {
-	const pieceSamples = pieceSize / 4
+	const pieceSamples = pieceSize / 8
 	var piece record.Block
 	var last sql.NullInt64
 	flush := func() error {
@@ -175,20 +176,22 @@ type Packed struct {
 	pieces [][]byte
 }
 
-// Pack compresses a file for Import. That takes about as long as to read its
-// numbers, and needs no store, so the two can be done side by side.
+// Pack compresses a file for Import. It needs no store.
 func Pack(ctx context.Context, file []byte) (*Packed, error) {
-	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1))
+	encoder, err := zstd.NewWriter(nil, zstd.WithEncoderLevel(zstd.SpeedFastest), zstd.WithEncoderConcurrency(1),
+		zstd.WithWindowSize(pieceSize), zstd.WithLowerEncoderMem(true))
 	if err != nil {
 		return nil, err
 	}
 	p, hash := new(Packed), sha256.New()
+	var packed []byte
 	for plain := range slices.Chunk(file, 2*pieceSize) {
 		if err := ctx.Err(); err != nil {
 			return nil, err
 		}
 		hash.Write(plain)
-		p.pieces = append(p.pieces, encoder.EncodeAll(plain, make([]byte, 0, len(plain)/2)))
+		packed = encoder.EncodeAll(plain, packed[:0])
+		p.pieces = append(p.pieces, bytes.Clone(packed))
 	}
 	p.sum = hex.EncodeToString(hash.Sum(nil))
 	return p, nil
@@ -196,6 +199,36 @@ func Pack(ctx context.Context, file []byte) (*Packed, error) {
 
 // SHA256 returns the file's checksum, in hex.
 func (p *Packed) SHA256() string { return p.sum }
+
+// Open returns a reader of the file's bytes.
+func (p *Packed) Open() io.Reader {
+	decoder, err := zstd.NewReader(nil, zstd.WithDecoderConcurrency(1))
+	return &unpacker{decoder: decoder, pieces: p.pieces, err: err}
+}
+
+type unpacker struct {
+	decoder *zstd.Decoder // it decodes whole pieces, so it has no goroutine to close
+	pieces  [][]byte
+	plain   []byte
+	at      int
+	err     error
+}
+
+func (u *unpacker) Read(into []byte) (int, error) {
+	if u.err == nil && u.at == len(u.plain) {
+		if len(u.pieces) == 0 {
+			return 0, io.EOF
+		}
+		u.plain, u.err = u.decoder.DecodeAll(u.pieces[0], u.plain[:0])
+		u.pieces, u.at = u.pieces[1:], 0
+	}
+	if u.err != nil {
+		return 0, u.err
+	}
+	n := copy(into, u.plain[u.at:])
+	u.at += n
+	return n, nil
+}
 
 func (s *Store) stageOriginal(ctx context.Context, original *Packed) error {
 	for i, piece := range original.pieces {

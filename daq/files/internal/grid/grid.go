@@ -54,6 +54,7 @@ type Sheet struct {
 	Hidden     bool
 
 	text      string
+	released  *releasedText // in place of text
 	separator byte
 	decimal   Mark // as the options fix it, or 0
 }

@@ -55,30 +55,44 @@ func (s *Sheet) Rows() iter.Seq2[Row, error] { return s.Skim(new(bool)) }
 // yielded without its cells, which is several times faster.
 func (s *Sheet) Skim(skim *bool) iter.Seq2[Row, error] {
 	return func(yield func(Row, error) bool) {
-		c := cursor{text: s.text, separator: s.separator}
-		for c.at < len(c.text) {
-			start, line := c.at, c.line+1
-			if *skim && c.skip() {
-				if !yield(Row{Line: line}, nil) {
-					return
-				}
-				continue
+		c := cursor{separator: s.separator}
+		for piece, err := range s.pieces() {
+			if err != nil {
+				yield(Row{}, err)
+				return
 			}
-			whole := c.next()
-			switch {
-			case c.at-start > maxLine:
-				yield(Row{}, s.Errorf(line, "the line is longer than the limit of %d MB, so this is not a table", maxLine>>20))
-				return
-			case !whole:
-				yield(Row{}, s.Errorf(line, "the line has more than the limit of %d columns; put each reading on a line of its own", maxColumns))
-				return
-			case len(c.cells) == 0, strings.HasPrefix(c.cells[0], "```"):
-				// A table copied from a chat brings its code fence along.
-			case !yield(Row{line, c.cells, c.unended}, nil):
+			if c.text, c.at = piece, 0; !s.yieldRows(&c, skim, yield) {
 				return
 			}
 		}
 	}
+}
+
+// yieldRows yields the rows of the cursor's text, and reports whether to go on.
+func (s *Sheet) yieldRows(c *cursor, skim *bool, yield func(Row, error) bool) bool {
+	for c.at < len(c.text) {
+		start, line := c.at, c.line+1
+		if *skim && c.skip() {
+			if !yield(Row{Line: line}, nil) {
+				return false
+			}
+			continue
+		}
+		whole := c.next()
+		switch {
+		case c.at-start > maxLine:
+			yield(Row{}, s.Errorf(line, "the line is longer than the limit of %d MB, so this is not a table", maxLine>>20))
+			return false
+		case !whole:
+			yield(Row{}, s.Errorf(line, "the line has more than the limit of %d columns; put each reading on a line of its own", maxColumns))
+			return false
+		case len(c.cells) == 0, strings.HasPrefix(c.cells[0], "```"):
+			// A table copied from a chat brings its code fence along.
+		case !yield(Row{line, c.cells, c.unended}, nil):
+			return false
+		}
+	}
+	return true
 }
 
 // A cursor splits text into cells. encoding/csv will not do: it knows neither a

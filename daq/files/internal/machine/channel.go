@@ -132,7 +132,7 @@ func (d description) samples(s *Specimen, role string, times []int64) record.Blo
 			if faults++; !open && (len(s.Faults) < maxFaults || firstLine == 0) {
 				s.Faults = append(s.Faults, record.Fault{Kind: record.Invalid, Channel: s.Channels[len(s.Channels)-1].Name, From: float64(times[max(i-1, 0)]-times[0]) / 1e9, To: at})
 			}
-			open, firstLine = true, cmp.Or(firstLine, c.lines[i])
+			open, firstLine = true, cmp.Or(firstLine, c.lines.at(i))
 		}
 	}
 	if s.Invalid += int64(faults); faults > 0 {
@@ -158,5 +158,5 @@ func (c *curve) interleaved() bool {
 		}
 		gappy += min(stretches, 1)
 	}
-	return gappy > 1 && len(c.lines) < 20
+	return gappy > 1 && c.lines.rows < 20
 }

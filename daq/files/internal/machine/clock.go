@@ -4,6 +4,7 @@ import (
 	"errors"
 	"math"
 	"slices"
+	"unsafe"
 
 	"rigd/daq/files/internal/grid"
 )
@@ -88,15 +89,17 @@ func (c *clock) addDays(times []float64) error {
 
 // nanoseconds counts times from a start, and makes them rise strictly: rows that
 // share a coarse time are spread evenly up to the next. It returns how many it moved.
+// The result takes over the memory of times, which is a third of all that an import needs.
 func nanoseconds(times []float64, scale float64, start int64) (out []int64, moved int) {
 	// Large times, such as Unix seconds, have no true digits below the microsecond.
 	grain := 1.0
 	if math.Abs(times[0])*scale > 1e6 {
 		grain = 1000
 	}
-	out = make([]int64, len(times))
+	first := times[0]
+	out = unsafe.Slice((*int64)(unsafe.Pointer(&times[0])), len(times))
 	for i, t := range times {
-		out[i] = start + int64(math.Round((t-times[0])*scale*1e9/grain)*grain)
+		out[i] = start + int64(math.Round((t-first)*scale*1e9/grain)*grain)
 	}
 	step := int64(1e6)
 	for i := 0; i < len(out); {

@@ -149,7 +149,7 @@ func (d description) rate() (hz float64, line int) {
 // started returns when the test began, or zero unless the file leaves no doubt.
 func (d description) started() time.Time {
 	c := d.curve
-	if at := slices.IndexFunc(c.table.head, func(row grid.Row) bool { return row.Line == int(c.lines[0]) }); at >= 0 {
+	if at := slices.IndexFunc(c.table.head, func(row grid.Row) bool { return row.Line == int(c.lines.at(0)) }); at >= 0 {
 		row := c.table.head[at]
 		text := ""
 		if c.date != nil {

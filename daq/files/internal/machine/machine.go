@@ -6,6 +6,8 @@ package machine
 import (
 	"cmp"
 	"fmt"
+	"io"
+	"runtime/debug"
 	"slices"
 	"time"
 
@@ -24,6 +26,9 @@ const (
 	maxTextCells = 200_000
 	maxSearched  = 40_000 // cells of text, for the specimens' dimensions
 )
+
+// largeFile is the size in bytes from which an import spends time to save memory.
+const largeFile = 8 << 20
 
 // Options override what would otherwise be guessed.
 type Options struct {
@@ -50,6 +55,8 @@ type Options struct {
 	Slides bool
 	// Weights says that a short table with no time holds one dead weight in each row.
 	Weights bool
+	// Reopen, if set, gives the file's bytes again, so that a large file need not stay in memory.
+	Reopen func() io.Reader
 }
 
 // A File is what was understood of a file.
@@ -105,6 +112,9 @@ func Read(name string, data []byte, o Options) (*File, error) {
 	file, err := grid.Parse(name, data, o.Options)
 	if err != nil {
 		return nil, err
+	}
+	if o.Reopen != nil && len(data) >= largeFile && file.Release(data, o.Reopen) {
+		debug.FreeOSMemory() // now, before the columns are made
 	}
 	sheets, err := file.Choose(o.Sheet)
 	if err != nil {
@@ -175,7 +185,7 @@ func (r *reading) curvesOf(t *table) ([]*curve, error) {
 	}
 	var curves []*curve
 	for _, c := range sideBySide {
-		if len(c.lines) == 0 {
+		if c.lines.rows == 0 {
 			r.warn("%s: %s is empty, and was left out", t.sheet, c.leading())
 			continue
 		}

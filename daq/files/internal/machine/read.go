@@ -11,7 +11,7 @@ import (
 // A curve holds the rows of one specimen, in the file's own units.
 type curve struct {
 	*layout
-	lines []int32
+	lines lineList
 	// values holds a number for each role and row. It is NaN where the cell is
 	// empty, and infinite where the cell says that there is no reading.
 	values map[string][]float64
@@ -47,7 +47,7 @@ func (r *reading) read(t *table, layouts []*layout) ([]*curve, error) {
 		if sources[i], err = r.sources(l); err != nil {
 			return nil, err
 		}
-		curves[i] = &curve{layout: l, lines: make([]int32, 0, t.rows), values: map[string][]float64{}, first: t.blocks[0], renamed: map[int]string{}}
+		curves[i] = &curve{layout: l, values: map[string][]float64{}, first: t.blocks[0], renamed: map[int]string{}}
 	}
 	if err := r.checkStrays(t, layouts[0]); err != nil {
 		return nil, err
@@ -144,12 +144,12 @@ func (c *curve) take(line int, cells []string, sources []*source) error {
 		s.values = append(s.values, v)
 	}
 	if name := cellAt(cells, c.namesIn); name != c.name && name != "" && len(c.renamed) <= maxSpecimens {
-		c.renamed[len(c.lines)], c.name = name, name
+		c.renamed[c.lines.rows], c.name = name, name
 	}
 	if step := cellAt(cells, c.stepsIn); step != c.step && step != "" {
 		c.steps, c.step = append(c.steps, int32(line)), step
 	}
-	c.lines = append(c.lines, int32(line))
+	c.lines.add(int32(line))
 	return nil
 }
 
@@ -210,11 +210,11 @@ const outOfRange = 1e30
 // keep checks the columns as wholes, and gives them to the curve.
 func (r *reading) keep(c *curve, sources []*source) error {
 	// A spreadsheet's time column may run on below the last reading.
-	rows := len(c.lines)
+	rows := c.lines.rows
 	for rows > 0 && !slices.ContainsFunc(sources, func(s *source) bool { return s.role != timeRole && !math.IsNaN(s.values[rows-1]) }) {
 		rows--
 	}
-	if c.lines = c.lines[:rows]; len(c.steps) > rows/(staleRows+1) {
+	if c.lines = c.lines.part(0, rows); len(c.steps) > rows/(staleRows+1) {
 		c.steps = nil // the column counts readings
 	}
 	for _, s := range sources {
@@ -238,7 +238,7 @@ func (r *reading) keep(c *curve, sources []*source) error {
 		}
 	}
 	if !slices.ContainsFunc(c.values[r.Leads], finite) {
-		c.lines = nil
+		c.lines = lineList{}
 	}
 	return nil
 }

@@ -21,7 +21,7 @@ const longest = 50 * 365 * 86400
 func (r *reading) specimen(c *curve, part, parts int) (*Specimen, error) {
 	d := description{r, c, part, parts}
 	s := &Specimen{
-		Sheet: c.table.sheet.Name, FirstLine: int(c.lines[0]), LastLine: int(c.lines[len(c.lines)-1]), Rows: len(c.lines),
+		Sheet: c.table.sheet.Name, FirstLine: int(c.lines.at(0)), LastLine: int(c.lines.at(c.lines.rows - 1)), Rows: c.lines.rows,
 		Started: r.Now, Samples: map[string]record.Block{}, Dimensions: map[string]units.Quantity{},
 	}
 	if s.Rows < 2 || !slices.ContainsFunc(c.values[r.Leads], finite) {
@@ -78,7 +78,7 @@ const mostWeights = 100
 // holdsWeights reports whether each row is a dead weight with its settled deflection.
 func (d description) holdsWeights() bool {
 	c := d.curve
-	if !d.Weights || d.Rate > 0 || c.values[timeRole] != nil || !(extent(c.values[record.Displacement]) > 0) || len(c.lines) > mostWeights {
+	if !d.Weights || d.Rate > 0 || c.values[timeRole] != nil || !(extent(c.values[record.Displacement]) > 0) || c.lines.rows > mostWeights {
 		return false
 	}
 	rate, _ := d.rate()
@@ -143,7 +143,7 @@ func (d description) times(s *Specimen) ([]int64, error) {
 		if rate == 0 {
 			return nil, c.table.errorf("the file has neither a time column nor a sampling rate (%s); give --time COLUMN, or --rate as in --rate \"100 Hz\"", c.table.describe())
 		}
-		s.Time, scale, times = units.Format(rate, 6)+" Hz, "+from, 1/rate, make([]float64, len(c.lines))
+		s.Time, scale, times = units.Format(rate, 6)+" Hz, "+from, 1/rate, make([]float64, c.lines.rows)
 		for i := range times {
 			times[i] = float64(i)
 		}
@@ -152,6 +152,9 @@ func (d description) times(s *Specimen) ([]int64, error) {
 		return nil, c.table.sheet.Errorf(s.FirstLine, "by %s the test lasts %v s; give the right --time, --time-unit or --rate", s.Time, span)
 	}
 	out, moved := nanoseconds(times, scale, s.Started.UnixNano())
+	if c.values[timeRole] != nil {
+		c.values[timeRole] = []float64{} // out has their memory
+	}
 	if moved > 0 {
 		s.Time += fmt.Sprintf("; %d rows that repeat a time were spread evenly", moved)
 	}

@@ -30,13 +30,13 @@ func (r *reading) split(c *curve) ([]*curve, error) {
 	if s.times != nil {
 		s.began = s.times[0]
 	}
-	if len(c.renamed) > min(len(c.lines)/2, maxSpecimens) {
+	if len(c.renamed) > min(c.lines.rows/2, maxSpecimens) {
 		clear(c.renamed) // the column counts readings, not specimens
 	}
 	var parts []*curve
 	blocks, first, name := c.table.blocks, c.first, c.renamed[0]
-	for i := 1; i < len(c.lines) && len(parts) <= maxSpecimens; i++ {
-		line, headed := int(c.lines[i]), false
+	for i := 1; i < c.lines.rows && len(parts) <= maxSpecimens; i++ {
+		line, headed := int(c.lines.at(i)), false
 		for line > blocks[0].last {
 			blocks = blocks[1:]
 			headed = headed || blocks[0].headed
@@ -65,7 +65,7 @@ func (r *reading) split(c *curve) ([]*curve, error) {
 			s.times[i] += s.shift
 		}
 	}
-	return append(parts, c.part(s.start, len(c.lines), first, name)), nil
+	return append(parts, c.part(s.start, c.lines.rows, first, name)), nil
 }
 
 // loaded reports whether a load carries on from the row before.
@@ -88,16 +88,16 @@ func (s *splitter) startsAfresh(i int) bool {
 
 // goesBack deals with a row whose time is before the last, and reports whether it opens a specimen.
 func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
-	t, sheet, line := s.times, s.table.sheet, int(s.lines[i])
+	t, sheet, line := s.times, s.table.sheet, int(s.lines.at(i))
 	above, below := i-s.start, len(t)-i
 	if s.start == 0 && above <= staleRows && below > above && !headed && t[i+1] < t[0] {
-		s.warn("%s:%d: left out %d row(s) from before the time restarts at line %d", sheet, s.lines[0], above, line)
+		s.warn("%s:%d: left out %d row(s) from before the time restarts at line %d", sheet, s.lines.at(0), above, line)
 		s.start, s.began = i, t[i]
 		return false, nil
 	}
 	// A restart goes back to near the beginning or to zero, and stays back.
 	last := t[i-1] - s.shift
-	_, stepped := slices.BinarySearch(s.steps, s.lines[i])
+	_, stepped := slices.BinarySearch(s.steps, s.lines.at(i))
 	near := 0.1
 	if s.Slides {
 		near = 0.5 // each slide may follow a wait of its own
@@ -120,9 +120,9 @@ func (s *splitter) goesBack(i int, headed bool) (fresh bool, err error) {
 }
 
 func (c *curve) part(from, to int, first block, name string) *curve {
-	p := &curve{layout: c.layout, lines: c.lines[from:to:to], values: map[string][]float64{}, first: first, name: name, steps: c.steps}
+	p := &curve{layout: c.layout, lines: c.lines.part(from, to), values: map[string][]float64{}, first: first, name: name, steps: c.steps}
 	if from > staleRows {
-		p.after = int(c.lines[from-1])
+		p.after = int(c.lines.at(from - 1))
 	}
 	for role, values := range c.values {
 		p.values[role] = values[from:to:to]
@@ -136,11 +136,13 @@ func joinSheets(curves, more []*curve) []*curve {
 		return append(curves, more...)
 	}
 	a, b := curves[len(curves)-1], more[0]
-	last, times := len(a.lines)-1, b.values[timeRole]
-	if !a.table.sheet.Full(int(a.lines[last])) || !a.table.equal(b.table.header) || times != nil && times[0] < a.values[timeRole][last] {
+	last, times := a.lines.rows-1, b.values[timeRole]
+	if !a.table.sheet.Full(int(a.lines.at(last))) || !a.table.equal(b.table.header) || times != nil && times[0] < a.values[timeRole][last] {
 		return append(curves, b)
 	}
-	a.lines = append(a.lines, b.lines...)
+	for row := range b.lines.rows {
+		a.lines.add(b.lines.at(row))
+	}
 	for role := range a.values {
 		a.values[role] = slices.Concat(a.values[role], b.values[role])
 	}

@@ -57,18 +57,18 @@ func (r *reading) unstack(c *curve) []*curve {
 	first, from := c.first, 0
 	for len(parts) <= maxSpecimens {
 		to, why := s.next(from)
-		if to == len(c.lines) {
+		if to == c.lines.rows {
 			break
 		}
-		r.warn("%s:%d: %s, which was taken as the start of another specimen", c.table.sheet, c.lines[to], why)
+		r.warn("%s:%d: %s, which was taken as the start of another specimen", c.table.sheet, c.lines.at(to), why)
 		parts = append(parts, c.part(from, to, first, ""))
-		first, from = block{first: int(c.lines[to])}, to
+		first, from = block{first: int(c.lines.at(to))}, to
 	}
 	if from == 0 {
 		return []*curve{c}
 	}
 	parts[0].after = c.after
-	return append(parts, c.part(from, len(c.lines), first, ""))
+	return append(parts, c.part(from, c.lines.rows, first, ""))
 }
 
 // isNoise reports whether a travel often jumps both ways by much of its extent, as that of a dead gauge does.
@@ -119,14 +119,14 @@ func rising(values []float64, fromFirst bool) []float64 {
 // next returns the row at which the test after the one at from starts, and what shows it.
 func (s stack) next(from int) (row int, why string) {
 	low, end := lowShare*s.peak, len(s.load)
-	steps := s.steps[sortedIndex(s.steps, s.lines[from]+1):]
+	steps := s.steps[sortedIndex(s.steps, s.lines.at(from)+1):]
 	top, loadedTo, farthest := from, from, from // rows: the highest load, the last load, the most travel
 	for i := from + 1; i < end; i++ {
 		loaded := s.load[i] > low
-		if len(steps) > 0 && s.lines[i] >= steps[0] {
+		if len(steps) > 0 && s.lines.at(i) >= steps[0] {
 			stepEnd := end
 			if steps = steps[1:]; len(steps) > 0 {
-				stepEnd = max(sortedIndex(s.lines, steps[0]), i+1)
+				stepEnd = max(s.lines.rowFrom(steps[0]), i+1)
 			}
 			if s.load[top] > low && stepEnd-i > staleRows && slices.Max(s.load[i:stepEnd]) > low && s.isOver(from, i) {
 				return i, "the step changes here"
