@@ -21,7 +21,7 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 		defer func() { _ = conn.Write([]byte(s.Stop)) }() // a courtesy; the port may be gone
 	}
 	var (
-		buffer   = make([]byte, 64<<10)
+		buffer   = make([]byte, 2*backlog)
 		polls    = newPoller(f.in, f.period, s)
 		pace     pacer
 		lastByte = l.now()
@@ -50,7 +50,9 @@ func (l *link) readStream(ctx context.Context, conn port.Conn) error {
 			}
 		}
 		counted := f.frames.Count()
-		n, err := gather(conn, buffer, wait)
+		// A replay is timed by its own clock. Taken piece by piece, it can send while the last piece is worked on.
+		isReplay := f.clock != nil && f.last > before+int64(replayLead)
+		n, err := gather(conn, &buffer, wait, isReplay)
 		now := l.now()
 		if n > 0 {
 			s.Decode(buffer[:n], &f.frames)
@@ -124,11 +126,27 @@ func (f *feed) poll(ctx context.Context, s wire.Stream, command string, conn por
 // suggests a backlog.
 const backlog = 2048
 
-// gather reads all that has arrived, so that a backlog is timed as one burst.
-func gather(conn port.Conn, buffer []byte, wait time.Duration) (total int, err error) {
-	for n := backlog; n >= backlog && err == nil && total < len(buffer); wait = time.Millisecond {
-		n, err = conn.Read(buffer[total:], wait)
-		total += n
+// largestBurst is the most bytes that are timed together.
+const largestBurst = 64 << 10
+
+// replayLead is how far frames must be ahead of this computer's clock to be a replay.
+const replayLead = time.Second
+
+// gather reads all that has arrived, so that a backlog is timed as one burst, or
+// else only once. It makes the buffer larger when a backlog needs that.
+func gather(conn port.Conn, buffer *[]byte, wait time.Duration, once bool) (total int, err error) {
+	for total < largestBurst {
+		var n int
+		n, err = conn.Read((*buffer)[total:], wait)
+		if total, wait = total+n, time.Millisecond; n < backlog || err != nil {
+			break
+		}
+		if len(*buffer) < largestBurst {
+			*buffer = append(*buffer, make([]byte, largestBurst-len(*buffer))...)
+		}
+		if once {
+			break
+		}
 	}
 	return total, err
 }

@@ -78,15 +78,23 @@ func BenchmarkAuto(b *testing.B) {
 }
 
 // BenchmarkManyExponentials finds the chance that a sum of 200 exponential variables passes 280.
+// The baseline is plain Monte Carlo on a million samples, which is too few to find it.
 func BenchmarkManyExponentials(b *testing.B) {
 	p := problem{PF: mathext.GammaIncRegComp(200, 280), Formula: "280"}
 	for i := range 200 {
 		name := "x" + strconv.Itoa(i)
 		p.Variables, p.Formula = append(p.Variables, map[string]any{"name": name, "dist": "exponential", "rate": 1.0}), p.Formula+" - "+name
 	}
-	var seed uint64
-	for b.Loop() {
-		seed++
-		p.checkAuto(b, seed)
-	}
+	b.Run("auto", func(b *testing.B) {
+		var seed uint64
+		for b.Loop() {
+			seed++
+			p.checkAuto(b, seed)
+		}
+	})
+	b.Run("baseline", func(b *testing.B) {
+		for b.Loop() {
+			p.analyse(b, Options{Method: MonteCarlo, Samples: 1_000_000, Seed: 1})
+		}
+	})
 }

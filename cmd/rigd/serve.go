@@ -52,7 +52,7 @@ func (a *app) serve(ctx context.Context, lab *config.Lab, listen string, least s
 	}
 	// Most of a daemon's heap is the rolling buffer, which the default would leave room to double.
 	if os.Getenv("GOGC") == "" {
-		debug.SetGCPercent(40)
+		debug.SetGCPercent(25)
 	}
 	hangups, release := catchHangups()
 	defer release()

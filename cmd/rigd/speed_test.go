@@ -56,7 +56,7 @@ func BenchmarkPseudoTerminalToStore(b *testing.B) {
 		send := func() { _, _ = device.Write(text) } // a failure shows as a hang or a short run
 		port, err := serial.Open(path, &serial.Mode{BaudRate: 115200})
 		f.must(err)
-		began := time.Now()
+		began, cpuBefore := time.Now(), ownCPU(b)
 		go send()
 		for left, buf := len(text), make([]byte, 1<<16); left > 0; {
 			n, err := port.Read(buf)
@@ -64,6 +64,7 @@ func BenchmarkPseudoTerminalToStore(b *testing.B) {
 			left -= n
 		}
 		baseline := float64(lines) / time.Since(began).Seconds()
+		baselineCPU := ownCPU(b) - cpuBefore
 		f.must(port.Close())
 
 		lab, err := config.LoadLab(f.path("lab.toml"))
@@ -74,10 +75,11 @@ func BenchmarkPseudoTerminalToStore(b *testing.B) {
 		f.must(d.Arm(b.Context(), "frame", daq.Arming{Labels: record.Labels{Series: "s"}}))
 		var before, after runtime.MemStats
 		runtime.ReadMemStats(&before)
-		began = time.Now()
+		began, cpuBefore = time.Now(), ownCPU(b)
 		send()
 		f.await("the last sample", func() bool { s := d.Status(); return s.Rigs["frame"].Arming == nil && s.Store.Pending == 0 })
 		rate := float64(lines) / time.Since(began).Seconds()
+		cpu := ownCPU(b) - cpuBefore
 		runtime.ReadMemStats(&after)
 		run := f.ended("s", 1)[0]
 		f.must(d.Close())
@@ -90,25 +92,77 @@ func BenchmarkPseudoTerminalToStore(b *testing.B) {
 		b.ReportMetric(rate, "lines/s")
 		b.ReportMetric(baseline, "baseline-lines/s")
 		b.ReportMetric(100*rate/baseline, "%-of-baseline")
+		b.ReportMetric(float64(cpu)/float64(lines), "cpu-ns/line")
+		b.ReportMetric(float64(baselineCPU)/float64(lines), "baseline-cpu-ns/line")
 		b.ReportMetric(float64(after.Mallocs-before.Mallocs)/samples, "allocs/sample")
 		b.ReportMetric(float64(file.Size())/samples, "disk-B/sample")
 	}
 }
 
+// ownCPU returns the processor time of this process, which other programs change less than they do the clock's.
+func ownCPU(b *testing.B) time.Duration {
+	var used syscall.Rusage
+	if err := syscall.Getrusage(syscall.RUSAGE_SELF, &used); err != nil {
+		b.Fatal(err)
+	}
+	return time.Duration(used.Utime.Nano() + used.Stime.Nano())
+}
+
+// megabytes reads one figure of a process's memory. It is 0 once the process has ended.
+func (p *process) megabytes(key string) float64 {
+	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
+	_, rest, _ := strings.Cut(string(status), key+":")
+	var kB float64
+	_, _ = fmt.Sscan(rest, &kB)
+	return kB * 1024 / 1e6
+}
+
+// BenchmarkImportMemory imports 3 million rows of three columns, a file of 66 MB.
+// The baseline is the same command on a thousand rows.
+func BenchmarkImportMemory(b *testing.B) {
+	measure := func(rows int) (peak, cpu float64) {
+		text := []byte("Time (s),Force (kN),Displacement (mm)\n")
+		for i := range rows {
+			share := float64(i) / float64(rows)
+			force := 10*share + float64(i*7919%101)/1e4
+			if share > 0.98 {
+				force = 0
+			}
+			text = fmt.Appendf(text, "%.3f,%.4f,%.3f\n", float64(i)/1000, force, 20*share)
+		}
+		f := newFolder(b, "")
+		f.write("pull.csv", string(text))
+		// The peak that Linux reports for an ended child includes its parent's memory.
+		p := f.start(nil, "import", "pull.csv", "--test", "tensile", "--series", "s")
+		for now := p.megabytes("VmHWM"); now > 0; now = p.megabytes("VmHWM") {
+			peak = now
+			time.Sleep(time.Millisecond)
+		}
+		if p.wait() != 0 {
+			b.Fatal(&p.stderr)
+		}
+		if run := f.ended("s", 1)[0]; run.End != record.Break || run.Samples[record.Force] != int64(rows) {
+			b.Fatalf("the run ends in %s with %v samples", run.End, run.Samples)
+		}
+		return peak, (p.ProcessState.UserTime() + p.ProcessState.SystemTime()).Seconds()
+	}
+	for b.Loop() {
+		baseline, _ := measure(1000)
+		peak, cpu := measure(3_000_000)
+		b.ReportMetric(baseline, "baseline-MB")
+		b.ReportMetric(peak, "MB-peak")
+		b.ReportMetric(cpu, "cpu-s")
+	}
+}
+
 // usage reads a process's resident memory now and at its peak, in MB, and its CPU seconds.
 func (p *process) usage() (now, peak, cpu float64) {
-	status, _ := os.ReadFile(fmt.Sprintf("/proc/%d/status", p.Process.Pid))
-	megabytes := func(key string) float64 {
-		_, rest, _ := strings.Cut(string(status), key)
-		kB, _ := strconv.ParseFloat(strings.Fields(rest)[0], 64)
-		return kB * 1024 / 1e6
-	}
 	stat, _ := os.ReadFile(fmt.Sprintf("/proc/%d/stat", p.Process.Pid))
 	for _, field := range bytes.Fields(stat)[13:15] { // user and system time, in ticks of 10 ms
 		ticks, _ := strconv.ParseFloat(string(field), 64)
 		cpu += ticks / 100
 	}
-	return megabytes("VmRSS:"), megabytes("VmHWM:"), cpu
+	return p.megabytes("VmRSS"), p.megabytes("VmHWM"), cpu
 }
 
 // BenchmarkTenTimes records the same work once and ten times over, each in a
@@ -145,6 +199,7 @@ func BenchmarkTenTimes(b *testing.B) {
 // BenchmarkThirtyTwoInstruments records 32 load cells at 1 kHz in real time, each
 // on its own port and rig, with InfluxDB on. Latency runs from writing a line of
 // the last rig to its port, until another process can read it from the store.
+// The baseline of memory is the daemon before the first line.
 func BenchmarkThirtyTwoInstruments(b *testing.B) {
 	const instruments = 32
 	for b.Loop() {
@@ -168,7 +223,7 @@ func BenchmarkThirtyTwoInstruments(b *testing.B) {
 		for ms := range forces {
 			forces[ms] = math.Round(10*(5000*min(max(float64(ms)/2000-1, 0), 1)+random.NormFloat64())) / 10
 		}
-		_, _, cpuBefore := daemon.usage()
+		idle, _, cpuBefore := daemon.usage()
 		began, sending := time.Now(), make(chan struct{})
 		go func() {
 			defer close(sending)
@@ -202,6 +257,7 @@ func BenchmarkThirtyTwoInstruments(b *testing.B) {
 		<-sending
 		f.must(s.Close())
 		last, peak, cpu := daemon.usage()
+		program := daemon.megabytes("RssFile")
 		backlog := f.status().Influx.Backlog
 
 		lost := 0
@@ -221,6 +277,8 @@ func BenchmarkThirtyTwoInstruments(b *testing.B) {
 		slices.Sort(latencies)
 		b.ReportMetric(float64(lost), "runs-with-loss")
 		b.ReportMetric(100*(cpu-cpuBefore)/soak.Seconds(), "%-of-a-core")
+		b.ReportMetric(idle, "baseline-MB")
+		b.ReportMetric(program, "MB-of-program-file")
 		b.ReportMetric(halfway, "MB-halfway")
 		b.ReportMetric(last, "MB-at-end")
 		b.ReportMetric(peak, "MB-peak")

@@ -6,6 +6,7 @@ import (
 	"math"
 	"slices"
 	"strconv"
+	"strings"
 
 	"rigd/daq/record"
 	"rigd/daq/store"
@@ -29,15 +30,27 @@ type part struct {
 // A batcher cuts runs' samples into batches.
 type batcher struct {
 	limit int
-	lines []byte
+	lines strings.Builder
+	line  []byte
 	parts []part
 }
 
 // take returns what has been gathered, and starts a new batch.
 func (b *batcher) take() batch {
-	out := batch{string(b.lines), b.parts}
-	b.lines, b.parts = b.lines[:0], nil
+	out := batch{b.lines.String(), b.parts}
+	b.lines, b.parts = strings.Builder{}, nil
 	return out
+}
+
+// smallBatch is the size in bytes past which a batch gets the memory of a usual one at once.
+// Growing by steps would leave four times its size as garbage.
+const smallBatch = 32 << 10
+
+func (b *batcher) append(line []byte) {
+	if n := b.lines.Len(); n > smallBatch && n+len(line) > b.lines.Cap() && n+len(line) < b.limit {
+		b.lines.Grow(max(min(b.limit, batchBytes)-n, len(line)))
+	}
+	b.lines.Write(line)
 }
 
 // add encodes a run's samples from Sent to Stored, a line for each instant, and
@@ -46,10 +59,10 @@ func (b *batcher) add(u *store.Unsent, samples record.Samples) iter.Seq2[batch, 
 	return func(yield func(batch, error) bool) {
 		encoder := newSampleEncoder(&u.Run)
 		at := slices.Clone(u.Sent)
-		current := part{run: u, from: len(b.lines)}
+		current := part{run: u, from: b.lines.Len()}
 		endPart := func() {
 			if current.samples > 0 {
-				current.to, current.reached = len(b.lines), slices.Clone(at)
+				current.to, current.reached = b.lines.Len(), slices.Clone(at)
 				b.parts = append(b.parts, current)
 			}
 		}
@@ -59,14 +72,15 @@ func (b *batcher) add(u *store.Unsent, samples record.Samples) iter.Seq2[batch, 
 				yield(batch{}, err)
 				return
 			}
-			if len(b.lines) >= b.limit && len(b.lines) > 0 {
+			if b.lines.Len() >= b.limit && b.lines.Len() > 0 {
 				endPart()
 				if !yield(b.take(), nil) {
 					return
 				}
 				current = part{run: u}
 			}
-			b.lines = encoder.appendLine(b.lines, row)
+			b.line = encoder.appendLine(b.line[:0], row)
+			b.append(b.line)
 			for i, raw := range row.Raw {
 				if !math.IsNaN(raw) {
 					at[i] = store.Position{Until: row.Time, Count: at[i].Count + 1}

@@ -50,11 +50,11 @@ func (s *Store) Unsent(ctx context.Context, id string) (Unsent, error) {
 	var u Unsent
 	var channels []byte
 	var crc int64
-	err := s.reader.QueryRowContext(ctx, `SELECT revision, sent_revision < revision, epoch, json, crc,
+	err := s.frequentRow(ctx, `SELECT revision, sent_revision < revision, epoch, json, crc,
 		(SELECT json_group_object(hex(name), json_array(coalesce(sent_until, ?1), sent_count, coalesce(last, ?1), count))
 			FROM channels WHERE channels.run = runs.key)
-		FROM runs JOIN records ON records.run = runs.key WHERE id = ?2`, int64(math.MinInt64), id).
-		Scan(&u.Revision, &u.RecordDue, &u.Epoch, &u.JSON, &crc, &channels)
+		FROM runs JOIN records ON records.run = runs.key WHERE id = ?2`, []any{int64(math.MinInt64), id},
+		&u.Revision, &u.RecordDue, &u.Epoch, &u.JSON, &crc, &channels)
 	if errors.Is(err, sql.ErrNoRows) {
 		return u, s.damaged("the record of run %s is missing", id)
 	}

@@ -43,14 +43,19 @@ func (tx *Tx) Append(id, channel string, b record.Block) error {
 		count, rows = 0, 0
 		err = tx.seal(key, b)
 	} else {
-		tx.buf = Encode(tx.buf[:0], b)
-		err = tx.exec(`INSERT INTO tails VALUES (?, ?, ?)`, key, b.Times[b.Len()-1], tx.buf)
+		err = tx.exec(`INSERT INTO tails VALUES (?, ?, ?)`, key, b.Times[b.Len()-1], tx.encode(b))
 	}
 	if err != nil {
 		return err
 	}
 	return tx.exec(`UPDATE channels SET count = count + ?, last = ?, tail_count = ?, tail_rows = ? WHERE key = ?`,
 		b.Len(), b.Times[b.Len()-1], count, rows, key)
+}
+
+// encode returns a block's stored form, which is valid until the next call.
+func (tx *Tx) encode(b record.Block) []byte {
+	tx.store.encoded = Encode(tx.store.encoded[:0], b)
+	return tx.store.encoded
 }
 
 func checkBlock(b record.Block, last sql.NullInt64) error {
@@ -69,16 +74,24 @@ func checkBlock(b record.Block, last sql.NullInt64) error {
 	return nil
 }
 
+// mostKept is the most samples for which room is kept from one merge to the next.
+const mostKept = 4 * blockSamples
+
 // seal moves a channel's tail, and more samples after it, into full blocks.
 func (tx *Tx) seal(channel int64, more record.Block) error {
-	var all record.Block
+	all := &tx.store.merged
+	defer func() {
+		if all.Reset(); cap(all.Times) > mostKept {
+			*all = record.Block{}
+		}
+	}()
 	rows, err := tx.sql.Query(`SELECT data FROM tails WHERE channel = ? ORDER BY last`, channel)
 	err = scanRows(rows, err, func(rows *sql.Rows) error {
 		var data sql.RawBytes
 		if err := rows.Scan(&data); err != nil {
 			return err
 		}
-		return Decode(&all, data)
+		return Decode(all, data)
 	})
 	switch {
 	case errors.Is(err, errBadBlock):
@@ -93,7 +106,7 @@ func (tx *Tx) seal(channel int64, more record.Block) error {
 	if err := tx.exec(`DELETE FROM tails WHERE channel = ?`, channel); err != nil {
 		return err
 	}
-	return tx.insertBlocks(channel, all)
+	return tx.insertBlocks(channel, *all)
 }
 
 func (tx *Tx) insertBlocks(channel int64, b record.Block) error {
@@ -102,8 +115,8 @@ func (tx *Tx) insertBlocks(channel int64, b record.Block) error {
 		if b.Len()-to < blockSamples {
 			to = b.Len() // a short remainder joins the last block
 		}
-		tx.buf = Encode(tx.buf[:0], record.Block{Times: b.Times[from:to], Raw: b.Raw[from:to]})
-		if err := tx.exec(`INSERT INTO blocks VALUES (?, ?, ?)`, channel, b.Times[to-1], tx.buf); err != nil {
+		data := tx.encode(record.Block{Times: b.Times[from:to], Raw: b.Raw[from:to]})
+		if err := tx.exec(`INSERT INTO blocks VALUES (?, ?, ?)`, channel, b.Times[to-1], data); err != nil {
 			return err
 		}
 		from = to
@@ -130,8 +143,8 @@ func (s *Store) Samples(ctx context.Context, run *record.Run) record.Samples {
 
 func (s *Store) readChannel(ctx context.Context, id, channel string, span record.Span, yield func(record.Block, error) bool) error {
 	var key, count int64
-	err := s.reader.QueryRowContext(ctx, `SELECT c.key, c.count FROM channels c JOIN runs r ON r.key = c.run
-		WHERE r.id = ? AND c.name = ?`, id, channel).Scan(&key, &count)
+	err := s.frequentRow(ctx, `SELECT c.key, c.count FROM channels c JOIN runs r ON r.key = c.run
+		WHERE r.id = ? AND c.name = ?`, []any{id, channel}, &key, &count)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil
 	}
@@ -169,27 +182,31 @@ func (s *Store) readChannel(ctx context.Context, id, channel string, span record
 var errPageFull = errors.New("page full")
 
 func (s *Store) readPage(ctx context.Context, channel int64, span record.Span, page *record.Block) error {
-	err := s.each(ctx, `SELECT last, data FROM blocks WHERE channel = ?1 AND last >= ?2
-		UNION ALL SELECT last, data FROM tails WHERE channel = ?1 AND last >= ?2 ORDER BY last`,
-		[]any{channel, span.From}, func(rows *sql.Rows) error {
-			var last int64
-			var data sql.RawBytes
-			if err := rows.Scan(&last, &data); err != nil {
-				return err
-			}
-			if err := Decode(page, data); err != nil {
-				return err
-			}
-			if page.Len() == 0 || page.Times[page.Len()-1] != last {
-				return errBadBlock
-			}
-			if page.Len() >= 4*blockSamples || last >= span.To {
-				return errPageFull
-			}
-			return nil
-		})
+	stmt, err := s.frequent(ctx, `SELECT last, data FROM blocks WHERE channel = ?1 AND last >= ?2
+		UNION ALL SELECT last, data FROM tails WHERE channel = ?1 AND last >= ?2 ORDER BY last`)
+	if err != nil {
+		return s.explain(err)
+	}
+	rows, err := stmt.QueryContext(ctx, channel, span.From)
+	err = scanRows(rows, err, func(rows *sql.Rows) error {
+		var last int64
+		var data sql.RawBytes
+		if err := rows.Scan(&last, &data); err != nil {
+			return err
+		}
+		if err := Decode(page, data); err != nil {
+			return err
+		}
+		if page.Len() == 0 || page.Times[page.Len()-1] != last {
+			return errBadBlock
+		}
+		if page.Len() >= 4*blockSamples || last >= span.To {
+			return errPageFull
+		}
+		return nil
+	})
 	if errors.Is(err, errPageFull) {
 		return nil
 	}
-	return err
+	return s.explain(err)
 }

@@ -20,6 +20,8 @@ import (
 
 	"modernc.org/sqlite"
 	sqlitelib "modernc.org/sqlite/lib"
+
+	"rigd/daq/record"
 )
 
 // FileName is the name of the store's file in a data folder.
@@ -43,6 +45,10 @@ type Store struct {
 	mu       sync.Mutex
 	prepared map[string]*sql.Stmt // of the writer
 	wanted   []string             // statements to prepare before the next transaction
+	encoded  []byte               // the writer's room for one block
+	merged   record.Block         // and for a channel's tail
+
+	readings sync.Map // the reader's prepared statements, by their text
 }
 
 // OpenExisting opens the store in a folder, or returns ErrNoStore.
@@ -78,7 +84,8 @@ func open(dir, synchronous string) (*Store, error) {
 	if s.writer, err = s.connect(1, "_txlock=immediate&_pragma=synchronous("+synchronous+")&_pragma=journal_size_limit(16777216)"); err != nil {
 		return nil, err
 	}
-	if s.reader, err = s.connect(4, "_pragma=query_only(1)"); err != nil {
+	// Each write empties the readers' caches, so small ones of 256 kB do as well as large ones.
+	if s.reader, err = s.connect(4, "_pragma=query_only(1)&_pragma=cache_size(-256)"); err != nil {
 		return nil, errors.Join(err, s.writer.Close())
 	}
 	if err := s.setUp(context.Background()); err != nil {
@@ -179,6 +186,30 @@ func (s *Store) damaged(format string, args ...any) error {
 func (s *Store) each(ctx context.Context, query string, args []any, scan func(*sql.Rows) error) error {
 	rows, err := s.reader.QueryContext(ctx, query, args...)
 	return s.explain(scanRows(rows, err, scan))
+}
+
+// frequent returns a fixed query of the reader, which is prepared only once.
+func (s *Store) frequent(ctx context.Context, query string) (*sql.Stmt, error) {
+	if stmt, ok := s.readings.Load(query); ok {
+		return stmt.(*sql.Stmt), nil
+	}
+	stmt, err := s.reader.PrepareContext(ctx, query)
+	if err != nil {
+		return nil, err
+	}
+	if first, lost := s.readings.LoadOrStore(query, stmt); lost {
+		return first.(*sql.Stmt), stmt.Close()
+	}
+	return stmt, nil
+}
+
+// frequentRow scans the one row of a frequent query.
+func (s *Store) frequentRow(ctx context.Context, query string, args []any, into ...any) error {
+	stmt, err := s.frequent(ctx, query)
+	if err != nil {
+		return err
+	}
+	return stmt.QueryRowContext(ctx, args...).Scan(into...)
 }
 
 func scanRows(rows *sql.Rows, err error, scan func(*sql.Rows) error) error {

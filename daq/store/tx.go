@@ -11,7 +11,7 @@ import (
 type Tx struct {
 	store *Store
 	sql   *sql.Tx
-	buf   []byte
+	bound map[string]*sql.Stmt // the prepared statements that it has used
 }
 
 // Write runs do in a transaction, and returns once that is on the disk. Other
@@ -35,7 +35,7 @@ func (s *Store) Write(ctx context.Context, do func(*Tx) error) error {
 	if err != nil {
 		return s.explain(err)
 	}
-	if err := do(&Tx{store: s, sql: tx}); err != nil {
+	if err := do(&Tx{store: s, sql: tx, bound: map[string]*sql.Stmt{}}); err != nil {
 		_ = tx.Rollback() // SQLite has often rolled back already; the first error is the one to tell
 		return s.explain(err)
 	}
@@ -44,6 +44,9 @@ func (s *Store) Write(ctx context.Context, do func(*Tx) error) error {
 
 // statement returns the prepared form of a query, if an earlier transaction used it.
 func (tx *Tx) statement(query string) *sql.Stmt {
+	if stmt := tx.bound[query]; stmt != nil {
+		return stmt
+	}
 	stmt, seen := tx.store.prepared[query]
 	if !seen {
 		tx.store.prepared[query] = nil
@@ -52,7 +55,8 @@ func (tx *Tx) statement(query string) *sql.Stmt {
 	if stmt == nil {
 		return nil
 	}
-	return tx.sql.Stmt(stmt)
+	tx.bound[query] = tx.sql.Stmt(stmt)
+	return tx.bound[query]
 }
 
 func (tx *Tx) exec(query string, args ...any) error {
@@ -84,7 +88,7 @@ func (tx *Tx) SetState(name string, value any) error {
 // State reads what SetState kept. It leaves into as it is if there is nothing.
 func (s *Store) State(ctx context.Context, name string, into any) error {
 	var data []byte
-	err := s.reader.QueryRowContext(ctx, `SELECT json FROM state WHERE name = ?`, name).Scan(&data)
+	err := s.frequentRow(ctx, `SELECT json FROM state WHERE name = ?`, []any{name}, &data)
 	if errors.Is(err, sql.ErrNoRows) {
 		return nil
 	}

@@ -11,6 +11,7 @@ import (
 	"path"
 	"slices"
 	"strings"
+	"sync"
 	"time"
 
 	"rigd/config"
@@ -44,12 +45,13 @@ func (s *server) addPages() error {
 	if err != nil {
 		return err
 	}
-	s.views = map[string]*template.Template{}
+	// Each page has its own copy of the shared templates, and all of them would take 5 MB.
+	s.views = map[string]func() (*template.Template, error){}
 	for _, name := range names {
 		view := strings.TrimSuffix(path.Base(name), ".html")
-		if s.views[view], err = template.New("").Funcs(templateFuncs(s.style)).ParseFS(embedded, "templates/shared/*.html", name); err != nil {
-			return err
-		}
+		s.views[view] = sync.OnceValues(func() (*template.Template, error) {
+			return template.New("").Funcs(templateFuncs(s.style)).ParseFS(embedded, "templates/shared/*.html", name)
+		})
 	}
 	for pattern, build := range map[string]func(*http.Request) (page, error){
 		"GET /{$}":                      s.labPage,
@@ -103,13 +105,17 @@ func (s *server) render(w http.ResponseWriter, r *http.Request, status int, p pa
 		f.Warnings = s.station.Archive().WarningsFor(r.Context())
 		f.Simulated = slices.ContainsFunc(lab.Instruments, func(in config.Instrument) bool { return in.Simulated })
 	}
+	view, err := s.views[p.View]()
+	if err != nil {
+		return err
+	}
 	var html bytes.Buffer
-	if err := s.views[p.View].ExecuteTemplate(&html, "layout", f); err != nil {
+	if err := view.ExecuteTemplate(&html, "layout", f); err != nil {
 		return err
 	}
 	w.Header().Set("Content-Type", "text/html; charset=utf-8")
 	w.WriteHeader(status)
-	_, err := html.WriteTo(w)
+	_, err = html.WriteTo(w)
 	return err
 }
 

@@ -36,7 +36,7 @@ type server struct {
 	guard   *guard.Guard
 	mux     *http.ServeMux
 	events  broadcast
-	views   map[string]*template.Template
+	views   map[string]func() (*template.Template, error)
 	// patterns lists all that the mux has.
 	patterns []string
 	styled   atomic.Pointer[labStyle]

@@ -93,7 +93,7 @@ func (c *serialConn) SetDTR(on bool) error { return unlessLacking(c.line.SetDTR(
 func (c *serialConn) Read(p []byte, wait time.Duration) (int, error) {
 	var deadline time.Time
 	for {
-		n, err := unix.Read(c.fd, p)
+		n, err := readNow(c.fd, p)
 		switch {
 		case n > 0 && c.marks != nil:
 			return c.marks.remove(p[:n]), nil
