@@ -136,10 +136,10 @@ func (s *Store) stageSamples(ctx context.Context, r Finished) (keys []int64, err
 }
 
 func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samples, name string) error {
-	const pieceSamples = pieceSize / 8
+	const pieceSamples = pieceSize / 4
 	var piece record.Block
 	var last sql.NullInt64
-	flush := func() error {
+	write := func(piece record.Block) error {
 		if piece.Len() == 0 {
 			return nil
 		}
@@ -147,7 +147,6 @@ func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samp
 			return err
 		}
 		last = sql.NullInt64{Int64: piece.Times[piece.Len()-1], Valid: true}
-		defer piece.Reset()
 		return s.Write(ctx, func(tx *Tx) error {
 			if err := tx.insertBlocks(key, piece); err != nil {
 				return err
@@ -156,18 +155,24 @@ func (s *Store) stageChannel(ctx context.Context, key int64, samples record.Samp
 		})
 	}
 	for b, err := range samples(name, record.Whole) {
+		large := piece.Len() == 0 && b.Len() >= pieceSamples // it needs no copy
 		for from := 0; err == nil && from < b.Len(); {
 			to := min(b.Len(), from+pieceSamples-piece.Len())
-			piece.Times, piece.Raw = append(piece.Times, b.Times[from:to]...), append(piece.Raw, b.Raw[from:to]...)
+			if large {
+				err = write(record.Block{Times: b.Times[from:to], Raw: b.Raw[from:to]})
+			} else {
+				piece.Times, piece.Raw = append(piece.Times, b.Times[from:to]...), append(piece.Raw, b.Raw[from:to]...)
+			}
 			if from = to; piece.Len() == pieceSamples {
-				err = flush()
+				err = write(piece)
+				piece.Reset()
 			}
 		}
 		if err != nil {
 			return err
 		}
 	}
-	return flush()
+	return write(piece)
 }
 
 // A Packed file is an original that is ready to be kept.
