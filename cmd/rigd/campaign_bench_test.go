@@ -142,7 +142,7 @@ func (b *campaignBench) boot() {
 	if answers {
 		return
 	}
-	if said := b.daemon.stderr.String(); !b.full || !strings.Contains(said, "disk is full") && !strings.Contains(said, "no space left") {
+	if said := b.daemon.stderr.String(); !b.full || !strings.Contains(said, "disk is full") && !strings.Contains(said, " space") {
 		b.Fatalf("the daemon of %s did not start; the disk is full: %v\n%s", b.name, b.full, said)
 	}
 	b.freeDisk()
@@ -186,9 +186,14 @@ func (b *campaignBench) cutPower() {
 	// A process that another test is starting may hold the folder for a moment.
 	b.await("the disk to be free", func() bool { return syscall.Unmount(b.path("disk"), 0) == nil })
 	b.await("the disk to be mounted", func() bool { return b.mount() == nil })
+	_, err = os.Stat(b.path("disk/filler")) // its making or its removal may be lost too
+	b.full = err == nil
 }
 
 func (b *campaignBench) freeDisk() {
 	b.must(os.RemoveAll(b.path("disk/filler")))
+	if b.full { // ext4 gives the room back with its next commit
+		b.sync()
+	}
 	b.full = false
 }

@@ -159,6 +159,7 @@ func (c *campaign) wipeBench(b *campaignBench) {
 		c.pause(2 * longestCommand)
 		c.strike(b, " in a restore", restoring)
 	}
+	b.freeDisk()
 	b.rigd(0, "restore")
 	b.boot()
 	for _, bench := range c.benches {

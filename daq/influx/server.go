@@ -29,9 +29,11 @@ type server struct {
 	client *http.Client
 	// version is what the server last said of itself, in a header of any answer.
 	version atomic.Pointer[string]
-	// ahead is by how many nanoseconds its clock was last ahead of this computer's.
-	ahead atomic.Int64
+	clock   atomic.Pointer[clockReading]
 }
+
+// A clockReading is the date of the server's last answer, and when that came.
+type clockReading struct{ date, at time.Time }
 
 // newServer makes no request. answerTimeout is how long the server may take to
 // begin an answer.
@@ -75,7 +77,7 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 		s.version.Store(&version)
 	}
 	if date, err := http.ParseTime(resp.Header.Get("Date")); err == nil {
-		s.ahead.Store(int64(time.Until(date)))
+		s.clock.Store(&clockReading{date, time.Now()})
 	}
 	isPage := strings.HasPrefix(resp.Header.Get("Content-Type"), "text/html")
 	if resp.StatusCode/100 == 2 && (!isPage || resp.StatusCode == http.StatusNoContent) {
@@ -90,8 +92,14 @@ func (s *server) Do(req *http.Request) (*http.Response, error) {
 	return nil, refused
 }
 
-// now returns the time by the server's clock, to about a second.
-func (s *server) now() int64 { return time.Now().UnixNano() + s.ahead.Load() }
+// now returns the time by the server's clock, to about a second. It counts on
+// from the last answer by the monotonic clock, so a step of this computer's does not move it.
+func (s *server) now() int64 {
+	if last := s.clock.Load(); last != nil {
+		return last.date.Add(time.Since(last.at)).UnixNano()
+	}
+	return time.Now().UnixNano()
+}
 
 func (s *server) unreachable(ctx context.Context, err error) error {
 	if ctx.Err() != nil {
