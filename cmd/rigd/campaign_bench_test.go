@@ -160,8 +160,10 @@ func (b *campaignBench) call(method, path, body string, into any) error {
 	}
 	defer response.Body.Close()
 	data, err := io.ReadAll(response.Body)
-	if err != nil || response.StatusCode != http.StatusOK {
-		return fmt.Errorf("%s %s: %s %s (%v)", method, path, response.Status, data, err)
+	if err != nil {
+		return err
+	} else if response.StatusCode != http.StatusOK {
+		return fmt.Errorf("%s %s: %s %s", method, path, response.Status, data)
 	}
 	if into == nil {
 		return nil

@@ -96,7 +96,7 @@ func (c *campaign) settle(b *campaignBench) {
 	b.await("every sample in InfluxDB", func() bool {
 		var status daq.Status
 		b.must(b.call("GET", "/status", "", &status))
-		if status.Influx.Backlog+int64(status.Influx.Records) > 0 || status.Influx.Error != "" {
+		if status.Influx.Backlog+status.Influx.Records > 0 || status.Influx.Error != "" {
 			return false
 		}
 		counts := map[any]int64{}

@@ -50,7 +50,7 @@ func buildWithSteppedClock(name string, edits map[string][2]string) (string, err
 	if err != nil {
 		return "", err
 	}
-	defer os.RemoveAll(dir)
+	defer func() { _ = os.RemoveAll(dir) }()
 	replace := map[string]string{}
 	overlay := func(path, text string) error {
 		replace[path] = filepath.Join(dir, fmt.Sprint(len(replace), "-", filepath.Base(path)))

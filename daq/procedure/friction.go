@@ -56,6 +56,8 @@ const (
 	earlyShare, leastKinetic = 1.0 / 8, 1.0 / 3
 	// Two stages within sameLevel of each other give the same result.
 	sameLevel = 0.1
+	// Under sureTravel times min_travel, a late gauge may show the tightening of the line as a slide.
+	sureTravel = 2
 	// A hand cannot keep a force within handBand.
 	handBand = 0.03
 )
@@ -95,6 +97,9 @@ func judgeFriction(j *judgement) {
 		brief := stop-peakT < handTime && j.start > j.lead.first() // a tribometer's file may hold only the steady part
 		if s.sign == 0 && (j.run.File == nil || brief) && !signs.peak && !signs.rough || short && (!s.staysLevel(from, to, handBand) || s.relaxes(from, to)) {
 			j.doubt("did the sled slide, or was the line only held tight?")
+		}
+		if length := s.place(stop) - s.place(peakT); s.sign != 0 && j.run.File == nil && length < sureTravel*j.rule("min_travel") {
+			j.doubt("the carriage went only %.3g mm; did the sled slide, or was the line only pulled tight?", length)
 		}
 		if s.sign == 0 && j.run.File == nil && math.IsInf(s.gone, 1) && j.run.End == record.Standstill {
 			s.judgeUnseenStop(signs, peakT+j.rule("standstill_time"), from, to)
