@@ -37,7 +37,10 @@ func FuzzEntry(f *testing.F) {
 				points[0].fields[field] = value
 			}
 			found, _ := entriesIn(func(yield func(row, error) bool) {
-				for i := 0; i < len(points) && yield(rowOf(points[i]), nil); i++ {
+				for _, p := range points {
+					if !yield(rowOf(p), nil) {
+						return
+					}
 				}
 			})
 			if !overwritten && (len(found) != 1 || found[0].err != nil) {
